@@ -1,0 +1,1 @@
+//! The GPU and CPU back ends against the reference.

@@ -1,0 +1,173 @@
+//! Everything that a back end needs to know about a warp, validated and with no defaults left.
+
+use glam::{DVec2, DVec3, DVec4, Vec4Swizzles};
+
+use crate::frame::Texel;
+use crate::map::surface::Seams;
+use crate::map::{Geometry, Map, View};
+use crate::sample::color;
+use crate::sample::footprint::{Footprint, Slopes};
+use crate::sample::lattice::Lattice;
+use crate::{
+    Antialias, Background, Depth, Edge, Error, Filter, Light, MAX_SUPERSAMPLES, Options, PixelFormat, Rect, Result,
+    Size,
+};
+
+/// The map is probed on a grid of this many points a side, to see whether it needs a pyramid.
+const PROBES: u32 = 24;
+
+/// How one plane of the source becomes the same plane of the output.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct PlanePlan {
+    pub source: Texel,
+    /// It has the source's colours, and may differ in depth and by an added alpha.
+    pub target: Texel,
+    /// The same for source and output.
+    pub lattice: Lattice,
+    /// As a working colour.
+    pub background: DVec4,
+}
+
+/// One warp, for one set of parameter values.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub geometry: Geometry,
+    pub source_format: PixelFormat,
+    pub output_format: PixelFormat,
+    /// The part of the whole output that the caller sees.
+    pub region: Rect,
+    pub filter: Filter,
+    /// Never `Supersample(1)`.
+    pub antialias: Antialias,
+    /// Whether colours are decoded from sRGB before filtering, and encoded after.
+    pub linear: bool,
+    pub edge: Edge,
+    pub planes: Vec<PlanePlan>,
+    /// The coarsest pyramid level that may be read. It is 0, or all the levels that the source can have.
+    pub top_level: u32,
+}
+
+impl Plan {
+    pub(crate) fn new(map: &Map, source: Size, source_format: PixelFormat, options: &Options) -> Result<Self> {
+        source.check("the source", options.max_pixels)?;
+        let geometry = map.geometry_with_edge(source, options.edge)?;
+        let default = if source_format.has_alpha() { Background::TRANSPARENT } else { Background::BLACK };
+        let background = options.background.unwrap_or(default);
+        let output_format = output_format(source_format, background, options)?;
+        let linear = options.light == Light::Linear && source_format.depth() != Depth::F32;
+
+        let pairs = source_format.planes().into_iter().zip(output_format.planes());
+        let planes = pairs.zip(plane_colors(background, output_format)).map(|((source, target), samples)| PlanePlan {
+            source: source.texel,
+            target: target.texel,
+            lattice: Lattice::of(&source),
+            background: color::to_working(samples, linear),
+        });
+        let mut plan = Self {
+            region: region(geometry.output_size(), output_format, options)?,
+            geometry,
+            source_format,
+            output_format,
+            filter: options.filter,
+            antialias: antialias(options)?,
+            linear,
+            edge: options.edge,
+            planes: planes.collect(),
+            top_level: 0,
+        };
+        if plan.antialias == Antialias::Auto && plan.shrinks_past_a_level() {
+            plan.top_level = plan.possible_levels();
+        }
+        Ok(plan)
+    }
+
+    pub(crate) fn has_poles(&self) -> bool {
+        matches!(self.geometry.surface().seams, Seams::Globe)
+    }
+
+    /// The whole output is probed, and not the region, so that a region equals a crop of the whole.
+    /// What the probes miss is still filtered, over a footprint that is cut short.
+    fn shrinks_past_a_level(&self) -> bool {
+        let output = self.geometry.output_size();
+        let map = |point| self.geometry.map(point, View::First);
+        let last = output.as_dvec2() - 1.0;
+        let gap = last / f64::from(PROBES - 1);
+        (0..PROBES * PROBES).any(|index| {
+            let point = (gap * DVec2::new((index % PROBES).into(), (index / PROBES).into())).round();
+            let Some(here) = map(point) else { return false };
+            let slopes = Slopes::measure(map, output, point, &here);
+            // A probe just outside the outline counts too, since a small picture may lie between the probes.
+            let is_near = here.margin + slopes.margin.abs().dot(gap) / 2.0 >= 0.0;
+            is_near && Footprint::of(slopes.position, self.has_poles(), 1).is_some_and(|footprint| footprint.level > 0)
+        })
+    }
+
+    /// A lone chart shrinks to one texel. Among several, each keeps at least one texel of its own.
+    fn possible_levels(&self) -> u32 {
+        let spacing = self.source_format.alignment().max_element();
+        match self.geometry.surface().charts.as_slice() {
+            [only] => only.width.max(only.height).div_ceil(spacing).next_power_of_two().ilog2(),
+            charts => {
+                charts.iter().map(|chart| chart.width.min(chart.height) / spacing).min().unwrap_or(1).max(1).ilog2()
+            }
+        }
+    }
+}
+
+fn antialias(options: &Options) -> Result<Antialias> {
+    match options.antialias {
+        None if options.filter == Filter::Nearest => Ok(Antialias::Off),
+        None => Ok(Antialias::Auto),
+        Some(Antialias::Supersample(1)) => Ok(Antialias::Off),
+        Some(Antialias::Supersample(count)) if !(1..=MAX_SUPERSAMPLES).contains(&count) => {
+            Err(Error::invalid(format!("antialias takes 1 to {MAX_SUPERSAMPLES} samples a side, not {count}")))
+        }
+        Some(antialias) => Ok(antialias),
+    }
+}
+
+fn output_format(source: PixelFormat, background: Background, options: &Options) -> Result<PixelFormat> {
+    let refuse = |what: &str| Err(Error::Unsupported(format!("{what} is not possible with {source}")));
+    match source {
+        PixelFormat::Packed(channels, depth) => {
+            let channels = if background.is_opaque() { channels } else { channels.with_alpha() };
+            Ok(PixelFormat::Packed(channels, options.depth.unwrap_or(depth)))
+        }
+        PixelFormat::Yuv(_) if !background.is_opaque() => refuse("a transparent background"),
+        PixelFormat::Yuv(_) if options.light == Light::Linear => refuse("filtering in linear light"),
+        PixelFormat::Yuv(_) if options.depth.is_some_and(|depth| depth != source.depth()) => {
+            refuse("a change of depth")
+        }
+        PixelFormat::Yuv(yuv) => yuv.check().map(|()| source),
+    }
+}
+
+fn region(output: Size, format: PixelFormat, options: &Options) -> Result<Rect> {
+    let region = options.region.unwrap_or(output.into());
+    region.size().check(if options.region.is_some() { "the region" } else { "the output" }, options.max_pixels)?;
+    let alignment = format.alignment();
+    if !region.fits_in(output) {
+        Err(Error::invalid(format!("the region {region} reaches outside the {output} output")))
+    } else if !region.x.is_multiple_of(alignment.x) || !region.y.is_multiple_of(alignment.y) {
+        Err(Error::invalid(format!("the region {region} must start on an even pixel, where {format} has chroma")))
+    } else {
+        Ok(region)
+    }
+}
+
+/// The background's straight samples in each plane.
+fn plane_colors(background: Background, format: PixelFormat) -> Vec<DVec4> {
+    let rgba = DVec4::from(background.0.map(f64::from)) / 255.0;
+    match format {
+        PixelFormat::Packed(channels, _) if channels.count() >= 3 => vec![rgba],
+        PixelFormat::Packed(..) => {
+            vec![DVec4::new(rgba.xyz().dot(DVec3::new(0.2126, 0.7152, 0.0722)), 0.0, 0.0, rgba.w)]
+        }
+        PixelFormat::Yuv(yuv) => {
+            let peak = f64::from(format.planes()[0].texel.peak);
+            let [y, u, v] = yuv.codes(rgba.xyz().into()).map(|code| code.round().min(peak) / peak);
+            let planes = if yuv.semi_planar { vec![(y, 0.0), (u, v)] } else { vec![(y, 0.0), (u, 0.0), (v, 0.0)] };
+            planes.into_iter().map(|(first, second)| DVec4::new(first, second, 0.0, 1.0)).collect()
+        }
+    }
+}

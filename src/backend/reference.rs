@@ -1,0 +1,152 @@
+//! The reference back end: every pixel in f64, by the definitions. It is the truth in tests, and is never tuned.
+
+use std::sync::OnceLock;
+
+use glam::{DVec2, DVec4, IVec2};
+use rayon::prelude::*;
+
+use super::plan::{Plan, PlanePlan};
+use crate::frame::Plane;
+use crate::map::step::Mapped;
+use crate::map::{OUTLINE_SLACK, View};
+use crate::sample::color;
+use crate::sample::filter::NEAREST_OFFSET;
+use crate::sample::footprint::{Footprint, Slopes};
+use crate::sample::lattice::PYRAMID_WEIGHTS;
+use crate::sample::tap::Taps;
+use crate::{Antialias, Depth, Filter, FrameView, FrameViewMut, Rect};
+
+/// Fills `target` with the rectangle `area` of the whole output.
+pub(crate) fn render(plan: &Plan, source: &FrameView<'_>, area: Rect, target: &mut FrameViewMut<'_>) {
+    for ((plane, &source), target) in plan.planes.iter().zip(&source.planes).zip(&mut target.planes) {
+        let sampler = Sampler { plan, plane, source, levels: vec![OnceLock::new(); plan.top_level as usize] };
+        let first = DVec2::new(area.x.into(), area.y.into()) / plane.lattice.spacing();
+        let (row_bytes, rows) = (target.row_bytes(), target.size.height as usize);
+        target.bytes.par_chunks_mut(target.stride).take(rows).enumerate().for_each(|(y, row)| {
+            for (x, bytes) in row[..row_bytes].chunks_exact_mut(plane.target.bytes()).enumerate() {
+                let working = sampler.pixel(plane.lattice.to_pixels(first + DVec2::new(x as f64, y as f64)));
+                color::write(plane.target, color::from_working(working, plan.linear), bytes);
+            }
+        });
+    }
+}
+
+struct Sampler<'a> {
+    plan: &'a Plan,
+    plane: &'a PlanePlan,
+    source: Plane<'a>,
+    /// Pyramid levels from 1 on, each made when it is first read.
+    levels: Vec<OnceLock<Vec<DVec4>>>,
+}
+
+impl Sampler<'_> {
+    fn pixel(&self, point: DVec2) -> DVec4 {
+        let Antialias::Supersample(count) = self.plan.antialias else { return self.blend(point) };
+        let (low, high) = Rect::from(self.plan.geometry.output_size()).edges();
+        let (side, mut sum) = (f64::from(count), DVec4::ZERO);
+        for (x, y) in (0..count).flat_map(|y| (0..count).map(move |x| (x, y))) {
+            let offset = (DVec2::new(x.into(), y.into()) + 0.5) / side - 0.5;
+            sum += self.blend((point + offset * self.plane.lattice.spacing()).clamp(low, high));
+        }
+        sum / (side * side)
+    }
+
+    /// Mixes the two views of the source where they overlap.
+    fn blend(&self, point: DVec2) -> DVec4 {
+        let first = self.plan.geometry.map(point, View::First);
+        let share = first.filter(|_| self.plan.geometry.has_second_view()).map_or(1.0, |mapped| mapped.share);
+        let color = self.shade(point, View::First, first);
+        if share >= 1.0 {
+            return color;
+        }
+        color * share + self.shade(point, View::Second, self.plan.geometry.map(point, View::Second)) * (1.0 - share)
+    }
+
+    fn shade(&self, point: DVec2, view: View, here: Option<Mapped>) -> DVec4 {
+        let Some(here) = here else { return self.plane.background };
+        let (coverage, footprint) = if self.plan.antialias == Antialias::Auto {
+            let output = self.plan.geometry.output_size();
+            let slopes = Slopes::measure(|point| self.plan.geometry.map(point, view), output, point, &here);
+            let overhang = (point - (output.as_dvec2() - 1.0)).max_element().max(0.0);
+            let jacobian = slopes.in_texels(self.plane.lattice.spacing());
+            (
+                slopes.coverage(here.margin, overhang),
+                Footprint::of(jacobian, self.plan.has_poles(), self.plan.top_level),
+            )
+        } else {
+            (f64::from(here.margin >= -OUTLINE_SLACK), None)
+        };
+        if coverage == 0.0 {
+            return self.plane.background;
+        }
+        let color = match footprint {
+            None if self.plan.filter == Filter::Nearest => {
+                let texel = (self.plane.lattice.to_texels(here.position) + NEAREST_OFFSET).floor();
+                self.tap(0, here.chart, texel.as_ivec2(), true)
+            }
+            footprint => self.filter(&here, footprint.unwrap_or(Footprint::POINT)),
+        };
+        color * coverage + self.plane.background * (1.0 - coverage)
+    }
+
+    fn filter(&self, here: &Mapped, Footprint { level, width, height, shear }: Footprint) -> DVec4 {
+        let kernel = self.plan.filter.kernel();
+        let center = self.plane.lattice.level(level).to_texels(here.position);
+        let within = |center: f64, scale: f64| {
+            let reach = scale * f64::from(kernel.radius());
+            (center - reach).floor() as i32 + 1..(center + reach).ceil() as i32
+        };
+        let (mut sum, mut total, mut least) = (DVec4::ZERO, 0.0, DVec4::ZERO);
+        for y in within(center.y, height) {
+            let down = f64::from(y) - center.y;
+            let middle = center.x + shear * down;
+            for x in within(middle, width) {
+                let weight = kernel.weight(down / height) * kernel.weight((f64::from(x) - middle) / width);
+                let tap = self.tap(level, here.chart, IVec2::new(x, y), false);
+                (sum, total, least) = (sum + tap * weight, total + weight, least.min(tap));
+            }
+        }
+        // Floats do not saturate, so a negative lobe would ring a sun with negative light. A channel whose taps are
+        // all at least zero stays so.
+        let color = sum / total;
+        let is_undershoot = least.cmpge(DVec4::ZERO) & color.cmplt(DVec4::ZERO);
+        if self.plane.source.depth == Depth::F32 { DVec4::select(is_undershoot, DVec4::ZERO, color) } else { color }
+    }
+
+    fn tap(&self, level: u32, chart: u32, texel: IVec2, nearest: bool) -> DVec4 {
+        let taps = Taps::new(self.plan.geometry.surface(), self.plan.edge, self.plane.lattice, level, chart);
+        let mut sum = DVec4::ZERO;
+        taps.visit(texel, nearest, |texel, weight| sum += self.texel(level, texel) * weight);
+        sum
+    }
+
+    fn texel(&self, level: u32, texel: IVec2) -> DVec4 {
+        if level == 0 {
+            let bytes = &self.source.row(texel.y as u32)[texel.x as usize * self.plane.source.bytes()..];
+            return color::to_working(color::read(self.plane.source, bytes), self.plan.linear);
+        }
+        let width = self.plane.lattice.level(level).size(self.plan.geometry.source_size()).width as usize;
+        self.levels[level as usize - 1].get_or_init(|| self.halve(level))[texel.y as usize * width + texel.x as usize]
+    }
+
+    /// Makes `level` from the one before it.
+    fn halve(&self, level: u32) -> Vec<DVec4> {
+        let lattice = self.plane.lattice.level(level);
+        let size = lattice.size(self.plan.geometry.source_size());
+        let mut texels = vec![DVec4::ZERO; size.pixels() as usize];
+        for (chart, &rect) in (0..).zip(&self.plan.geometry.surface().charts) {
+            let bounds = lattice.bounds(rect);
+            for y in bounds.first.y..=bounds.last.y {
+                for x in bounds.first.x..=bounds.last.x {
+                    let weighted = |index: usize| {
+                        let (across, down) = (index % 4, index / 4);
+                        let finer = IVec2::new(2 * x - 1 + across as i32, 2 * y - 1 + down as i32);
+                        self.tap(level - 1, chart, finer, false) * PYRAMID_WEIGHTS[across] * PYRAMID_WEIGHTS[down]
+                    };
+                    texels[y as usize * size.width as usize + x as usize] = (0..16).map(weighted).sum();
+                }
+            }
+        }
+        texels
+    }
+}

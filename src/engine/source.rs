@@ -1,0 +1,27 @@
+//! A source frame that is read more than once.
+
+use std::fmt;
+
+use crate::FrameView;
+use crate::backend::cpu;
+
+/// A frame, with what a back end derives from it: its upload, and its pyramid.
+///
+/// Use one to render many views, or many strips, of the same picture.
+pub struct Source<'a> {
+    pub(super) view: FrameView<'a>,
+    pub(super) cpu: cpu::SourceCache,
+}
+
+impl<'a> Source<'a> {
+    /// Borrows the frame. Nothing is derived until a warp needs it.
+    pub fn new(frame: impl Into<FrameView<'a>>) -> Self {
+        Self { view: frame.into(), cpu: cpu::SourceCache::default() }
+    }
+}
+
+impl fmt::Debug for Source<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Source").field(&self.view).finish()
+    }
+}

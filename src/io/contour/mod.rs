@@ -1,0 +1,1 @@
+//! Outlines from contour files and masks.

@@ -1,0 +1,1 @@
+//! GPano: the XMP tags that mark a picture as a panorama.

@@ -1,0 +1,1 @@
+//! JPEG coding on all cores.

@@ -1,0 +1,1 @@
+//! PNG encoding, strip by strip, on all cores.

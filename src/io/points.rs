@@ -1,0 +1,1 @@
+//! Tables of points, moved through a map.

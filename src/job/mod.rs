@@ -1,0 +1,3 @@
+//! Whole conversions, from files to files, as the command runs them.
+
+pub mod video;

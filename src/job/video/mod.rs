@@ -1,0 +1,1 @@
+//! Warping a video.

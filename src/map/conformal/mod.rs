@@ -1,0 +1,9 @@
+//! The conformal maps.
+
+/// The items that `rewarp::map` exports.
+pub(super) mod public {}
+
+#[cfg(test)]
+pub(super) fn specimens() -> Vec<super::Specimen> {
+    Vec::new()
+}

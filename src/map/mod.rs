@@ -1,0 +1,117 @@
+//! The maps: geometry only, with no pixels and no devices.
+//!
+//! Each map is a builder of options, such as [`Rotate`] or [`Pano`]. Any of them converts into a [`Map`], which
+//! chains with [`Map::then`]. Given the size of a source, a map becomes a [`Geometry`], which moves points.
+//!
+//! Pixel centres are at integers, with x right and y down. Angles are in degrees, clockwise on screen.
+
+pub(crate) mod conformal;
+mod geometry;
+mod output_size;
+pub(crate) mod plane;
+pub(crate) mod shader;
+pub(crate) mod sphere;
+pub(crate) mod step;
+pub(crate) mod surface;
+
+use std::any::Any;
+use std::sync::Arc;
+
+pub use conformal::public::*;
+pub use geometry::Geometry;
+pub(crate) use geometry::{OUTLINE_SLACK, View};
+pub use output_size::OutputSize;
+pub use plane::public::*;
+pub use sphere::public::*;
+
+use crate::{Edge, Error, Result, Size};
+use step::Spec;
+
+/// The most maps in one chain.
+pub const MAX_CHAIN: usize = 32;
+
+/// One map, or a chain of them that is rendered in one pass, with one resampling.
+#[derive(Clone, Debug)]
+pub struct Map {
+    /// In the order in which the picture passes through them. Never empty.
+    specs: Vec<Arc<dyn Spec>>,
+}
+
+impl Map {
+    pub(crate) fn new(spec: impl Spec) -> Self {
+        Self { specs: vec![Arc::new(spec)] }
+    }
+
+    /// Applies `next` to this map's output. What this map would have cropped stays blank.
+    #[must_use]
+    pub fn then(mut self, next: impl Into<Self>) -> Self {
+        self.specs.extend(next.into().specs);
+        self
+    }
+
+    /// Validates the options, and derives every size and parameter for a source of this size.
+    ///
+    /// # Errors
+    /// If an option is impossible, or a size is past the limits.
+    pub fn geometry(&self, source: Size) -> Result<Geometry> {
+        self.geometry_with_edge(source, Edge::Background)
+    }
+
+    pub(crate) fn geometry_with_edge(&self, source: Size, edge: Edge) -> Result<Geometry> {
+        if self.specs.len() > MAX_CHAIN {
+            return Err(Error::Limit(format!("a chain has at most {MAX_CHAIN} maps, not {}", self.specs.len())));
+        }
+        let mut size = source.check("the source", u64::MAX)?;
+        let mut steps = Vec::new();
+        for spec in &self.specs {
+            let step = spec.resolve(size)?;
+            size = step.output_size().check("the output", u64::MAX)?;
+            steps.push(step);
+        }
+        Ok(Geometry::new(source, steps, edge))
+    }
+
+    /// The number of maps in the chain.
+    pub(crate) fn len(&self) -> usize {
+        self.specs.len()
+    }
+
+    /// The options of the map at `index`, if it is a `T`.
+    pub(crate) fn get<T: Spec>(&self, index: usize) -> Option<&T> {
+        (self.specs.get(index)?.as_ref() as &dyn Any).downcast_ref()
+    }
+
+    /// The same chain with `spec` in place of the map at `index`.
+    pub(crate) fn with(&self, index: usize, spec: impl Spec) -> Self {
+        let mut map = self.clone();
+        map.specs[index] = Arc::new(spec);
+        map
+    }
+}
+
+impl From<&Self> for Map {
+    fn from(map: &Self) -> Self {
+        map.clone()
+    }
+}
+
+/// A map for the tests that walk every map: shader validation, and agreement between back ends.
+#[cfg(test)]
+pub(crate) struct Specimen {
+    pub name: String,
+    /// Small, since each is rendered many times.
+    pub source: Size,
+    pub map: Map,
+}
+
+#[cfg(test)]
+impl Specimen {
+    pub(crate) fn new(name: impl Into<String>, source: Size, map: impl Into<Map>) -> Self {
+        Self { name: name.into(), source, map: map.into() }
+    }
+
+    /// One for every map, and for every variant of its shader.
+    pub(crate) fn all() -> Vec<Self> {
+        [plane::specimens(), sphere::specimens(), conformal::specimens()].into_iter().flatten().collect()
+    }
+}

@@ -1,0 +1,92 @@
+//! What a map has to provide. No back end knows more about a map than this.
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use glam::DVec2;
+
+use super::shader::Program;
+use super::surface::Surface;
+use crate::{Result, Size};
+
+/// The margin of a point that is near no outline. It is finite, because shaders cannot rely on infinity.
+pub(crate) const NO_OUTLINE: f64 = 1e9;
+
+/// Where an output point lies in the source. `shaders/map/mapped.wgsl` has its twin.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Mapped {
+    /// In the pixels of the whole source image.
+    pub position: DVec2,
+    /// Which of the [`Surface`]'s charts the position lies in.
+    pub chart: u32,
+    /// How far the point is inside the map's own outline (a disc's rim, a horizon); negative outside.
+    ///
+    /// It is continuous and roughly in pixels. The smooth outline comes from it, and so does the proof that a whole
+    /// block of pixels is blank. The source's rectangle is not the map's concern: the chain adds it.
+    pub margin: f64,
+    /// The weight of this sample. Below 1, the rest comes from [`Step::second_view`].
+    pub share: f64,
+}
+
+impl Mapped {
+    pub(crate) fn at(position: DVec2) -> Self {
+        Self { position, chart: 0, margin: NO_OUTLINE, share: 1.0 }
+    }
+
+    /// Adds an outline that lies `margin` away.
+    pub(crate) fn within(self, margin: f64) -> Self {
+        Self { margin: self.margin.min(margin), ..self }
+    }
+}
+
+/// A map's options, as the user gave them.
+pub(crate) trait Spec: Any + Debug + Send + Sync {
+    /// Validates the options and does all the once-per-map work, for an input of this size.
+    fn resolve(&self, input: Size) -> Result<Arc<dyn Step>>;
+}
+
+/// A validated map with its f64 parameters: one step of a chain.
+pub(crate) trait Step: Debug + Send + Sync {
+    fn output_size(&self) -> Size;
+
+    /// The inverse map, for any point of the output's rectangle, edges included.
+    ///
+    /// Just outside its outline, a map returns a negative margin, and a position that continues those inside or
+    /// stays on the outline. `None` is for points with no meaning at all, such as those behind a camera. Where
+    /// `None` borders on the picture, the outline is jagged, and slivers under 4 pixels may be missed.
+    fn to_source(&self, point: DVec2) -> Option<Mapped>;
+
+    /// The forward map. It is `None` where the point has no image, and may lie outside the output's rectangle.
+    ///
+    /// # Errors
+    /// If the map has no forward form at all.
+    fn to_output(&self, point: DVec2) -> Result<Option<DVec2>>;
+
+    /// The twin of [`to_source`](Self::to_source) in WGSL.
+    fn program(&self) -> Program;
+
+    /// The derived parameters, for `-v`: one line that starts with the map's name.
+    fn describe(&self) -> String;
+
+    /// Doubts about the options that the user should see.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// How the input's pixels join up. `None` is one flat picture.
+    fn surface(&self) -> Option<Surface> {
+        None
+    }
+
+    /// Whether the output counts as wholly inside the input, so that the input's edge is no outline.
+    fn fills_output(&self) -> bool {
+        false
+    }
+
+    /// The same map, reading from the other of two overlapping pictures (the lenses of a dual fisheye).
+    /// It is sampled where [`Mapped::share`] is below 1, and only for the first step of a chain.
+    fn second_view(&self) -> Option<Arc<dyn Step>> {
+        None
+    }
+}

@@ -1,0 +1,1 @@
+//! Elliptic functions and integrals.

@@ -1,0 +1,5 @@
+//! Mathematics that knows nothing of images.
+
+pub(crate) mod elliptic;
+pub(crate) mod expression;
+pub(crate) mod space;

@@ -1,0 +1,1 @@
+//! Rotations, bases and coordinate systems in three dimensions.

@@ -1,0 +1,160 @@
+//! The interpolation filters, as data from which every back end takes its weights.
+
+use std::f64::consts::PI;
+use std::fmt;
+use std::str::FromStr;
+
+use crate::{Error, Result};
+
+/// How the source is interpolated between its pixels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Filter {
+    /// The nearest pixel. It makes no new values, so it suits labels and masks.
+    Nearest,
+    /// Linear in x and y, over 2x2 pixels.
+    Bilinear,
+    /// The sharp, interpolating cubic, over 4x4 pixels. Elsewhere often called bicubic.
+    #[default]
+    CatmullRom,
+    /// A softer cubic with little ringing. It blurs slightly even where nothing moves.
+    Mitchell,
+    /// A windowed sinc over 6x6 pixels: the sharpest, with the most ringing.
+    Lanczos3,
+}
+
+/// `Nearest` takes texel `floor(x + NEAREST_OFFSET)`. The excess over a half settles ties alike in f32 and f64.
+pub(crate) const NEAREST_OFFSET: f64 = 0.5 + 1.0 / 512.0;
+
+/// Lanczos3 is `(1 - t)(4 - t)(9 - t)²` times this polynomial in `t = x²`, lowest power first, within 1.2e-6.
+/// The factors keep its zeros exact, so that whole-pixel moves copy values.
+pub(crate) const LANCZOS_SERIES: [f64; 7] = [
+    1.0 / 324.0,
+    -1.097_088_296_4e-3,
+    1.816_737_571_8e-4,
+    -1.862_060_802_4e-5,
+    1.288_367_654_0e-6,
+    -5.758_336_432_6e-8,
+    1.263_113_937_1e-9,
+];
+
+/// A filter's weight as a function of the distance from the sample.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kernel {
+    /// `1 - |x|`.
+    Tent,
+    /// Cubics in `|x|`, lowest power first, for distances under 1 and from 1 to 2.
+    Cubic {
+        near: [f64; 4],
+        far: [f64; 4],
+    },
+    Lanczos3,
+}
+
+impl Kernel {
+    /// Mitchell and Netravali's family.
+    const fn cubic(b: f64, c: f64) -> Self {
+        Self::Cubic {
+            near: [1.0 - b / 3.0, 0.0, -3.0 + 2.0 * b + c, 2.0 - 1.5 * b - c],
+            far: [4.0 / 3.0 * b + 4.0 * c, -2.0 * b - 8.0 * c, b + 5.0 * c, -b / 6.0 - c],
+        }
+    }
+
+    /// The distance from which on the weight is zero.
+    pub(crate) const fn radius(self) -> i32 {
+        match self {
+            Self::Tent => 1,
+            Self::Cubic { .. } => 2,
+            Self::Lanczos3 => 3,
+        }
+    }
+
+    /// The weight at distance `x`. A sample divides by the sum of its weights.
+    pub(crate) fn weight(self, x: f64) -> f64 {
+        let x = x.abs();
+        if x >= self.radius().into() {
+            return 0.0;
+        }
+        match self {
+            Self::Tent => 1.0 - x,
+            Self::Cubic { near, far } => if x < 1.0 { near } else { far }.iter().rfold(0.0, |sum, c| sum * x + c),
+            Self::Lanczos3 if x.fract() == 0.0 => f64::from(x == 0.0),
+            Self::Lanczos3 => 3.0 * (PI * x).sin() * (PI * x / 3.0).sin() / (PI * x).powi(2),
+        }
+    }
+}
+
+impl Filter {
+    /// Every filter.
+    pub const ALL: &[Self] = &[Self::Nearest, Self::Bilinear, Self::CatmullRom, Self::Mitchell, Self::Lanczos3];
+
+    /// The name on the command line.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Nearest => "nearest",
+            Self::Bilinear => "bilinear",
+            Self::CatmullRom => "catmull-rom",
+            Self::Mitchell => "mitchell",
+            Self::Lanczos3 => "lanczos3",
+        }
+    }
+
+    /// The weights. `Nearest` has none of its own, and takes the tent where it is asked to antialias.
+    pub(crate) const fn kernel(self) -> Kernel {
+        match self {
+            Self::Nearest | Self::Bilinear => Kernel::Tent,
+            Self::CatmullRom => Kernel::cubic(0.0, 0.5),
+            Self::Mitchell => Kernel::cubic(1.0 / 3.0, 1.0 / 3.0),
+            Self::Lanczos3 => Kernel::Lanczos3,
+        }
+    }
+}
+
+impl fmt::Display for Filter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Filter {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let name = if text == "bicubic" { Self::CatmullRom.name() } else { text };
+        Self::ALL.iter().copied().find(|filter| filter.name() == name).ok_or_else(|| {
+            let names = Vec::from_iter(Self::ALL.iter().map(|filter| filter.name()));
+            Error::invalid(format!("'{text}' is not a filter: choose from {}", names.join(", ")))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn weights_have_their_textbook_values() {
+        let cases = [
+            (Filter::Bilinear, 0.3, 0.7),
+            (Filter::CatmullRom, 0.5, 9.0 / 16.0),
+            (Filter::CatmullRom, 1.5, -1.0 / 16.0),
+            (Filter::Mitchell, 0.0, 8.0 / 9.0),
+            (Filter::Mitchell, 1.0, 1.0 / 18.0),
+            (Filter::Lanczos3, 0.5, 6.0 / (PI * PI)),
+            (Filter::Lanczos3, 1.5, -4.0 / (3.0 * PI * PI)),
+        ];
+        for (filter, x, weight) in cases {
+            assert!((filter.kernel().weight(-x) - weight).abs() < 1e-12, "{filter} at {x}");
+        }
+    }
+
+    #[test]
+    fn the_lanczos_series_follows_the_sines() {
+        for x in (0..3000).map(|step| f64::from(step) / 1000.0) {
+            let t = x * x;
+            let series = LANCZOS_SERIES.iter().rfold(0.0, |sum, c| sum * t + c);
+            let weight = (1.0 - t) * (4.0 - t) * (9.0 - t).powi(2) * series;
+            assert!((weight - Kernel::Lanczos3.weight(x)).abs() < 1.2e-6, "at {x}");
+        }
+    }
+}

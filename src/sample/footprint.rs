@@ -1,0 +1,164 @@
+//! An output pixel's footprint in the source, and the filter that fits it.
+//!
+//! The Jacobian maps the pixel to an ellipse. Axes under a texel are raised to one, so that the filter only
+//! interpolates along them. The kernel is then sheared and stretched to that ellipse, in a way that keeps its rows
+//! level: a row's weight is computed once, and its taps lie side by side in memory.
+
+use glam::DVec2;
+
+use crate::Size;
+use crate::map::step::Mapped;
+
+/// The step of the finite differences, in output pixels. Under a half, so that it stays on the pixel's own cube face.
+pub(crate) const DIFFERENCE_STEP: f64 = 0.4;
+/// A difference longer than this many source pixels per output pixel may have crossed a seam.
+pub(crate) const SUSPECT_SLOPE: f64 = 8.0;
+/// Footprints up to this long count as one texel, so that rounding noise in a rotation never blurs it.
+pub(crate) const DEAD_BAND: f64 = 1.03;
+/// From this length on, a footprint counts in full. Between the two, it ramps up.
+pub(crate) const FULL_BAND: f64 = 1.1;
+/// A level is left for the next when the minor axis passes this. It is under 4, so that a shrink by a power of two
+/// does not flicker between levels.
+pub(crate) const MINOR_PER_LEVEL: f64 = 3.9;
+/// The same for the major axis, which is also cut to this. It bounds the taps of a pixel.
+pub(crate) const MAJOR_PER_LEVEL: f64 = 31.0;
+/// The minor axis is cut to this on the pyramid's last level.
+pub(crate) const MAX_MINOR: f64 = 8.0;
+/// Near a globe's poles, rows hold far more texels than detail. There the major axis is cut to the larger of this
+/// length and [`POLE_RATIO`] minor axes, since a coarser level would blur the pole.
+pub(crate) const POLE_MAJOR: f64 = 16.0;
+pub(crate) const POLE_RATIO: f64 = 7.5;
+/// Coverage rises a little faster than a box would, so that a pixel that just touches an outline is wholly covered.
+pub(crate) const COVERAGE_SLOPE: f64 = 1.04;
+
+/// How a map changes per output pixel, along x and along y.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Slopes {
+    /// The columns of the Jacobian, in source pixels.
+    pub position: [DVec2; 2],
+    pub margin: DVec2,
+}
+
+impl Slopes {
+    /// Takes one-sided differences at `point`, which maps to `here`.
+    ///
+    /// It steps forwards, or backwards at the output's far edge. Where that leaves the chart or is suspiciously long,
+    /// it tries the other side too and keeps the shorter, so that a seam is not read as a huge footprint.
+    pub(crate) fn measure(map: impl Fn(DVec2) -> Option<Mapped>, output: Size, point: DVec2, here: &Mapped) -> Self {
+        let mut slopes = Self::default();
+        for (axis, unit) in DVec2::AXES.into_iter().enumerate() {
+            let at_far_edge = point[axis] + DIFFERENCE_STEP > output.as_dvec2()[axis] - 0.5;
+            let first = if at_far_edge { -DIFFERENCE_STEP } else { DIFFERENCE_STEP };
+            let mut shortest = f64::INFINITY;
+            for step in [first, -first] {
+                let Some(there) = map(point + unit * step).filter(|there| there.chart == here.chart) else { continue };
+                let slope = (there.position - here.position) / step;
+                if slope.length_squared() < shortest {
+                    shortest = slope.length_squared();
+                    slopes.position[axis] = slope;
+                    slopes.margin[axis] = (there.margin - here.margin) / step;
+                }
+                if shortest <= SUSPECT_SLOPE * SUSPECT_SLOPE {
+                    break;
+                }
+            }
+        }
+        slopes
+    }
+
+    /// The part of a pixel that lies inside the outline, `margin` away.
+    ///
+    /// `overhang` is how far the sample sits past the last pixel's centre, as the chroma of an odd-sized frame does.
+    pub(crate) fn coverage(&self, margin: f64, overhang: f64) -> f64 {
+        let distance = margin / self.margin.abs().max_element().max(1e-6);
+        (0.5 + COVERAGE_SLOPE * (distance + overhang)).clamp(0.0, 1.0)
+    }
+
+    /// The Jacobian's columns in the texels of a plane, for source and output alike.
+    pub(crate) fn in_texels(&self, spacing: DVec2) -> [DVec2; 2] {
+        [self.position[0] * spacing.x / spacing, self.position[1] * spacing.y / spacing]
+    }
+}
+
+/// A stretched kernel `k`. The texel at (dx, dy) from the sample weighs `k(dy / height) k((dx - shear dy) / width)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Footprint {
+    /// The pyramid level whose texels these measures are in.
+    pub level: u32,
+    pub width: f64,
+    pub height: f64,
+    pub shear: f64,
+}
+
+impl Footprint {
+    /// Plain interpolation.
+    pub(crate) const POINT: Self = Self { level: 0, width: 1.0, height: 1.0, shear: 0.0 };
+
+    /// The footprint of a Jacobian with these columns, or `None` where the map does not shrink.
+    pub(crate) fn of([along_x, along_y]: [DVec2; 2], has_poles: bool, top_level: u32) -> Option<Self> {
+        // J Jᵀ is mean I + [[lean, skew], [skew, -lean]], and its eigenvalues are mean ± spread.
+        let squares = along_x * along_x + along_y * along_y;
+        let (mean, lean) = ((squares.x + squares.y) / 2.0, (squares.x - squares.y) / 2.0);
+        let skew = along_x.x * along_x.y + along_y.x * along_y.y;
+        let spread = (lean * lean + skew * skew).sqrt();
+        let mut major = (mean + spread).sqrt();
+        if major <= DEAD_BAND {
+            return None;
+        }
+        let minor = along_x.perp_dot(along_y).abs() / major;
+        if has_poles {
+            major = major.min(POLE_MAJOR.max(POLE_RATIO * minor));
+        }
+        let excess = (minor / MINOR_PER_LEVEL).max(major / MAJOR_PER_LEVEL);
+        let level = if excess > 1.0 { (excess.log2().ceil() as u32).min(top_level) } else { 0 };
+        let scale = f64::from(1 << level);
+        let (major, minor) = (soften(major / scale).min(MAJOR_PER_LEVEL), soften(minor / scale).min(MAX_MINOR));
+
+        let half_gap = (major * major - minor * minor) / 2.0;
+        let direction = half_gap / spread.max(1e-6 * mean);
+        let height_squared = minor * minor + half_gap - direction * lean;
+        let height = height_squared.sqrt();
+        Some(Self { level, width: major * minor / height, height, shear: direction * skew / height_squared })
+    }
+}
+
+/// Raises an axis to at least one texel, continuously.
+fn soften(length: f64) -> f64 {
+    let ramp = 1.0 + (length - DEAD_BAND) * ((FULL_BAND - 1.0) / (FULL_BAND - DEAD_BAND));
+    length.min(ramp).max(1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::DMat2;
+
+    use super::*;
+
+    fn footprint(jacobian: DMat2) -> Option<Footprint> {
+        Footprint::of([jacobian.x_axis, jacobian.y_axis], false, 20)
+    }
+
+    #[test]
+    fn turning_and_enlarging_need_no_footprint() {
+        assert_eq!(footprint(DMat2::from_angle(0.7)), None);
+        assert_eq!(footprint(DMat2::from_diagonal(DVec2::new(0.1, 1.0))), None);
+    }
+
+    #[test]
+    fn the_kernel_has_the_ellipse_of_the_jacobian_and_bounded_area() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..1000 {
+            let (turn, pre_turn) = (DMat2::from_angle(rng.f64() * 7.0), DMat2::from_angle(rng.f64() * 7.0));
+            let axes = DVec2::new(1.2 + rng.f64() * 25.0, rng.f64() * 3.8);
+            let jacobian = turn * DMat2::from_diagonal(axes) * pre_turn;
+            let got = footprint(jacobian).unwrap();
+            let kernel = DMat2::from_cols(DVec2::new(got.width, 0.0), DVec2::new(got.shear, 1.0) * got.height);
+            let raised = turn * DMat2::from_diagonal(axes.max(DVec2::ONE));
+            assert!((kernel * kernel.transpose()).abs_diff_eq(raised * raised.transpose(), 0.07), "{axes}");
+
+            let huge = footprint(jacobian * 10_f64.powf(rng.f64() * 9.0)).unwrap();
+            assert!(huge.width * huge.height <= MAJOR_PER_LEVEL * MAX_MINOR + 1e-6);
+            assert!(huge.width.min(huge.height) >= 1.0 - 1e-9);
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! What it means to sample a source: filters, footprints, lattices and colour. Every back end follows these.
+
+pub(crate) mod color;
+pub(crate) mod filter;
+pub(crate) mod footprint;
+pub(crate) mod lattice;
+mod options;
+pub(crate) mod tap;
+
+pub use filter::Filter;
+pub use options::{Antialias, Background, Edge, Light, MAX_SUPERSAMPLES, Options};

@@ -1,0 +1,81 @@
+//! Which texels stand for a tap that falls past a chart's edge or rim.
+
+use glam::{DVec2, IVec2};
+
+use super::filter::NEAREST_OFFSET;
+use super::lattice::{Bounds, CORNER_NUDGE, Lattice, RIM_CLEARANCE, RIM_INSET};
+use crate::Edge;
+use crate::map::surface::{Fold, Rule, Surface};
+
+/// One chart of one pyramid level, extended without end by its surface's seams.
+#[derive(Clone, Copy)]
+pub(crate) struct Taps<'a> {
+    surface: &'a Surface,
+    edge: Edge,
+    lattice: Lattice,
+    level: u32,
+    chart: u32,
+    pub bounds: Bounds,
+    /// Coarser levels have none: they are made of folded taps, so the blank beyond the rim is already filled in.
+    rim: Option<&'a dyn Fold>,
+}
+
+impl<'a> Taps<'a> {
+    pub(crate) fn new(surface: &'a Surface, edge: Edge, plane: Lattice, level: u32, chart: u32) -> Self {
+        let lattice = plane.level(level);
+        let rim = surface.custom().filter(|fold| level == 0 && fold.has_rim());
+        Self { surface, edge, lattice, level, chart, bounds: lattice.bounds(surface.charts[chart as usize]), rim }
+    }
+
+    /// Whether every texel of `area` stands for itself.
+    pub(crate) fn are_direct(&self, area: Bounds) -> bool {
+        let is_clear = |rim: &dyn Fold| {
+            let (first, last) =
+                (self.lattice.to_pixels(area.first.as_dvec2()), self.lattice.to_pixels(area.last.as_dvec2()));
+            let needed = first.distance(last) / 2.0 + RIM_CLEARANCE * self.lattice.spacing().max_element();
+            rim.clearance(self.chart, first.midpoint(last)) >= needed
+        };
+        self.bounds.contains(area.first) && self.bounds.contains(area.last) && self.rim.is_none_or(is_clear)
+    }
+
+    /// Visits the texels whose weighted sum is the tap at `texel`. With `nearest`, there is only one.
+    pub(crate) fn visit(&self, texel: IVec2, nearest: bool, mut visit: impl FnMut(IVec2, f64)) {
+        if self.are_direct(Bounds { first: texel, last: texel }) {
+            return visit(texel, 1.0);
+        }
+        let is_custom = self.surface.custom().is_some();
+        if self.level == 0 && !is_custom {
+            return visit(self.by_rules(texel), 1.0);
+        }
+        // A coarse level's width need not divide the chart's, so even a plain wrap lands between texels.
+        let outside = (texel - self.bounds.clamp(texel)).signum();
+        let nudges: &[f64] = if is_custom && !nearest && outside.x * outside.y != 0 { &[-1.0, 1.0] } else { &[0.0] };
+        let inset = if self.rim.is_some() { RIM_INSET * self.lattice.spacing().max_element() } else { 0.0 };
+        for nudge in nudges {
+            let point = self.lattice.to_pixels(texel.as_dvec2()) + outside.perp().as_dvec2() * nudge * CORNER_NUDGE;
+            let (chart, point) = self.surface.fold(self.edge, self.chart, point, inset);
+            let bounds = self.lattice.bounds(self.surface.charts[chart as usize]);
+            let point = self.lattice.to_texels(point).clamp(bounds.first.as_dvec2(), bounds.last.as_dvec2());
+            if nearest {
+                return visit((point + NEAREST_OFFSET).floor().as_ivec2(), 1.0);
+            }
+            let (corner, fraction) = (point.floor().as_ivec2(), point - point.floor());
+            for offset in [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE] {
+                let weight = DVec2::select(offset.cmpeq(IVec2::ZERO), 1.0 - fraction, fraction).element_product();
+                if weight > 0.0 {
+                    visit(corner + offset, weight / nudges.len() as f64);
+                }
+            }
+        }
+    }
+
+    /// On an odd width, half a turn is half a texel out. At a pole, that is no distance at all.
+    fn by_rules(&self, texel: IVec2) -> IVec2 {
+        let [x_rule, y_rule] = self.surface.rules(self.edge);
+        let (count, mut offset) = (self.bounds.count(), texel - self.bounds.first);
+        if y_rule == Rule::Pole && offset.y.rem_euclid(2 * count.y) >= count.y {
+            offset.x += count.x / 2;
+        }
+        self.bounds.first + IVec2::new(x_rule.index(offset.x, count.x), y_rule.index(offset.y, count.y))
+    }
+}

@@ -1,0 +1,12 @@
+//! The tests that use the library and the command from outside. They share one binary, which links once.
+
+mod batch;
+mod command;
+mod conformal;
+mod files;
+mod gpu;
+mod plane;
+mod quality;
+mod sphere;
+mod support;
+mod video;
