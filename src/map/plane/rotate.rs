@@ -2,35 +2,39 @@
 
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DMat2, DVec2};
 
+use super::fit::Fit;
+use super::linear::Linear;
 use crate::error::finite;
-use crate::map::shader::{Module, Program, module, uniform};
-use crate::map::step::{Mapped, Spec, Step};
+use crate::map::step::{Spec, Step};
 use crate::map::{Map, OutputSize};
+use crate::math::space::cos_sin_degrees;
 use crate::{Result, Size};
-
-static SHADER: Module = module!("map/plane/rotate.wgsl");
-
-uniform! {
-    struct RotateParams {
-        turn: [f32; 2],
-        output_center: [f32; 2],
-        source_center: [f32; 2],
-    }
-}
 
 /// Turns the picture about its centre.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Rotate {
     angle: f64,
+    fit: Fit,
+    size: OutputSize,
 }
 
 impl Rotate {
-    /// A turn of `angle` degrees, clockwise on screen.
+    /// A turn of `angle` degrees, clockwise on screen. Right angles move pixels without changing them.
     pub fn new(angle: f64) -> Self {
-        Self { angle }
+        Self { angle, fit: Fit::Expand, size: OutputSize::Natural }
+    }
+
+    /// Which part of the turned picture to show. The default is [`Fit::Expand`].
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit, ..self }
+    }
+
+    /// Scales the result to this size. Another shape does not stretch it: [`Fit::Expand`] pads, and the others trim.
+    pub fn size(self, size: impl Into<OutputSize>) -> Self {
+        Self { size: size.into(), ..self }
     }
 }
 
@@ -42,44 +46,23 @@ impl From<Rotate> for Map {
 
 impl Spec for Rotate {
     fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
-        let turn = DVec2::from_angle(-finite("the angle", self.angle)?.to_radians());
-        let (sides, spans) = (input.as_dvec2(), turn.abs());
-        let output =
-            OutputSize::Natural.resolve(DVec2::new(sides.dot(spans), sides.dot(DVec2::new(spans.y, spans.x))))?;
-        Ok(Arc::new(Rotation { turn, input, output }))
-    }
-}
+        let turn = cos_sin_degrees(finite("the angle", self.angle)?);
+        let forward = DMat2::from_cols(turn, turn.perp());
+        let natural = self.fit.sides(forward, input.as_dvec2()).round().max(DVec2::ONE);
+        let output = self.size.resolve(natural)?;
 
-#[derive(Debug)]
-struct Rotation {
-    /// The cosine and sine of the turn back to the source.
-    turn: DVec2,
-    input: Size,
-    output: Size,
-}
-
-impl Step for Rotation {
-    fn output_size(&self) -> Size {
-        self.output
-    }
-
-    fn to_source(&self, point: DVec2) -> Option<Mapped> {
-        Some(Mapped::at(self.turn.rotate(point - self.output.center()) + self.input.center()))
-    }
-
-    fn to_output(&self, point: DVec2) -> Result<Option<DVec2>> {
-        Ok(Some(DVec2::new(self.turn.x, -self.turn.y).rotate(point - self.input.center()) + self.output.center()))
-    }
-
-    fn program(&self) -> Program {
-        Program::new("return rotate_to_source($0, p);").module(&SHADER).uniform(RotateParams {
-            turn: self.turn.as_vec2().into(),
-            output_center: self.output.center().as_vec2().into(),
-            source_center: self.input.center().as_vec2().into(),
-        })
-    }
-
-    fn describe(&self) -> String {
-        format!("rotate: {} to {}", self.input, self.output)
+        let stretched = natural / output.as_dvec2();
+        let even = if self.fit == Fit::Expand { stretched.max_element() } else { stretched.min_element() };
+        // Shapes that differ only by rounding go edge to edge, which leaves no sliver of background.
+        let is_same_shape = (natural / even - output.as_dvec2()).abs().max_element() < 1.0;
+        let pixel = if is_same_shape { stretched } else { DVec2::splat(even) };
+        Ok(Arc::new(Linear {
+            name: "rotate",
+            input,
+            output,
+            backward: forward.transpose() * DMat2::from_diagonal(pixel),
+            source_center: input.center(),
+            fills_output: self.fit == Fit::Crop,
+        }))
     }
 }

@@ -1,0 +1,51 @@
+//! A change of size.
+
+use std::sync::Arc;
+
+use glam::DMat2;
+
+use super::linear::Linear;
+use crate::error::positive;
+use crate::map::step::{Spec, Step};
+use crate::map::{Map, OutputSize};
+use crate::{Result, Size};
+
+/// Scales the picture. Edges map to edges, and the border stays opaque.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Resize {
+    scale: f64,
+    size: OutputSize,
+}
+
+impl Resize {
+    /// To this size, which stretches the picture if it has another shape.
+    pub fn to(size: impl Into<OutputSize>) -> Self {
+        Self { scale: 1.0, size: size.into() }
+    }
+
+    /// By this factor. Sides round to the nearest pixel, and are at least 1.
+    pub fn by(scale: f64) -> Self {
+        Self { scale, size: OutputSize::Natural }
+    }
+}
+
+impl From<Resize> for Map {
+    fn from(resize: Resize) -> Self {
+        Self::new(resize)
+    }
+}
+
+impl Spec for Resize {
+    fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
+        let output = self.size.resolve(input.as_dvec2() * positive("the scale", self.scale)?)?;
+        Ok(Arc::new(Linear {
+            name: "resize",
+            input,
+            output,
+            backward: DMat2::from_diagonal(input.as_dvec2() / output.as_dvec2()),
+            source_center: input.center(),
+            fills_output: true,
+        }))
+    }
+}
