@@ -1,6 +1,7 @@
 //! Files: stills with their metadata, video, and tables.
 
 pub(crate) mod atomic;
+mod bands;
 pub mod contour;
 pub(crate) mod gpano;
 pub(crate) mod jpeg;

@@ -1,0 +1,46 @@
+//! The 8x8 cosine transform in floats, factored as by Arai, Agui and Nakajima.
+//!
+//! The factoring leaves each coefficient scaled by [`gain`], which the quantisation tables absorb.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use super::simd::{Floats, Simd};
+
+/// cos(kπ/16) √2, and 1 for k = 0.
+const GAINS: [f32; 8] = [1.0, 1.387_039_9, 1.306_563, 1.175_875_6, 1.0, 0.785_694_96, 0.541_196_1, 0.275_899_38];
+const SIN_PI_8: f32 = 0.382_683_43;
+
+/// [`forward`] gives a coefficient times 8 times its gain.
+pub(super) fn gain(index: usize) -> f32 {
+    GAINS[index / 8] * GAINS[index % 8]
+}
+
+/// Rows of samples to columns of coefficients.
+#[inline(always)]
+pub(super) fn forward<S: Simd>(simd: S, rows: [S::Floats; 8]) -> [S::Floats; 8] {
+    forward_pass(simd.transpose(forward_pass(rows)))
+}
+
+#[inline(always)]
+fn forward_pass<F: Floats>(x: [F; 8]) -> [F; 8] {
+    let (s0, s1, s2, s3) = (x[0] + x[7], x[1] + x[6], x[2] + x[5], x[3] + x[4]);
+    let (d0, d1, d2, d3) = (x[0] - x[7], x[1] - x[6], x[2] - x[5], x[3] - x[4]);
+
+    let (outer, inner, slope) = (s0 + s3, s1 + s2, s0 - s3);
+    let turned = (s1 - s2 + slope) * FRAC_1_SQRT_2;
+
+    let (low, middle, high) = (d3 + d2, (d2 + d1) * FRAC_1_SQRT_2, d1 + d0);
+    let shared = (low - high) * SIN_PI_8;
+    let (low, high) = (low * GAINS[6] + shared, high * GAINS[2] + shared);
+    let (sum, difference) = (d0 + middle, d0 - middle);
+    [
+        outer + inner,
+        sum + high,
+        slope + turned,
+        difference - low,
+        outer - inner,
+        difference + low,
+        slope - turned,
+        sum - high,
+    ]
+}

@@ -1,0 +1,166 @@
+//! Turns a band of pixels into quantised blocks. Samples stay unrounded from RGB to the quantiser.
+
+use super::entropy::{BATCH, Quantized, Writer};
+use crate::frame::Plane;
+use crate::io::jpeg::dct;
+use crate::io::jpeg::simd::{Kernel, Simd};
+use crate::io::jpeg::tables::ZIGZAG;
+
+/// JFIF's Y, Cb and Cr as weights of red, green and blue, in units of 1 / `WEIGHT_UNIT`.
+const WEIGHTS: [[i16; 3]; 3] = [[9798, 19234, 3736], [-5529, -10855, 16384], [16384, -13720, -2664]];
+const WEIGHT_UNIT: f32 = 32768.0;
+
+/// What a unit (the standard's MCU) is made of.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Layout {
+    Grey,
+    /// 4:4:4.
+    FullChroma,
+    /// 4:2:0.
+    HalfChroma,
+}
+
+impl Layout {
+    pub(super) fn unit_side(self) -> u32 {
+        if self == Self::HalfChroma { 16 } else { 8 }
+    }
+
+    /// The component of each block of a unit.
+    fn components(self) -> &'static [usize] {
+        match self {
+            Self::Grey => &[0],
+            Self::FullChroma => &[0, 1, 2],
+            Self::HalfChroma => &[0, 0, 0, 0, 1, 2],
+        }
+    }
+
+    /// For luma and chroma, from steps in zigzag order.
+    pub(super) fn quantizers(self, [luma, chroma]: &[[u8; 64]; 2]) -> [Quantizer; 2] {
+        let (luma_unit, chroma_unit) = match self {
+            Self::Grey => (1.0, 1.0),
+            Self::FullChroma => (WEIGHT_UNIT, WEIGHT_UNIT),
+            Self::HalfChroma => (WEIGHT_UNIT, 4.0 * WEIGHT_UNIT),
+        };
+        [Quantizer::new(luma, luma_unit, 128.0), Quantizer::new(chroma, chroma_unit, 0.0)]
+    }
+}
+
+pub(super) struct Quantizer {
+    scales: [f32; 64],
+    /// The sample that the standard codes as zero.
+    middle: f32,
+}
+
+impl Quantizer {
+    /// For samples in which one code counts `unit`.
+    fn new(steps: &[u8; 64], unit: f32, middle: f32) -> Self {
+        let mut scales = [0.0; 64];
+        for (&step, index) in steps.iter().zip(ZIGZAG.map(usize::from)) {
+            scales[index] = 1.0 / (8.0 * dct::gain(index) * f32::from(step) * unit);
+        }
+        Self { scales, middle: middle * unit }
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, simd: S, rows: &[S::Floats; 8], out: &mut Quantized) {
+        let mut columns = dct::forward(simd, *rows);
+        // Centring the samples changes only the first coefficient.
+        columns[0] = columns[0] - simd.load_grey(&[64, 0, 0, 0, 0, 0, 0, 0]) * self.middle;
+        out.nonzero = simd.quantize(columns, &self.scales, &mut out.block);
+    }
+}
+
+/// Appends the code of one restart interval to `out`.
+pub(super) struct Band<'a> {
+    pub pixels: Plane<'a>,
+    pub layout: Layout,
+    pub quantizers: &'a [Quantizer; 2],
+    pub out: &'a mut Vec<u8>,
+}
+
+impl Kernel for Band<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { pixels, layout, quantizers, out } = self;
+        let (side, components) = (layout.unit_side(), layout.components());
+        let unit_bytes = side as usize * pixels.texel.bytes();
+        let mut writer = Writer::new(out);
+        let mut batch = [Quantized { block: [0; 64], nonzero: 0 }; BATCH];
+        let mut filled = 0;
+        let mut samples = [[simd.load_grey(&[0; 8]); 8]; 6];
+        let mut padded = [0; 16 * 48];
+        for y in (0..pixels.size.height).step_by(side as usize) {
+            for x in (0..pixels.size.width).step_by(side as usize) {
+                let (bytes, stride) = if x + side <= pixels.size.width && y + side <= pixels.size.height {
+                    (&pixels.bytes[y as usize * pixels.stride + x as usize * pixels.texel.bytes()..], pixels.stride)
+                } else {
+                    pad(&pixels, [x, y], side, &mut padded);
+                    (&padded[..], unit_bytes)
+                };
+                load_unit(simd, layout, bytes, stride, &mut samples);
+                for (rows, &component) in samples.iter().zip(components) {
+                    quantizers[component.min(1)].apply(simd, rows, &mut batch[filled]);
+                    filled += 1;
+                }
+                if filled == BATCH {
+                    writer.write(&batch, components);
+                    filled = 0;
+                }
+            }
+        }
+        writer.write(&batch[..filled], components);
+        writer.finish();
+    }
+}
+
+/// Copies a unit that reaches over the edge, repeating the last column and row.
+fn pad(pixels: &Plane<'_>, [left, top]: [u32; 2], side: u32, out: &mut [u8]) {
+    let channels = pixels.texel.bytes();
+    for (y, to) in (top..top + side).zip(out.chunks_exact_mut(side as usize * channels)) {
+        let row = pixels.row(y.min(pixels.size.height - 1));
+        for (x, to) in (left..).zip(to.chunks_exact_mut(channels)) {
+            to.copy_from_slice(&row[x.min(pixels.size.width - 1) as usize * channels..][..channels]);
+        }
+    }
+}
+
+#[inline(always)]
+fn at<const N: usize>(bytes: &[u8], start: usize) -> &[u8; N] {
+    &bytes[start..start + N].as_chunks().0[0]
+}
+
+#[inline(always)]
+fn load_unit<S: Simd>(simd: S, layout: Layout, bytes: &[u8], stride: usize, blocks: &mut [[S::Floats; 8]; 6]) {
+    match layout {
+        Layout::Grey => {
+            for (y, row) in blocks[0].iter_mut().enumerate() {
+                *row = simd.load_grey(at(bytes, y * stride));
+            }
+        }
+        Layout::FullChroma => {
+            for y in 0..8 {
+                let pixels = simd.load_rgb(at(bytes, y * stride));
+                for (block, weights) in blocks.iter_mut().zip(WEIGHTS) {
+                    block[y] = simd.weigh(pixels, weights);
+                }
+            }
+        }
+        Layout::HalfChroma => {
+            for y in 0..8 {
+                let (top, bottom) = (at::<48>(bytes, 2 * y * stride), at::<48>(bytes, (2 * y + 1) * stride));
+                let top = [simd.load_rgb(at(top, 0)), simd.load_rgb(at(top, 24))];
+                let bottom = [simd.load_rgb(at(bottom, 0)), simd.load_rgb(at(bottom, 24))];
+                for x in 0..2 {
+                    let block = &mut blocks[y / 4 * 2 + x];
+                    block[y % 4 * 2] = simd.weigh(top[x], WEIGHTS[0]);
+                    block[y % 4 * 2 + 1] = simd.weigh(bottom[x], WEIGHTS[0]);
+                }
+                let sums = simd.sum_squares(top, bottom);
+                blocks[4][y] = simd.weigh(sums, WEIGHTS[1]);
+                blocks[5][y] = simd.weigh(sums, WEIGHTS[2]);
+            }
+        }
+    }
+}

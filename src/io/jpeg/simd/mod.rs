@@ -1,0 +1,66 @@
+//! The vector operations of the codec, in AVX2 and in portable code. Both give the same results, bit for bit.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
+use std::ops::{Add, Mul, Sub};
+
+/// The 64 coefficients of a block, by columns.
+pub(super) type Block = [i16; 64];
+
+/// Eight floats.
+pub(super) trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self> {}
+
+impl<F: Copy + Add<Output = F> + Sub<Output = F> + Mul<f32, Output = F>> Floats for F {}
+
+/// An instruction set. A value proves that the processor has it.
+pub(super) trait Simd: Copy {
+    type Floats: Floats;
+    /// Eight RGB pixels, or eight sums of pixels.
+    type Pixels: Copy;
+
+    fn transpose(self, rows: [Self::Floats; 8]) -> [Self::Floats; 8];
+
+    fn load_grey(self, bytes: &[u8; 8]) -> Self::Floats;
+    fn load_rgb(self, bytes: &[u8; 24]) -> Self::Pixels;
+    /// Sums the 2x2 squares of two rows of sixteen pixels.
+    fn sum_squares(self, top: [Self::Pixels; 2], bottom: [Self::Pixels; 2]) -> Self::Pixels;
+    /// The weighted sum of each pixel's channels.
+    fn weigh(self, pixels: Self::Pixels, weights: [i16; 3]) -> Self::Floats;
+    /// Scales and rounds coefficients. Bit k of the result is set if the k-th in zigzag order is not zero.
+    fn quantize(self, columns: [Self::Floats; 8], scales: &[f32; 64], block: &mut Block) -> u64;
+}
+
+/// Work that is compiled once for each instruction set. `run` and all that it calls must be `#[inline(always)]`.
+pub(super) trait Kernel {
+    type Output;
+
+    fn run<S: Simd>(self, simd: S) -> Self::Output;
+}
+
+/// The choice of an instruction set.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Level {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+}
+
+impl Level {
+    pub(super) fn best() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = avx2::Avx2::detect() {
+            return Self::Avx2(avx2);
+        }
+        Self::Portable
+    }
+
+    pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self {
+            Self::Portable => kernel.run(portable::Portable),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(avx2) => avx2.run(kernel),
+        }
+    }
+}
