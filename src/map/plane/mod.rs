@@ -1,17 +1,19 @@
 //! Maps of the plane.
 
 mod affine;
+mod complex;
 mod fit;
 mod linear;
 mod resize;
 mod rotate;
 
 use crate::error::finite;
-use crate::{Error, Result};
+use crate::{Error, Result, Size};
 
 /// The items that `rewarp::map` exports.
 pub(super) mod public {
     pub use super::affine::Affine;
+    pub use super::complex::Complex;
     pub use super::fit::Fit;
     pub use super::resize::Resize;
     pub use super::rotate::Rotate;
@@ -30,17 +32,30 @@ fn bounded<const N: usize>(name: &str, values: [f64; N]) -> Result<[f64; N]> {
     Ok(values)
 }
 
+/// The length of 1 in the source's pixels: as `given`, or half the shorter side.
+fn unit(given: Option<f64>, source: Size) -> Result<f64> {
+    match given {
+        None => Ok(source.as_dvec2().min_element() / 2.0),
+        Some(unit) if (1e-3..=MAX_SCALE).contains(&unit) => Ok(unit),
+        Some(unit) => Err(Error::invalid(format!("the unit must be from 0.001 to {MAX_SCALE:e} pixels, not {unit}"))),
+    }
+}
+
 #[cfg(test)]
 pub(super) fn specimens() -> Vec<super::Specimen> {
     use public::*;
 
     use super::Specimen;
 
-    let source = crate::Size::new(96, 64);
+    let source = Size::new(96, 64);
+    let complex = |text| Complex::new(text).unwrap();
     vec![
         Specimen::new("rotate", source, Rotate::new(17.0)),
         Specimen::new("rotate crop", source, Rotate::new(-100.0).fit(Fit::Crop)),
         Specimen::new("resize", source, Resize::by(0.37)),
         Specimen::new("affine", source, Affine::new().shear([0.3, 0.0]).scale([0.6, 1.4]).translate([5.5, -3.0])),
+        Specimen::new("complex", source, complex("sin(z)*exp(z/2)/3 + z^3/5")),
+        Specimen::new("complex with no constants", source, complex("z^2")),
+        Specimen::new("complex forward", source, complex("sqrt((z-0.3i)/(1+0.3i*z))").forward(true)),
     ]
 }

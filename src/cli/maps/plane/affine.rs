@@ -4,6 +4,7 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use rewarp::Map;
 use rewarp::map::{Affine, Fit};
 
+use super::with;
 use crate::cli::maps::{SizeArg, numbers};
 
 #[derive(Clone, Copy, Debug)]
@@ -60,8 +61,8 @@ impl AffineArgs {
     pub fn to_map(&self) -> Map {
         let Unordered { about, matrix, fit, size, .. } = &self.options;
         let mut affine = Affine::new().fit(*fit).size(size.get());
-        affine = about.iter().copied().fold(affine, Affine::about);
-        affine = matrix.iter().copied().fold(affine, Affine::matrix);
+        affine = with(affine, *about, Affine::about);
+        affine = with(affine, *matrix, Affine::matrix);
         let apply = |affine: Affine, operation: &Operation| match *operation {
             Operation::Translate(offset) => affine.translate(offset),
             Operation::Scale(factors) => affine.scale(factors),
