@@ -7,3 +7,6 @@ pub(super) mod public {}
 pub(super) fn specimens() -> Vec<super::Specimen> {
     Vec::new()
 }
+
+/// The twins of [`crate::math::elliptic`].
+pub(crate) static ELLIPTIC: super::shader::Module = super::shader::module!("math/elliptic.wgsl", &super::shader::TRIG);

@@ -1,0 +1,96 @@
+//! The tables come from mpmath at 60 digits, by the textbook formulas in their comments.
+
+use super::*;
+
+/// K'/K, k, k', K: `mfrom(q=exp(-pi ratio))` and `ellipk`.
+const MODULI: [[f64; 4]; 5] = [
+    [0.125, 0.9999999999027075, 1.3949369424157397e-05, 12.566370614970479],
+    [0.5, 0.9851714310094161, 0.1715728752538099, 3.165103454447432],
+    [1.2792615711710065, 0.5, 0.8660254037844386, 1.685750354812596],
+    [3.0, 0.03592156820389893, 0.9993546122061842, 1.5713034177366834],
+    [12.0, 2.60496485443196e-08, 0.9999999999999997, 1.5707963267948968],
+];
+
+/// K'/K, u, v, and the parts of sn dn / cn at (u K + i v K') / 2: `ellipfun`.
+const RECTANGLES: [[f64; 5]; 10] = [
+    [1.0, 0.5, 0.25, 0.4609664641527427, 0.23448141176892043],
+    [1.0, -1.0, 0.3, -0.9309059551058989, 0.3652589530023516],
+    [1.0, 0.2, -1.0, 0.25351970792075185, -0.9673302216388034],
+    [1.0, 0.95, 0.9, 0.7055601576095681, 0.6965227090555478],
+    [0.75, -0.3, -0.8, -0.4283020262720703, -0.6595068719806831],
+    [1.5, 0.7, 0.6, 0.39677843426946313, 0.7383831007783115],
+    [3.0, -0.9, 0.5, -0.18190073709520424, 0.9541057271867199],
+    [0.125, 0.3, -0.6, 0.972592637718488, -0.036299269794203254],
+    [8.0, 0.4, 0.1, 0.21704593193567676, 0.59616681420102],
+    [12.0, -0.8, -0.2, -0.04321285087147842, -0.9849117913613008],
+];
+
+/// b, the parts of z, and those of sqrt(1 - b²) sin(pi F(z / sqrt(s), s) / 2K(s)): `kfrom` and `elliprf`.
+const ELLIPSES: [[f64; 5]; 10] = [
+    [0.9999, 0.6, 0.7, 0.5999366956988443, 0.6999856434336768],
+    [0.9, -0.5, 0.25, -0.4737179752326736, 0.24486980459775287],
+    [0.7, 0.96875, 0.125, 0.9258287861953981, 0.18786777074341282],
+    [0.5, 0.25, -0.875, 0.09631567193299896, -0.463829749887084],
+    [0.5, 0.984375, 0.0, 0.9449288159859073, 0.0],
+    [0.25, -0.75, -0.5, -0.18941121610285747, -0.21593176493192445],
+    [0.15, 0.99609375, 0.03125, 0.38813083392412223, 0.12857428025671785],
+    [0.15, 0.0, 1.0, 0.0, 0.15],
+    [0.1, 0.875, -0.25, 0.1216050743965574, -0.07828430038459164],
+    [0.1, -0.9990234375, 0.0, -0.4656265245273871, 0.0],
+];
+
+fn cases(table: [[f64; 5]; 10]) -> [(f64, Complex64, Complex64); 10] {
+    table.map(|[shape, x, y, re, im]| (shape, Complex64::new(x, y), Complex64::new(re, im)))
+}
+
+#[track_caller]
+fn assert_near(got: Complex64, wanted: Complex64, tolerance: f64) {
+    assert!((got - wanted).norm() <= tolerance, "{got} is not {wanted}");
+}
+
+#[test]
+fn moduli_and_complete_integrals_match_mpmath() {
+    for [ratio, k, complement, quarter_period] in MODULI {
+        let modulus = Modulus::from_period_ratio(ratio);
+        let got = [modulus.k, modulus.complement, modulus.quarter_period(), modulus.period_ratio()];
+        for (got, wanted) in got.into_iter().zip([k, complement, quarter_period, ratio]) {
+            assert!((got / wanted - 1.0).abs() < 1e-14, "{got} is not {wanted}");
+        }
+    }
+}
+
+#[test]
+fn the_rectangle_matches_mpmath_both_ways() {
+    for (aspect, point, w) in cases(RECTANGLES) {
+        assert_near(Rectangle::new(aspect).to_disc(point), w, 1e-10);
+        assert_near(Rectangle::new(aspect).to_rectangle(w), point, 1e-8);
+    }
+}
+
+#[test]
+fn the_ellipse_matches_mpmath_both_ways() {
+    for (ratio, z, w) in cases(ELLIPSES) {
+        assert_near(Ellipse::new(ratio).to_ellipse(z), w, 1e-8);
+        assert_near(Ellipse::new(ratio).to_disc(w), z, 1e-8);
+    }
+    assert_near(Ellipse::new(1.0).to_ellipse(Complex64::new(0.6, -0.8)), Complex64::new(0.6, -0.8), 1e-12);
+}
+
+#[test]
+fn every_shape_keeps_its_outline_and_inverts() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..5000 {
+        let rim = Complex64::cis(7.0 * random.f64());
+        let inside = rim * random.f64().sqrt();
+        let rectangle = Rectangle::new(Rectangle::MAX_LENGTH.powf(2.0 * random.f64() - 1.0));
+        let side = rectangle.to_rectangle(rim);
+        assert!((side.re.abs().max(side.im.abs()) - 1.0).abs() < 1e-8, "{side}");
+        assert_near(rectangle.to_disc(rectangle.to_rectangle(inside)), inside, 1e-8);
+
+        let ratio = Ellipse::MIN_RATIO.powf(random.f64());
+        let ellipse = Ellipse::new(ratio);
+        let edge = ellipse.to_ellipse(rim);
+        assert!((edge.re.hypot(edge.im / ratio) - 1.0).abs() < 1e-8, "{ratio}: {edge}");
+        assert_near(ellipse.to_disc(ellipse.to_ellipse(inside)), inside, 1e-8);
+    }
+}
