@@ -1,9 +1,32 @@
-//! The sphere maps.
+//! The sphere maps: any projection to any other, by way of directions.
+//!
+//! Directions have x right, y up and z forward. They need not have unit length.
 
-/// The items that `rewarp::map` exports.
-pub(super) mod public {}
+mod conversion;
+mod cube;
+mod dual_fisheye;
+mod field;
+mod formula;
+mod outline;
+mod pano;
+mod picture;
+pub(crate) mod pose;
+mod projection;
+mod resolve;
+mod sheet;
+mod shortcut;
+#[cfg(test)]
+mod specimens;
+mod stereo;
 
 #[cfg(test)]
-pub(super) fn specimens() -> Vec<super::Specimen> {
-    Vec::new()
+pub(super) use specimens::specimens;
+
+/// The items that `rewarp::map` exports.
+pub(super) mod public {
+    pub use super::cube::{CubeFace, CubeLayout};
+    pub use super::pano::{Cap, Pano, PanoView};
+    pub use super::pose::Handedness;
+    pub use super::projection::Projection;
+    pub use super::stereo::Stereo;
 }

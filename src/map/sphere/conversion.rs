@@ -1,0 +1,166 @@
+//! A validated conversion: the target's point becomes a direction, is turned, and becomes the source's point.
+
+use std::sync::Arc;
+
+use glam::{DMat3, DVec2};
+
+use super::picture::{Code, Joins, Picture, padded};
+use super::projection::Projection;
+use super::shortcut::{Relayout, Slide};
+use super::stereo::Eyes;
+use crate::map::OUTLINE_SLACK;
+use crate::map::shader::{Program, uniform};
+use crate::map::step::{Mapped, Step};
+use crate::map::surface::{Fold, Seams, Surface};
+use crate::{Result, Size};
+
+uniform! {
+    struct TurnParams {
+        right: [f32; 4],
+        up: [f32; 4],
+        forward: [f32; 4],
+    }
+}
+
+/// The source or the target: one picture, or the same for each of two eyes.
+#[derive(Clone, Debug)]
+pub(super) struct Image {
+    pub projection: Projection,
+    pub picture: Arc<dyn Picture>,
+    pub eyes: Eyes,
+}
+
+impl Image {
+    fn describe(&self) -> String {
+        let stereo = if self.eyes.is_pair() { "stereo, " } else { "" };
+        format!("{} {} ({stereo}{})", self.projection, self.eyes.whole(), self.picture.describe())
+    }
+}
+
+impl Fold for Image {
+    fn fold(&self, chart: u32, point: DVec2, inset: f64) -> (u32, DVec2) {
+        let (is_right, own_chart, point) = self.eyes.split_chart(chart, point);
+        let (chart, position) = self.picture.fold(own_chart, point, inset);
+        let mapped = self.eyes.join(Mapped { chart, ..Mapped::at(position) }, is_right);
+        (mapped.chart, mapped.position)
+    }
+
+    fn has_rim(&self) -> bool {
+        self.picture.joins() == Joins::Rimmed
+    }
+
+    fn clearance(&self, chart: u32, point: DVec2) -> f64 {
+        let (_, own_chart, point) = self.eyes.split_chart(chart, point);
+        self.picture.clearance(own_chart, point)
+    }
+
+    fn fold_program(&self) -> Program {
+        let mut code = Code::default();
+        self.eyes.write_split_chart(&mut code);
+        self.picture.write_fold(&mut code);
+        self.eyes.write_join(&mut code);
+        code.finish()
+    }
+
+    fn clearance_program(&self) -> Program {
+        let mut code = Code::default();
+        self.eyes.write_split_chart(&mut code);
+        self.picture.write_clearance(&mut code);
+        code.finish()
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Route {
+    Directions,
+    Slide(Box<Slide>),
+    Relayout(Box<Relayout>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Conversion {
+    pub source: Image,
+    pub target: Image,
+    /// From the target's directions to the source's. It may mirror.
+    turn: DMat3,
+    route: Route,
+}
+
+impl Conversion {
+    pub(super) fn new(source: Image, target: Image, turn: DMat3) -> Self {
+        let (from, to) = (&source.picture, &target.picture);
+        let slide = || Slide::new(from.get()?, to.get()?, turn).map(Box::new).map(Route::Slide);
+        let relayout = || Relayout::new(from.get()?, to.get()?, turn).map(Box::new).map(Route::Relayout);
+        let route = slide().or_else(relayout).unwrap_or(Route::Directions);
+        Self { source, target, turn, route }
+    }
+}
+
+impl Step for Conversion {
+    fn output_size(&self) -> Size {
+        self.target.eyes.whole()
+    }
+
+    fn to_source(&self, point: DVec2) -> Option<Mapped> {
+        let (is_right, point) = self.target.eyes.split(point);
+        let mapped = match &self.route {
+            Route::Directions => {
+                let ray = self.target.picture.to_ray(point);
+                self.source.picture.to_image(self.turn * ray.direction).within(ray.margin)
+            }
+            Route::Slide(slide) => slide.to_source(point),
+            Route::Relayout(relayout) => relayout.to_source(point),
+        };
+        Some(self.source.eyes.join(mapped, is_right))
+    }
+
+    fn to_output(&self, point: DVec2) -> Result<Option<DVec2>> {
+        let (is_right, point) = self.source.eyes.split(point);
+        let ray = self.source.picture.to_ray(point);
+        let mapped = self.target.picture.to_image(self.turn.transpose() * ray.direction).within(ray.margin);
+        let has_place = mapped.margin >= -OUTLINE_SLACK && (self.target.eyes.is_pair() || !is_right);
+        Ok(has_place.then(|| self.target.eyes.join(mapped, is_right).position))
+    }
+
+    fn program(&self) -> Program {
+        let mut code = Code::default();
+        self.target.eyes.write_split(&mut code);
+        match &self.route {
+            Route::Directions => {
+                self.target.picture.write_to_ray(&mut code);
+                let [right, up, forward] = [self.turn.x_axis, self.turn.y_axis, self.turn.z_axis].map(padded);
+                let turn = code.uniform(TurnParams { right, up, forward });
+                code.line(format!("let direction = turn_direction({turn}, ray.direction);"));
+                self.source.picture.write_to_image(&mut code);
+                code.line("m = mapped_within(m, ray.margin);");
+            }
+            Route::Slide(slide) => slide.write(&mut code),
+            Route::Relayout(relayout) => relayout.write(&mut code),
+        }
+        self.source.eyes.write_join(&mut code);
+        code.finish()
+    }
+
+    fn describe(&self) -> String {
+        format!("pano: {} to {}", self.source.describe(), self.target.describe())
+    }
+
+    fn surface(&self) -> Option<Surface> {
+        let seams = match self.source.picture.joins() {
+            Joins::Flat => Seams::Flat,
+            Joins::Ring => Seams::Ring,
+            Joins::Globe => Seams::Globe,
+            Joins::Folded | Joins::Rimmed => Seams::Custom(Arc::new(self.source.clone())),
+        };
+        Some(Surface { charts: self.source.eyes.repeat(self.source.picture.charts()), seams })
+    }
+
+    fn fills_output(&self) -> bool {
+        self.source.picture.draws_own_edges()
+    }
+
+    fn second_view(&self) -> Option<Arc<dyn Step>> {
+        let source = Image { picture: self.source.picture.second_view()?, ..self.source.clone() };
+        Some(Arc::new(Self { source, ..self.clone() }))
+    }
+}

@@ -1,0 +1,29 @@
+//! The equidistant fisheye: the radius is the angle from the axis.
+
+use std::f64::consts::PI;
+
+use super::*;
+
+static SHADER: Module = module!("map/sphere/formula/fisheye.wgsl", &COMMON);
+
+#[derive(Debug)]
+pub struct Fisheye;
+
+impl Formula for Fisheye {
+    fn shader(&self) -> &'static Module {
+        &SHADER
+    }
+
+    fn family(&self) -> Family {
+        Family::Fisheye { max_fov: 360.0 }
+    }
+
+    fn to_ray(&self, plane: DVec2) -> DVec3 {
+        let (sin, cos) = plane.length().min(PI).sin_cos();
+        (bearing(plane) * sin).extend(cos)
+    }
+
+    fn to_plane(&self, ray: DVec3) -> DVec2 {
+        bearing(ray.xy()) * ray.xy().length().atan2(ray.z)
+    }
+}

@@ -1,0 +1,228 @@
+//! The options of a conversion between projections.
+
+use std::sync::Arc;
+
+use super::cube::{CubeFace, CubeLayout};
+use super::pose::Handedness;
+use super::projection::Projection;
+use super::stereo::Stereo;
+use crate::map::{Map, OutputSize};
+
+/// The options that the source and the target each have.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Side {
+    pub hfov: Option<f64>,
+    pub vfov: Option<f64>,
+    /// Yaw, pitch and roll.
+    pub angles: [f64; 3],
+    pub layout: Option<CubeLayout>,
+    pub face_order: Option<[CubeFace; 6]>,
+    pub face_rotation: Option<[u8; 6]>,
+    pub stereo: Stereo,
+    pub distance: Option<f64>,
+    /// The longitude and latitude of the middle of a partial panorama.
+    pub center: Option<[f64; 2]>,
+    /// The x, y and radius of each lens's image circle, from the left.
+    pub circles: [Option<[f64; 3]>; 2],
+}
+
+/// One of the two discs that close a cylinder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cap {
+    /// The view straight up. The cylinder's middle meets its lowest point.
+    Top,
+    /// The view straight down. The cylinder's middle meets its highest point.
+    Bottom,
+}
+
+/// One of many views of a source, for [`Pano::views`]. What it leaves unset comes from the [`Pano`].
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct PanoView {
+    pub(crate) name: String,
+    pub(crate) angles: [Option<f64>; 3],
+    pub(crate) hfov: Option<f64>,
+    pub(crate) vfov: Option<f64>,
+}
+
+/// Defines builder methods that each store one value.
+macro_rules! setters {
+    ($($(#[$doc:meta])* $name:ident($value:ident: $type:ty) => $($field:ident).+ $([$index:literal])? = $stored:expr;)*) => {$(
+        $(#[$doc])*
+        pub fn $name(mut self, $value: $type) -> Self {
+            self.$($field).+ $([$index])? = $stored;
+            self
+        }
+    )*};
+}
+
+impl PanoView {
+    /// A view whose `name` stands for `{view}` in the output's path.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), angles: [None; 3], hfov: None, vfov: None }
+    }
+
+    setters! {
+        /// As [`Pano::yaw`].
+        yaw(degrees: f64) => angles[0] = Some(degrees);
+        /// As [`Pano::pitch`].
+        pitch(degrees: f64) => angles[1] = Some(degrees);
+        /// As [`Pano::roll`].
+        roll(degrees: f64) => angles[2] = Some(degrees);
+        /// As [`Pano::hfov`].
+        hfov(degrees: f64) => hfov = Some(degrees);
+        /// As [`Pano::vfov`].
+        vfov(degrees: f64) => vfov = Some(degrees);
+    }
+}
+
+/// Converts a panorama from one [`Projection`] to another.
+///
+/// Directions have x right, y up and z forward. Roll applies first, then pitch, then yaw. Fields of view span the
+/// picture from edge to edge. Methods that start with `in_` describe the source.
+///
+/// ```
+/// use rewarp::map::{Pano, Projection};
+/// use rewarp::{Map, Size};
+///
+/// let view = Pano::new(Projection::Equirect, Projection::Perspective).yaw(90.0).size(Size::new(641, 481));
+/// let [x, y] = Map::from(view).geometry(Size::new(4000, 2000))?.to_source([320.0, 240.0]).unwrap();
+/// assert!((x - 2999.5).abs() < 1e-9 && (y - 999.5).abs() < 1e-9);
+/// # Ok::<(), rewarp::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Pano {
+    pub(crate) from: Option<Projection>,
+    pub(crate) to: Projection,
+    pub(crate) source: Side,
+    pub(crate) target: Side,
+    pub(crate) size: OutputSize,
+    pub(crate) face_size: Option<u32>,
+    pub(crate) look_at: Option<[f64; 3]>,
+    pub(crate) up: [f64; 3],
+    pub(crate) handedness: Handedness,
+    pub(crate) flip: bool,
+    pub(crate) full_frame: bool,
+    pub(crate) cap: Option<Cap>,
+    pub(crate) files: Files,
+}
+
+/// The options that spread a job over several files. They do not change the geometry.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Files {
+    pub face_names: Option<[String; 6]>,
+    pub caps: bool,
+    pub split: Option<u32>,
+    pub views: Option<Arc<[PanoView]>>,
+}
+
+impl Pano {
+    /// A conversion between two projections.
+    pub fn new(from: Projection, to: Projection) -> Self {
+        Self { from: Some(from), ..Self::to(to) }
+    }
+
+    /// A conversion whose source is recognised: a 2:1 shape is equirect. In a [`job`](crate::job), so is a file with
+    /// GPano metadata, and a face pattern in the name is a cube map.
+    pub fn to(to: Projection) -> Self {
+        Self {
+            from: None,
+            to,
+            source: Side::default(),
+            target: Side::default(),
+            size: OutputSize::Natural,
+            face_size: None,
+            look_at: None,
+            up: [0.0, 1.0, 0.0],
+            handedness: Handedness::Left,
+            flip: false,
+            full_frame: false,
+            cap: None,
+            files: Files::default(),
+        }
+    }
+
+    setters! {
+        /// Looks right by this angle.
+        yaw(degrees: f64) => target.angles[0] = degrees;
+        /// Looks up by this angle.
+        pitch(degrees: f64) => target.angles[1] = degrees;
+        /// Turns the camera clockwise by this angle.
+        roll(degrees: f64) => target.angles[2] = degrees;
+        /// Looks along this direction. Yaw, pitch and roll then turn the camera from there.
+        look_at(direction: [f64; 3]) => look_at = Some(direction);
+        /// Sets the direction that is up in a [`look_at`](Self::look_at) view. The default is +y.
+        up(direction: [f64; 3]) => up = direction;
+        /// Sets the axes that [`look_at`](Self::look_at) and [`up`](Self::up) are given in.
+        handedness(handedness: Handedness) => handedness = handedness;
+        /// Views the sphere from outside, which mirrors it left to right.
+        flip(flip: bool) => flip = flip;
+        /// Sets the horizontal field of view. Each [`Projection`] has its default.
+        hfov(degrees: f64) => target.hfov = Some(degrees);
+        /// Sets the vertical field of view. Given alone for a lens of known shape, it keeps the pixels square.
+        vfov(degrees: f64) => target.vfov = Some(degrees);
+        /// Sets the size of the whole output. The default keeps the source's resolution.
+        size(size: impl Into<OutputSize>) => size = size.into();
+        /// Sets the side of a cube's faces, in place of [`size`](Self::size).
+        face_size(pixels: u32) => face_size = Some(pixels);
+        /// Sets how a cube's faces are arranged.
+        layout(layout: CubeLayout) => target.layout = Some(layout);
+        /// Sets which face lies in each place of the layout.
+        face_order(faces: [CubeFace; 6]) => target.face_order = Some(faces);
+        /// Turns the face in each place of the layout clockwise by 0 to 3 quarter turns.
+        face_rotation(quarter_turns: [u8; 6]) => target.face_rotation = Some(quarter_turns);
+        /// Writes a stereo pair. A mono source goes to both eyes.
+        stereo(stereo: Stereo) => target.stereo = stereo;
+        /// Sets Pannini's distance, from 0 (perspective) to 100. The default is 1.
+        distance(distance: f64) => target.distance = Some(distance);
+        /// Lets fisheyes fill the frame, beyond the circle that their field of view spans.
+        /// A source with an [`in_circle`](Self::in_circle) stays round.
+        full_frame(full_frame: bool) => full_frame = full_frame;
+        /// Renders, in place of a cylinder, the disc that closes one end of it.
+        cap(cap: Cap) => cap = Some(cap);
+
+        /// Says that the source's camera looked right by this angle.
+        in_yaw(degrees: f64) => source.angles[0] = degrees;
+        /// Says that the source's camera looked up by this angle.
+        in_pitch(degrees: f64) => source.angles[1] = degrees;
+        /// Says that the source's camera was turned clockwise by this angle.
+        in_roll(degrees: f64) => source.angles[2] = degrees;
+        /// Sets the source's horizontal field of view.
+        in_hfov(degrees: f64) => source.hfov = Some(degrees);
+        /// Sets the source's vertical field of view.
+        in_vfov(degrees: f64) => source.vfov = Some(degrees);
+        /// Sets the longitude and latitude that a partial panorama's fields of view are centred on.
+        in_center(degrees: [f64; 2]) => source.center = Some(degrees);
+        /// Places a fisheye's image circle, as x, y and radius. The field of view then spans its diameter.
+        /// For a dual fisheye this is the left circle, and by default the right one lies half the width further.
+        in_circle(circle: [f64; 3]) => source.circles[0] = Some(circle);
+        /// Places the right circle of a dual fisheye.
+        in_right_circle(circle: [f64; 3]) => source.circles[1] = Some(circle);
+        /// Sets how the source's faces are arranged. The default is the layout whose shape the source has, or 3x2.
+        in_layout(layout: CubeLayout) => source.layout = Some(layout);
+        /// As [`face_order`](Self::face_order), for the source.
+        in_face_order(faces: [CubeFace; 6]) => source.face_order = Some(faces);
+        /// As [`face_rotation`](Self::face_rotation), for the source.
+        in_face_rotation(quarter_turns: [u8; 6]) => source.face_rotation = Some(quarter_turns);
+        /// Reads a stereo pair. A mono output shows the left eye.
+        in_stereo(stereo: Stereo) => source.stereo = stereo;
+        /// Sets the source's Pannini distance. The default is [`distance`](Self::distance).
+        in_distance(distance: f64) => source.distance = Some(distance);
+
+        /// In a [`job`](crate::job), sets the words that `{face}` stands for, in the order of [`CubeFace::ALL`].
+        face_names(names: [impl Into<String>; 6]) => files.face_names = Some(names.map(Into::into));
+        /// In a [`job`](crate::job), also writes both of a cylinder's caps. `{part}` names the files.
+        caps(caps: bool) => files.caps = caps;
+        /// In a [`job`](crate::job), writes the output as this many vertical slices. `{part}` names the files.
+        split(slices: u32) => files.split = Some(slices);
+        /// In a [`job`](crate::job), writes each of these views from one reading of the source. `{view}` names the files.
+        views(views: impl IntoIterator<Item = PanoView>) => files.views = Some(views.into_iter().collect());
+    }
+}
+
+impl From<Pano> for Map {
+    fn from(pano: Pano) -> Self {
+        Self::new(pano)
+    }
+}

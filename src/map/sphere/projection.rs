@@ -1,0 +1,125 @@
+//! The list of projections.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::formula::*;
+use crate::{Error, Result};
+
+/// How a projection's pictures are built.
+pub(super) enum Build {
+    Sheet(Arc<dyn Formula>),
+    Cube { equiangular: bool },
+    DualFisheye,
+}
+
+fn sheet(formula: impl Formula) -> Build {
+    Build::Sheet(Arc::new(formula))
+}
+
+macro_rules! projections {
+    ($distance:ident; $($(#[$doc:meta])* $variant:ident $name:literal => $build:expr,)*) => {
+        /// A way to lay the sphere of directions out on a picture. It parses from its [`name`](Self::name).
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Projection {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Projection {
+            /// Every projection.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name on the command line.
+            pub const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            pub(super) fn build(self, $distance: f64) -> Build {
+                match self {
+                    $(Self::$variant => $build,)*
+                }
+            }
+        }
+    };
+}
+
+projections! { distance;
+    /// Longitude and latitude are linear. 360° by 180° by default.
+    Equirect "equirect" => sheet(equirect::Equirect),
+    /// Height is the tangent of latitude. 360° by 90° by default.
+    Cylindrical "cylindrical" => sheet(cylindrical::Cylindrical),
+    /// The conformal cylinder. 360° wide by default.
+    Mercator "mercator" => sheet(mercator::Mercator),
+    /// Height is the sine of latitude. 360° by 180° by default.
+    CylindricalEqualArea "cylindrical-equal-area" => sheet(cylindrical_equal_area::CylindricalEqualArea),
+    /// An ordinary camera. 90° wide by default.
+    Perspective "perspective" => sheet(perspective::Perspective),
+    /// The conformal lens, which makes little planets. 180° wide by default.
+    Stereographic "stereographic" => sheet(stereographic::Stereographic),
+    /// The equidistant fisheye: radius grows with the angle from the axis. 180° wide by default.
+    Fisheye "fisheye" => sheet(fisheye::Fisheye),
+    /// The equal-area fisheye. 180° wide by default.
+    Equisolid "equisolid" => sheet(equisolid::Equisolid),
+    /// The fisheye whose radius is the sine of the angle from the axis. 180° wide by default.
+    Orthographic "orthographic" => sheet(orthographic::Orthographic),
+    /// The whole sphere in an ellipse, with equal areas and curved parallels.
+    Hammer "hammer" => sheet(hammer::Hammer),
+    /// The whole sphere in an ellipse, with an evenly spaced equator and central meridian.
+    Aitoff "aitoff" => sheet(aitoff::Aitoff),
+    /// The whole sphere in an ellipse, with equal areas and straight parallels.
+    Mollweide "mollweide" => sheet(mollweide::Mollweide),
+    /// The whole sphere between two sine curves, with equal areas.
+    Sinusoidal "sinusoidal" => sheet(sinusoidal::Sinusoidal),
+    /// Six perspective faces of 90°.
+    Cubemap "cubemap" => Build::Cube { equiangular: false },
+    /// Six equi-angular faces, by default in YouTube's arrangement.
+    Eac "eac" => Build::Cube { equiangular: true },
+    /// Two equidistant fisheyes, of 180° each by default: back on the left, front on the right.
+    DualFisheye "dual-fisheye" => Build::DualFisheye,
+    /// A wide view that keeps verticals and radial lines straight. 150° wide by default.
+    Pannini "pannini" => sheet(pannini::Pannini { distance }),
+    /// An octahedron unfolded to a square, with the front in the middle and the back in the corners.
+    Octahedral "octahedral" => sheet(octahedral::Octahedral),
+}
+
+impl Projection {
+    pub(crate) fn is_cube(self) -> bool {
+        matches!(self, Self::Cubemap | Self::Eac)
+    }
+
+    pub(super) fn family(self) -> Option<Family> {
+        match self.build(1.0) {
+            Build::Sheet(formula) => Some(formula.family()),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_cylinder(self) -> bool {
+        matches!(self.family(), Some(Family::Cylinder { .. }))
+    }
+
+    pub(super) fn is_fisheye(self) -> bool {
+        self == Self::DualFisheye || matches!(self.family(), Some(Family::Fisheye { .. }))
+    }
+}
+
+impl fmt::Display for Projection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Projection {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::ALL.iter().copied().find(|projection| projection.name() == text).ok_or_else(|| {
+            let names = Vec::from_iter(Self::ALL.iter().map(|projection| projection.name())).join(", ");
+            Error::invalid(format!("'{text}' is not a projection: choose from {names}"))
+        })
+    }
+}

@@ -1,0 +1,197 @@
+//! From a [`Pano`]'s options to a conversion: validation, default sizes and the rotation.
+
+use std::sync::Arc;
+
+use glam::{DMat3, DVec2, DVec3};
+
+use super::conversion::{Conversion, Image};
+use super::cube::{Cube, CubeLayout};
+use super::dual_fisheye::DualFisheye;
+use super::field::{ANGLE_SLACK, Field, Request};
+use super::formula::fisheye::Fisheye;
+use super::formula::perspective::Perspective;
+use super::formula::{Family, Formula};
+use super::pano::{Cap, Pano, Side};
+use super::picture::Picture;
+use super::pose;
+use super::projection::{Build, Projection};
+use super::sheet::Sheet;
+use super::stereo::Eyes;
+use crate::error::{finite, positive};
+use crate::map::OutputSize;
+use crate::map::step::{Spec, Step};
+use crate::{Error, MAX_SIDE, Result, Size};
+
+const MAX_PANNINI_DISTANCE: f64 = 100.0;
+
+/// A cube's default cylinder is three faces wide, where its default equirect is four.
+const CYLINDER_FROM_CUBE: f64 = 0.75;
+
+impl Spec for Pano {
+    fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
+        let eye = self.source.stereo.eye_size(input, "the source")?;
+        let request =
+            |projection, side, is_source| Request { projection, side, is_source, full_frame: self.full_frame };
+        let from = request(self.source_projection(eye)?, &self.source, true);
+        let to = request(self.to, &self.target, false);
+        self.check(&from, &to)?;
+
+        let source = self.image(&from, eye)?;
+        let mut target = self.image(&to, self.target_size(&to, &source)?)?;
+        let mut turn = self.turn()?;
+        if let Some(cap) = self.cap {
+            target = self.cap_of(&target)?;
+            turn *= pose::from_angles([0.0, if cap == Cap::Top { 90.0 } else { -90.0 }, 0.0]);
+        }
+        // A partial panorama is centred on its own middle, so that longitudes wrap as far from it as they can.
+        let longitude = self.source.center.map_or(0.0, |[longitude, _]| longitude);
+        Ok(Arc::new(Conversion::new(source, target, pose::from_angles([-longitude, 0.0, 0.0]) * turn)))
+    }
+}
+
+impl Pano {
+    fn source_projection(&self, eye: Size) -> Result<Projection> {
+        match self.from {
+            Some(from) => Ok(from),
+            None if eye.width.abs_diff(2 * eye.height) <= 1 => Ok(Projection::Equirect),
+            None => Err(Error::invalid(format!(
+                "the source is {eye}, not 2:1, so its projection is unknown: name it with --from"
+            ))),
+        }
+    }
+
+    /// The matrix from the target's directions to the source's.
+    pub(crate) fn turn(&self) -> Result<DMat3> {
+        let aim = match self.look_at {
+            Some(forward) => pose::looking_at(forward, self.up, self.handedness)?,
+            None => DMat3::IDENTITY,
+        };
+        let mirror = DMat3::from_diagonal(DVec3::new(if self.flip { -1.0 } else { 1.0 }, 1.0, 1.0));
+        Ok(pose::from_angles(self.source.angles).transpose() * aim * pose::from_angles(self.target.angles) * mirror)
+    }
+
+    /// Refuses options that are not numbers, and options that would do nothing.
+    fn check(&self, from: &Request<'_>, to: &Request<'_>) -> Result<()> {
+        check_side(from)?;
+        check_side(to)?;
+        let either = |test: fn(Projection) -> bool| test(from.projection) || test(to.projection);
+        let distances = [("--in-distance", self.source.distance), ("--distance", self.target.distance)];
+        let is_unusable = |distance: f64| !(0.0..=MAX_PANNINI_DISTANCE).contains(&distance);
+        let problem = if let Some((name, _)) = distances.iter().find(|(_, value)| value.is_some_and(is_unusable)) {
+            format!("{name} must be from 0 to {MAX_PANNINI_DISTANCE}")
+        } else if self.target.distance.is_some() && !either(|projection| projection == Projection::Pannini) {
+            "--distance applies only to pannini".to_owned()
+        } else if self.full_frame && !either(Projection::is_fisheye) {
+            "--full-frame applies only to fisheyes".to_owned()
+        } else if self.face_size.is_some() && !self.to.is_cube() {
+            format!("--face-size applies only to cubes: give the size of {} with --size", self.to)
+        } else if self.face_size.is_some() && self.size != OutputSize::Natural {
+            "give --face-size or --size, not both".to_owned()
+        } else if self.face_size == Some(0) {
+            "--face-size must be at least 1 pixel".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Error::invalid(problem))
+    }
+
+    fn build(&self, request: &Request<'_>) -> Build {
+        request.projection.build(request.side.distance.or(self.target.distance).unwrap_or(1.0))
+    }
+
+    fn image(&self, request: &Request<'_>, eye: Size) -> Result<Image> {
+        let picture: Arc<dyn Picture> = match self.build(request) {
+            Build::Sheet(formula) => Arc::new(Sheet::new(formula, request, eye.into(), request.side.circles[0])?),
+            Build::Cube { equiangular } => Arc::new(Cube::new(request, equiangular, eye)?),
+            Build::DualFisheye => Arc::new(DualFisheye::new(request, eye)?),
+        };
+        let eyes = Eyes::new(request.side.stereo, eye, picture.charts().len());
+        Ok(Image { projection: request.projection, picture, eyes })
+    }
+
+    /// The size of one eye of the target.
+    fn target_size(&self, to: &Request<'_>, source: &Image) -> Result<Size> {
+        let wanted = self.target.stereo.eye_request(self.size)?;
+        if let OutputSize::Exact(size) = wanted {
+            return size.check("the output", u64::MAX);
+        }
+        let mut resolution = source.picture.resolution();
+        if source.projection.is_cube() && self.to == Projection::Cylindrical {
+            resolution *= CYLINDER_FROM_CUBE;
+        }
+        let sheet_size = |formula: &dyn Formula| {
+            let size = Field::new(formula, to, None)?.natural_size(formula, resolution);
+            // Video codecs want even sides, and nothing else fixes those of a lens.
+            let is_lens = matches!(formula.family(), Family::View { .. } | Family::Fisheye { .. });
+            Ok::<_, Error>(if is_lens && wanted == OutputSize::Natural { (size / 2.0).round() * 2.0 } else { size })
+        };
+        let framing = |side: &Side| (side.hfov, side.vfov, side.center, side.circles);
+        let is_same_frame = source.projection == self.to && framing(&self.source) == framing(&self.target);
+        wanted.resolve(match self.build(to) {
+            Build::Cube { .. } => {
+                let face = self.face_size.map_or((resolution * std::f64::consts::FRAC_PI_2).round(), f64::from);
+                self.target.layout.unwrap_or(CubeLayout::ThreeByTwo).grid().as_dvec2() * face.max(1.0)
+            }
+            _ if is_same_frame => source.eyes.size.as_dvec2(),
+            Build::Sheet(formula) => sheet_size(formula.as_ref())?,
+            Build::DualFisheye => sheet_size(&Fisheye)?.max(DVec2::ONE) * DVec2::new(2.0, 1.0),
+        })
+    }
+
+    /// The view along the axis of `cylinder` whose circle is the cylinder's rim, at the same scale.
+    fn cap_of(&self, cylinder: &Image) -> Result<Image> {
+        let sheet = cylinder.picture.get::<Sheet>().filter(|_| self.to.is_cylinder()).ok_or_else(|| {
+            Error::invalid(format!("--caps needs a cylinder such as --to cylindrical, and {} is none", self.to))
+        })?;
+        let hfov = 180.0 - 2.0 * sheet.latitudes()[0];
+        if hfov < 1e-4 {
+            return Err(Error::invalid(format!(
+                "this {} reaches the poles, so --caps needs a smaller --vfov",
+                self.to
+            )));
+        }
+        let size = OutputSize::Natural.resolve(DVec2::splat(2.0 * sheet.resolution()))?;
+        let side = Side { hfov: Some(hfov), ..Side::default() };
+        let request = Request { projection: Projection::Perspective, side: &side, is_source: false, full_frame: false };
+        let view = Sheet::new(Arc::new(Perspective), &request, size.into(), None)?;
+        let picture = Arc::new(view.within_disc((hfov / 2.0).to_radians().tan()));
+        Ok(Image { projection: request.projection, picture, eyes: Eyes::new(self.target.stereo, size, 1) })
+    }
+}
+
+fn check_side(request: &Request<'_>) -> Result<()> {
+    let Request { projection, side, .. } = *request;
+    for (name, angle) in ["yaw", "pitch", "roll"].into_iter().zip(side.angles) {
+        if !angle.is_finite() {
+            finite(&request.option(name), angle)?;
+        }
+    }
+    for angle in side.center.into_iter().flatten() {
+        finite("--in-center", angle)?;
+    }
+    for [x, y, radius] in side.circles.into_iter().flatten() {
+        positive("the radius of --in-circle", radius)?;
+        if radius < 0.5 || [x, y, radius].iter().any(|value| value.is_nan() || value.abs() > MAX_SIDE.into()) {
+            return Err(Error::invalid(format!("--in-circle {x},{y},{radius} is no circle in pixels")));
+        }
+    }
+    let is_whole = projection.is_cube() || matches!(projection.family(), Some(Family::World(_)));
+    let narrows = |fov: Option<f64>, whole: f64| {
+        is_whole && fov.is_some_and(|fov| fov.is_nan() || (fov - whole).abs() > ANGLE_SLACK)
+    };
+    let misplaced = [
+        ("hfov", narrows(side.hfov, 360.0)),
+        ("vfov", narrows(side.vfov, 180.0)),
+        ("layout", side.layout.is_some() && !projection.is_cube()),
+        ("face-order", side.face_order.is_some() && !projection.is_cube()),
+        ("face-rotation", side.face_rotation.is_some() && !projection.is_cube()),
+        ("center", side.center.is_some() && !projection.is_cylinder()),
+        ("circle", side.circles[0].is_some() && !projection.is_fisheye()),
+        ("circle for a second lens", side.circles[1].is_some() && projection != Projection::DualFisheye),
+        ("distance", request.is_source && side.distance.is_some() && projection != Projection::Pannini),
+    ];
+    match misplaced.into_iter().find(|&(_, is_misplaced)| is_misplaced) {
+        Some((name, _)) => Err(Error::invalid(format!("{} does not apply to {projection}", request.option(name)))),
+        None => Ok(()),
+    }
+}

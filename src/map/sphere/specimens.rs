@@ -1,0 +1,53 @@
+//! One conversion for each variant of the shader.
+
+use super::public::*;
+use crate::Size;
+use crate::map::Specimen;
+
+const EQUIRECT: Size = Size::new(96, 48);
+
+fn shape(projection: Projection) -> Size {
+    match projection {
+        Projection::Cubemap | Projection::Eac => Size::new(72, 48),
+        _ if projection == Projection::DualFisheye || projection.is_cylinder() => EQUIRECT,
+        Projection::Hammer | Projection::Aitoff | Projection::Mollweide | Projection::Sinusoidal => EQUIRECT,
+        _ => Size::new(56, 56),
+    }
+}
+
+pub(in crate::map) fn specimens() -> Vec<Specimen> {
+    use Projection::{Cubemap, Cylindrical, DualFisheye, Equirect, Fisheye};
+
+    let turned = |from, to| Pano::new(from, to).yaw(31.0).pitch(-17.0).roll(9.0).size(shape(to));
+    let mut specimens = Vec::new();
+    for &projection in Projection::ALL {
+        specimens.push(Specimen::new(format!("equirect to {projection}"), EQUIRECT, turned(Equirect, projection)));
+        if projection != Equirect {
+            let name = format!("{projection} to equirect");
+            specimens.push(Specimen::new(name, shape(projection), turned(projection, Equirect)));
+        }
+    }
+    let (cube, pair) = (shape(Cubemap), Size::new(96, 96));
+    let one_pole = |pano: Pano| pano.in_vfov(120.0).in_center([20.0, -30.0]);
+    let variants = [
+        ("slide", EQUIRECT, Pano::new(Equirect, Equirect).yaw(40.0)),
+        ("slide with one pole", Size::new(96, 32), one_pole(Pano::new(Equirect, Equirect))),
+        ("one pole", Size::new(96, 32), one_pole(turned(Equirect, Equirect))),
+        ("partial panorama", EQUIRECT, turned(Equirect, Equirect).in_hfov(170.0).in_vfov(85.0)),
+        ("relayout", cube, Pano::new(Cubemap, Cubemap).yaw(90.0).layout(CubeLayout::Cross)),
+        ("cross", EQUIRECT, Pano::new(Equirect, Cubemap).yaw(31.0).layout(CubeLayout::VerticalCross)),
+        ("cap", EQUIRECT, Pano::new(Equirect, Cylindrical).yaw(31.0).cap(Cap::Top)),
+        ("cropped fisheye", Size::new(64, 48), turned(Fisheye, Equirect).in_circle([30.2, 22.7, 28.0])),
+        ("full-frame fisheye", Size::new(64, 48), turned(Fisheye, Equirect).full_frame(true)),
+        ("overlapping lenses", EQUIRECT, turned(DualFisheye, Equirect).in_hfov(210.0)),
+        ("lenses with a gap", EQUIRECT, turned(DualFisheye, Equirect).in_hfov(160.0)),
+        ("stereo", pair, turned(Equirect, Equirect).in_stereo(Stereo::TopBottom).stereo(Stereo::SideBySide)),
+        (
+            "stereo cubes",
+            Size::new(72, 96),
+            turned(Cubemap, Equirect).in_stereo(Stereo::TopBottom).stereo(Stereo::TopBottom).size(pair),
+        ),
+    ];
+    specimens.extend(variants.map(|(name, source, pano)| Specimen::new(format!("pano {name}"), source, pano)));
+    specimens
+}
