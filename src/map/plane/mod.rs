@@ -1,9 +1,15 @@
 //! Maps of the plane.
 
 mod affine;
+mod anamorph;
+mod bilinear;
+mod camera;
 mod complex;
 mod fit;
+mod homography;
 mod linear;
+mod projector;
+mod quad;
 mod resize;
 mod rotate;
 
@@ -13,10 +19,21 @@ use crate::{Error, Result, Size};
 /// The items that `rewarp::map` exports.
 pub(super) mod public {
     pub use super::affine::Affine;
+    pub use super::anamorph::{Anamorph, Mirror};
+    pub use super::camera::{Camera, CameraProjection};
     pub use super::complex::Complex;
     pub use super::fit::Fit;
+    pub use super::quad::{Quad, QuadModel};
     pub use super::resize::Resize;
     pub use super::rotate::Rotate;
+
+    /// Points, line segments and frames in space, as a [`Camera`] sees them.
+    ///
+    /// x is right, y is up and z is forward, which is a left-handed frame. Angles are in degrees.
+    pub mod space {
+        pub use crate::map::plane::projector::Projector;
+        pub use crate::math::space::{Angles, Basis, Cylindrical, Spherical, flip_handedness};
+    }
 }
 
 /// The largest coordinate or factor. Products of a few of them still fit in a shader's f32.
@@ -45,10 +62,11 @@ fn unit(given: Option<f64>, source: Size) -> Result<f64> {
 pub(super) fn specimens() -> Vec<super::Specimen> {
     use public::*;
 
-    use super::Specimen;
+    use super::{OutputSize, Specimen};
 
     let source = Size::new(96, 64);
     let complex = |text| Complex::new(text).unwrap();
+    let quad = Quad::new([[12.0, 7.5], [88.0, -4.0], [80.3, 55.0], [5.0, 48.0]]);
     vec![
         Specimen::new("rotate", source, Rotate::new(17.0)),
         Specimen::new("rotate crop", source, Rotate::new(-100.0).fit(Fit::Crop)),
@@ -57,5 +75,14 @@ pub(super) fn specimens() -> Vec<super::Specimen> {
         Specimen::new("complex", source, complex("sin(z)*exp(z/2)/3 + z^3/5")),
         Specimen::new("complex with no constants", source, complex("z^2")),
         Specimen::new("complex forward", source, complex("sqrt((z-0.3i)/(1+0.3i*z))").forward(true)),
+        Specimen::new("quad", source, quad.clone()),
+        Specimen::new("quad inverse", source, quad.clone().inverse(true)),
+        Specimen::new("quad bilinear", source, quad.clone().model(QuadModel::Bilinear)),
+        Specimen::new("quad bilinear inverse", source, quad.model(QuadModel::Bilinear).inverse(true)),
+        Specimen::new("camera", source, Camera::new().eye([1.2, 0.7, -2.0]).near(1.9).far(3.0)),
+        Specimen::new("cylinder", source, Anamorph::new(Mirror::Cylinder).size(OutputSize::Width(120))),
+        Specimen::new("cylinder inverse", source, Anamorph::new(Mirror::Cylinder).inverse(true)),
+        Specimen::new("cone", source, Anamorph::new(Mirror::Cone).size(OutputSize::Width(100))),
+        Specimen::new("cone inverse", source, Anamorph::new(Mirror::Cone).inverse(true)),
     ]
 }

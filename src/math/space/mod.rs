@@ -1,6 +1,14 @@
-//! Angles, coordinates and frames in the plane and in space.
+//! Coordinates and frames in space.
+//!
+//! x is right, y is up and z is forward, which is a left-handed frame. Angles are in degrees.
+
+mod basis;
+mod coordinates;
 
 use glam::DVec2;
+
+pub use basis::{Angles, Basis};
+pub use coordinates::{Cylindrical, Spherical, flip_handedness};
 
 /// The cosine and sine of an angle in degrees. Right angles give exactly 0 and ±1.
 pub(crate) fn cos_sin_degrees(degrees: f64) -> DVec2 {
@@ -13,4 +21,10 @@ pub(crate) fn cos_sin_degrees(degrees: f64) -> DVec2 {
         2 => -rest,
         _ => -rest.perp(),
     }
+}
+
+/// The angle of (x, y) in degrees, above -180 and up to 180. The origin gives 0.
+fn atan2_degrees(y: f64, x: f64) -> f64 {
+    // Adding zero turns -0 into 0.
+    (y + 0.0).atan2(x + 0.0).to_degrees()
 }

@@ -1,13 +1,17 @@
 //! The options of the plane maps.
 
 mod affine;
+mod anamorph;
+mod camera;
+
+use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Subcommand};
-use rewarp::map::{Complex, Fit, Resize, Rotate};
-use rewarp::{Map, Result};
+use rewarp::map::{Complex, Fit, Quad, QuadModel, Resize, Rotate};
+use rewarp::{Error, Map, Result};
 
-use super::SizeArg;
+use super::{SizeArg, corners};
 
 #[derive(Clone, Debug, Subcommand)]
 pub enum PlaneMap {
@@ -17,8 +21,14 @@ pub enum PlaneMap {
     Resize(ResizeArgs),
     /// Translate, scale, rotate, shear and reflect, in the order given, or apply a matrix
     Affine(Box<affine::AffineArgs>),
+    /// Straighten a photographed quadrilateral, or put a picture into one
+    Quad(QuadArgs),
+    /// View a picture as a rectangle in 3D
+    Camera(Box<camera::CameraArgs>),
     /// Warp by any function of a complex number, such as z^2 or exp(z)
     Complex(ComplexArgs),
+    /// Make the drawing that looks right in a cylindrical or conical mirror
+    Anamorph(anamorph::AnamorphArgs),
 }
 
 impl PlaneMap {
@@ -27,6 +37,11 @@ impl PlaneMap {
             Self::Rotate(args) => Rotate::new(args.angle).fit(args.fit).size(args.size.get()).into(),
             Self::Resize(args) => args.scale.map_or(Resize::to(args.size.get()), Resize::by).into(),
             Self::Affine(args) => args.to_map(),
+            Self::Quad(args) => {
+                Quad::new(args.corners).model(args.model).inverse(args.inverse).size(args.size.get()).into()
+            }
+            Self::Camera(args) => args.to_map(),
+            Self::Anamorph(args) => args.to_map(),
             Self::Complex(args) => {
                 let complex = Complex::new(&args.expr)?.forward(args.forward).size(args.size.get());
                 with(complex, args.unit, Complex::unit).into()
@@ -58,6 +73,21 @@ pub struct ResizeArgs {
 }
 
 #[derive(Clone, Debug, Args)]
+pub struct QuadArgs {
+    /// The points that go to the corner pixels, each x,y: top left, top right, bottom right, bottom left
+    #[arg(long, value_name = "\"TL TR BR BL\"", allow_hyphen_values = true, value_parser = corners)]
+    corners: [[f64; 2]; 4],
+    /// Keep straight lines straight, or keep even steps along the sides even
+    #[arg(long, default_value = "perspective", value_parser = one_of::<QuadModel>(&["perspective", "bilinear"]))]
+    model: QuadModel,
+    /// Put the picture into the quadrilateral instead; --size is then the canvas
+    #[arg(long)]
+    inverse: bool,
+    #[command(flatten)]
+    size: SizeArg,
+}
+
+#[derive(Clone, Debug, Args)]
 pub struct ComplexArgs {
     /// The output at z shows the source at f(z); 0 is the centre and i is up
     ///
@@ -80,6 +110,14 @@ fn with<B, T>(builder: B, option: Option<T>, set: impl FnMut(B, T) -> B) -> B {
     option.into_iter().fold(builder, set)
 }
 
+/// Parses one of `names`, which help and completions list.
+fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
 fn fit() -> impl TypedValueParser<Value = Fit> {
-    PossibleValuesParser::new(["keep", "expand", "crop"]).try_map(|name| name.parse::<Fit>())
+    one_of(&["keep", "expand", "crop"])
 }
