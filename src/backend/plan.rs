@@ -3,8 +3,9 @@
 use glam::{DVec2, DVec3, DVec4, Vec4Swizzles};
 
 use crate::frame::Texel;
+use crate::map::step::Mapped;
 use crate::map::surface::Seams;
-use crate::map::{Geometry, Map, View};
+use crate::map::{Geometry, Map, OUTLINE_SLACK, View};
 use crate::sample::color;
 use crate::sample::footprint::{Footprint, Slopes};
 use crate::sample::lattice::Lattice;
@@ -83,6 +84,24 @@ impl Plan {
 
     pub(crate) fn has_poles(&self) -> bool {
         matches!(self.geometry.surface().seams, Seams::Globe)
+    }
+
+    /// The coverage and the footprint of the sample at `point` of the output, which maps to `here`.
+    pub(crate) fn examine(
+        &self,
+        lattice: Lattice,
+        point: DVec2,
+        view: View,
+        here: &Mapped,
+    ) -> (f64, Option<Footprint>) {
+        if self.antialias != Antialias::Auto {
+            return (f64::from(here.margin >= -OUTLINE_SLACK), None);
+        }
+        let output = self.geometry.output_size();
+        let slopes = Slopes::measure(|point| self.geometry.map(point, view), output, point, here);
+        let overhang = (point - (output.as_dvec2() - 1.0)).max_element().max(0.0);
+        let footprint = Footprint::of(slopes.in_texels(lattice.spacing()), self.has_poles(), self.top_level);
+        (slopes.coverage(here.margin, overhang), footprint)
     }
 
     /// The whole output is probed, and not the region, so that a region equals a crop of the whole.

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 
 use super::plan::{Plan, PlanePlan};
 use crate::frame::Plane;
+use crate::map::View;
 use crate::map::step::Mapped;
-use crate::map::{OUTLINE_SLACK, View};
 use crate::sample::color;
 use crate::sample::filter::NEAREST_OFFSET;
-use crate::sample::footprint::{Footprint, Slopes};
+use crate::sample::footprint::Footprint;
 use crate::sample::lattice::PYRAMID_WEIGHTS;
 use crate::sample::tap::Taps;
 use crate::{Antialias, Depth, Filter, FrameView, FrameViewMut, Rect};
@@ -64,18 +64,7 @@ impl Sampler<'_> {
 
     fn shade(&self, point: DVec2, view: View, here: Option<Mapped>) -> DVec4 {
         let Some(here) = here else { return self.plane.background };
-        let (coverage, footprint) = if self.plan.antialias == Antialias::Auto {
-            let output = self.plan.geometry.output_size();
-            let slopes = Slopes::measure(|point| self.plan.geometry.map(point, view), output, point, &here);
-            let overhang = (point - (output.as_dvec2() - 1.0)).max_element().max(0.0);
-            let jacobian = slopes.in_texels(self.plane.lattice.spacing());
-            (
-                slopes.coverage(here.margin, overhang),
-                Footprint::of(jacobian, self.plan.has_poles(), self.plan.top_level),
-            )
-        } else {
-            (f64::from(here.margin >= -OUTLINE_SLACK), None)
-        };
+        let (coverage, footprint) = self.plan.examine(self.plane.lattice, point, view, &here);
         if coverage == 0.0 {
             return self.plane.background;
         }
@@ -90,22 +79,12 @@ impl Sampler<'_> {
     }
 
     fn filter(&self, here: &Mapped, Footprint { level, width, height, shear }: Footprint) -> DVec4 {
-        let kernel = self.plan.filter.kernel();
         let center = self.plane.lattice.level(level).to_texels(here.position);
-        let within = |center: f64, scale: f64| {
-            let reach = scale * f64::from(kernel.radius());
-            (center - reach).floor() as i32 + 1..(center + reach).ceil() as i32
-        };
         let (mut sum, mut total, mut least) = (DVec4::ZERO, 0.0, DVec4::ZERO);
-        for y in within(center.y, height) {
-            let down = f64::from(y) - center.y;
-            let middle = center.x + shear * down;
-            for x in within(middle, width) {
-                let weight = kernel.weight(down / height) * kernel.weight((f64::from(x) - middle) / width);
-                let tap = self.tap(level, here.chart, IVec2::new(x, y), false);
-                (sum, total, least) = (sum + tap * weight, total + weight, least.min(tap));
-            }
-        }
+        self.plan.filter.kernel().visit_taps(center, [width, height, shear], |texel, weight| {
+            let tap = self.tap(level, here.chart, texel, false);
+            (sum, total, least) = (sum + tap * weight, total + weight, least.min(tap));
+        });
         // Floats do not saturate, so a negative lobe would ring a sun with negative light. A channel whose taps are
         // all at least zero stays so.
         let color = sum / total;

@@ -93,6 +93,24 @@ impl Rect {
         (low, low + self.size().as_dvec2())
     }
 
+    /// The pixels that both have, if there are any.
+    pub(crate) fn intersection(self, other: Self) -> Option<Self> {
+        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let right = (self.x + self.width).min(other.x + other.width);
+        let bottom = (self.y + self.height).min(other.y + other.height);
+        (x < right && y < bottom).then(|| Self::new(x, y, right - x, bottom - y))
+    }
+
+    /// Cuts the rectangle into parts of at most `tile`, row by row.
+    pub(crate) fn tiles(self, tile: Size) -> impl Iterator<Item = Self> {
+        let cuts = |first: u32, count: u32, step: u32| {
+            (first..first + count).step_by(step as usize).map(move |start| (start, step.min(first + count - start)))
+        };
+        cuts(self.y, self.height, tile.height).flat_map(move |(y, height)| {
+            cuts(self.x, self.width, tile.width).map(move |(x, width)| Self::new(x, y, width, height))
+        })
+    }
+
     pub(crate) fn fits_in(self, size: Size) -> bool {
         u64::from(self.x) + u64::from(self.width) <= size.width.into()
             && u64::from(self.y) + u64::from(self.height) <= size.height.into()

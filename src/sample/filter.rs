@@ -4,6 +4,8 @@ use std::f64::consts::PI;
 use std::fmt;
 use std::str::FromStr;
 
+use glam::{DVec2, IVec2};
+
 use crate::{Error, Result};
 
 /// How the source is interpolated between its pixels.
@@ -30,12 +32,12 @@ pub(crate) const NEAREST_OFFSET: f64 = 0.5 + 1.0 / 512.0;
 /// The factors keep its zeros exact, so that whole-pixel moves copy values.
 pub(crate) const LANCZOS_SERIES: [f64; 7] = [
     1.0 / 324.0,
-    -1.097_088_296_4e-3,
-    1.816_737_571_8e-4,
-    -1.862_060_802_4e-5,
-    1.288_367_654_0e-6,
-    -5.758_336_432_6e-8,
-    1.263_113_937_1e-9,
+    -1.097_110_557_6e-3,
+    1.816_994_453_9e-4,
+    -1.863_239_784_0e-5,
+    1.290_921_962_2e-6,
+    -5.784_496_330_7e-8,
+    1.273_323_625_3e-9,
 ];
 
 /// A filter's weight as a function of the distance from the sample.
@@ -80,6 +82,21 @@ impl Kernel {
             Self::Cubic { near, far } => if x < 1.0 { near } else { far }.iter().rfold(0.0, |sum, c| sum * x + c),
             Self::Lanczos3 if x.fract() == 0.0 => f64::from(x == 0.0),
             Self::Lanczos3 => 3.0 * (PI * x).sin() * (PI * x / 3.0).sin() / (PI * x).powi(2),
+        }
+    }
+
+    /// Visits the texels under the kernel, with their weights. The measures are those of a `Footprint`.
+    pub(crate) fn visit_taps(self, center: DVec2, [width, height, shear]: [f64; 3], mut visit: impl FnMut(IVec2, f64)) {
+        let within = |center: f64, scale: f64| {
+            let reach = scale * f64::from(self.radius());
+            (center - reach).floor() as i32 + 1..(center + reach).ceil() as i32
+        };
+        for y in within(center.y, height) {
+            let down = f64::from(y) - center.y;
+            let (middle, row_weight) = (center.x + shear * down, self.weight(down / height));
+            for x in within(middle, width) {
+                visit(IVec2::new(x, y), row_weight * self.weight((f64::from(x) - middle) / width));
+            }
         }
     }
 }

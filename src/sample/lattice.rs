@@ -81,6 +81,12 @@ impl Bounds {
         self.last - self.first + 1
     }
 
+    /// For bounds that lie inside an image.
+    pub(crate) fn to_rect(self) -> Rect {
+        let (first, count) = (self.first.as_uvec2(), self.count().as_uvec2());
+        Rect::new(first.x, first.y, count.x, count.y)
+    }
+
     pub(crate) fn contains(self, texel: IVec2) -> bool {
         texel.cmpge(self.first).all() && texel.cmple(self.last).all()
     }

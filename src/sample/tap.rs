@@ -4,14 +4,15 @@ use glam::{DVec2, IVec2};
 
 use super::filter::NEAREST_OFFSET;
 use super::lattice::{Bounds, CORNER_NUDGE, Lattice, RIM_CLEARANCE, RIM_INSET};
-use crate::Edge;
 use crate::map::surface::{Fold, Rule, Surface};
+use crate::{Edge, Rect};
 
 /// One chart of one pyramid level, extended without end by its surface's seams.
 #[derive(Clone, Copy)]
 pub(crate) struct Taps<'a> {
     surface: &'a Surface,
     edge: Edge,
+    rules: [Rule; 2],
     lattice: Lattice,
     level: u32,
     chart: u32,
@@ -24,7 +25,8 @@ impl<'a> Taps<'a> {
     pub(crate) fn new(surface: &'a Surface, edge: Edge, plane: Lattice, level: u32, chart: u32) -> Self {
         let lattice = plane.level(level);
         let rim = surface.custom().filter(|fold| level == 0 && fold.has_rim());
-        Self { surface, edge, lattice, level, chart, bounds: lattice.bounds(surface.charts[chart as usize]), rim }
+        let bounds = lattice.bounds(surface.charts[chart as usize]);
+        Self { surface, edge, rules: surface.rules(edge), lattice, level, chart, bounds, rim }
     }
 
     /// Whether every texel of `area` stands for itself.
@@ -45,7 +47,8 @@ impl<'a> Taps<'a> {
         }
         let is_custom = self.surface.custom().is_some();
         if self.level == 0 && !is_custom {
-            return visit(self.by_rules(texel), 1.0);
+            let (row, sideways) = self.row_by_rules(texel.y);
+            return visit(IVec2::new(self.column_by_rules(texel.x + sideways), row), 1.0);
         }
         // A coarse level's width need not divide the chart's, so even a plain wrap lands between texels.
         let outside = (texel - self.bounds.clamp(texel)).signum();
@@ -69,13 +72,28 @@ impl<'a> Taps<'a> {
         }
     }
 
+    /// Whether every tap is one whole texel, which [`row_by_rules`](Self::row_by_rules) finds.
+    pub(crate) fn follow_rules(&self) -> bool {
+        let Rect { x, y, width, height } = self.surface.charts[self.chart as usize];
+        let period = 2 << self.lattice.shift.max_element();
+        let divides = [x, y, width, height].iter().all(|side| side.is_multiple_of(period));
+        self.surface.custom().is_none() && (self.level == 0 || divides)
+    }
+
+    /// The row that stands for row `y`, and how many texels sideways its taps move.
     /// On an odd width, half a turn is half a texel out. At a pole, that is no distance at all.
-    fn by_rules(&self, texel: IVec2) -> IVec2 {
-        let [x_rule, y_rule] = self.surface.rules(self.edge);
-        let (count, mut offset) = (self.bounds.count(), texel - self.bounds.first);
-        if y_rule == Rule::Pole && offset.y.rem_euclid(2 * count.y) >= count.y {
-            offset.x += count.x / 2;
-        }
-        self.bounds.first + IVec2::new(x_rule.index(offset.x, count.x), y_rule.index(offset.y, count.y))
+    pub(crate) fn row_by_rules(&self, y: i32) -> (i32, i32) {
+        let (count, offset) = (self.bounds.count(), y - self.bounds.first.y);
+        let is_past_pole = self.rules[1] == Rule::Pole && offset.rem_euclid(2 * count.y) >= count.y;
+        (self.bounds.first.y + self.rules[1].index(offset, count.y), if is_past_pole { count.x / 2 } else { 0 })
+    }
+
+    pub(crate) fn clamps_columns(&self) -> bool {
+        self.rules[0] == Rule::Clamp
+    }
+
+    /// The column that stands for column `x`.
+    pub(crate) fn column_by_rules(&self, x: i32) -> i32 {
+        self.bounds.first.x + self.rules[0].index(x - self.bounds.first.x, self.bounds.count().x)
     }
 }

@@ -1,20 +1,98 @@
-//! The CPU back end.
+//! The CPU back end. It has no code for any one map.
+//!
+//! [`mesh`] cuts the output into cells in which polynomials stand in for the map. [`paint`] cuts cells into tiles,
+//! [`shade`] places each tile's samples, and [`sampler`] converts the [`window`] of the source under them to planes
+//! of floats, which the SIMD kernels of [`interpolate`] and [`stretch`] filter.
+
+mod canvas;
+mod codec;
+mod interpolate;
+mod mesh;
+mod paint;
+mod pass;
+mod points;
+mod pyramid;
+mod quartic;
+mod rows;
+mod sampler;
+mod shade;
+mod simd;
+mod stretch;
+mod weights;
+mod window;
+
+use std::cell::RefCell;
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub(crate) use pyramid::Pyramid;
+use rayon::prelude::*;
+pub(crate) use simd::Isa;
 
 use super::plan::Plan;
 use crate::{FrameView, FrameViewMut, Rect, Result};
+use canvas::Canvas;
+use paint::Painter;
+use pass::Pass;
 
 /// What the CPU back end derives from one source frame.
 #[derive(Default)]
-pub(crate) struct SourceCache {}
+pub(crate) struct SourceCache {
+    /// The latest pyramid, and a description of all that it depends on.
+    pyramid: Mutex<Option<(String, Arc<Pyramid>)>>,
+}
+
+impl SourceCache {
+    /// The levels that `plan` may read. They are built on the current thread pool, once for all plans that agree on
+    /// the source's seams and light.
+    pub(crate) fn pyramid(&self, plan: &Plan, source: &FrameView<'_>) -> Result<Arc<Pyramid>> {
+        if plan.top_level == 0 {
+            return Ok(Arc::default());
+        }
+        let key = format!("{:?}", (plan.geometry.surface(), plan.edge, plan.linear));
+        // The lock is never held while building: a pool thread that waits may take on work that needs it.
+        let lock = || self.pyramid.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, pyramid)) = lock().as_ref().filter(|(known, _)| *known == key) {
+            return Ok(pyramid.clone());
+        }
+        *lock() = None;
+        let pyramid = Arc::new(Pyramid::build(Isa::detect(), plan, source)?);
+        *lock() = Some((key, pyramid.clone()));
+        Ok(pyramid)
+    }
+}
 
 /// Fills `target` with the rectangle `area` of the whole output, on the current thread pool.
 pub(crate) fn render(
     plan: &Plan,
     source: &FrameView<'_>,
-    _cache: &SourceCache,
+    cache: &SourceCache,
     area: Rect,
     target: &mut FrameViewMut<'_>,
 ) -> Result<()> {
-    super::reference::render(plan, source, area, target);
+    render_with(Isa::detect(), plan, source, cache.pyramid(plan, source)?.as_ref(), area, target);
     Ok(())
+}
+
+/// [`render`] with a given instruction set.
+pub(super) fn render_with(
+    isa: Isa,
+    plan: &Plan,
+    source: &FrameView<'_>,
+    pyramid: &Pyramid,
+    area: Rect,
+    target: &mut FrameViewMut<'_>,
+) {
+    thread_local!(static PAINTER: RefCell<Painter> = RefCell::default());
+
+    let passes = Pass::all(isa, plan, source, pyramid);
+    let mut rest = target.planes.as_mut_slice();
+    let mut tasks = Vec::new();
+    for pass in &passes {
+        let planes = rest.split_off_mut(..pass.planes.len()).unwrap_or_default();
+        let canvases = Canvas::split(planes, pass.lattice.bounds(area).to_rect());
+        tasks.extend(canvases.into_iter().map(|canvas| (pass, canvas)));
+    }
+    tasks.into_par_iter().with_max_len(1).for_each(|(pass, mut canvas)| {
+        PAINTER.with_borrow_mut(|painter| painter.paint(pass, &mut canvas));
+    });
 }

@@ -1,0 +1,103 @@
+//! Lists of sample positions and of their colours, stored by groups of eight.
+
+use std::ops::Range;
+
+use glam::Vec2;
+
+use super::simd::*;
+
+/// The most groups in a list.
+pub(super) const CAPACITY: usize = 256;
+
+/// Groups from one plane of a buffer to the next. It is odd, so that planes do not share cache sets.
+pub(super) const PLANE_LEN: usize = CAPACITY + 9;
+
+/// Room for `N` planes.
+pub(super) struct Buffer<const N: usize>(pub Vec<Group>);
+
+impl<const N: usize> Default for Buffer<N> {
+    fn default() -> Self {
+        Self(vec![Group::ZERO; N * PLANE_LEN])
+    }
+}
+
+impl<const N: usize> Buffer<N> {
+    /// The first `len` groups of each plane.
+    pub(super) fn planes(&self, len: usize) -> [&[Group]; N] {
+        std::array::from_fn(|plane| &self.0[plane * PLANE_LEN..][..len])
+    }
+
+    pub(super) fn planes_mut(&mut self, len: usize) -> [&mut [Group]; N] {
+        let mut planes = self.0.chunks_mut(PLANE_LEN);
+        std::array::from_fn(|_| &mut planes.next().unwrap_or_default()[..len])
+    }
+
+    /// The value of one sample in each plane.
+    pub(super) fn get(&self, sample: usize) -> [f32; N] {
+        std::array::from_fn(|plane| flat(&self.0)[plane * PLANE_LEN * LANES + sample])
+    }
+
+    pub(super) fn set(&mut self, sample: usize, values: [f32; N]) {
+        for (plane, value) in values.into_iter().enumerate() {
+            flat_mut(&mut self.0)[plane * PLANE_LEN * LANES + sample] = value;
+        }
+    }
+}
+
+/// Positions in texels.
+#[derive(Clone, Copy)]
+pub(super) struct Points<'a> {
+    pub x: &'a [Group],
+    pub y: &'a [Group],
+    /// Added to each position.
+    pub shift: Vec2,
+    /// How many lanes of each group matter. The others hold valid positions too.
+    pub lanes: usize,
+}
+
+impl Points<'_> {
+    pub(super) fn len(&self) -> usize {
+        self.x.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn position<S: Simd>(&self, simd: S, index: usize) -> (f32x8<S>, f32x8<S>) {
+        (self.x[index].load(simd) + self.shift.x, self.y[index].load(simd) + self.shift.y)
+    }
+
+    pub(super) fn part(&self, range: Range<usize>) -> Self {
+        Self { x: &self.x[range.clone()], y: &self.y[range], ..*self }
+    }
+}
+
+/// The measures of a `Footprint` for each point.
+#[derive(Clone, Copy)]
+pub(super) struct Shapes<'a> {
+    pub width: &'a [Group],
+    pub height: &'a [Group],
+    pub shear: &'a [Group],
+}
+
+impl Shapes<'_> {
+    pub(super) fn part(&self, range: Range<usize>) -> Self {
+        Self { width: &self.width[range.clone()], height: &self.height[range.clone()], shear: &self.shear[range] }
+    }
+}
+
+/// Where the colours of a list of points go: planes that are [`PLANE_LEN`] apart.
+pub(super) struct Colors<'a> {
+    pub groups: &'a mut [Group],
+    pub channels: usize,
+}
+
+impl Colors<'_> {
+    #[inline(always)]
+    pub(super) fn plane(&mut self, channel: usize) -> &mut [Group] {
+        &mut self.groups[channel * PLANE_LEN..]
+    }
+
+    /// The same planes, from group `first` on.
+    pub(super) fn from(&mut self, first: usize) -> Colors<'_> {
+        Colors { groups: &mut self.groups[first..], channels: self.channels }
+    }
+}

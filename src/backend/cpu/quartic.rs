@@ -1,0 +1,127 @@
+//! Polynomials that stand in for a map over one cell of the mesh.
+
+use glam::DVec2;
+
+use super::simd::*;
+use crate::Rect;
+
+/// Nodes along each side of a cell.
+pub(super) const NODES: usize = 5;
+
+/// A value at each node of a cell, by row and then by column.
+pub(super) type NodeValues<T = f64> = [[T; NODES]; NODES];
+
+/// Where the nodes of a cell lie: evenly from its first pixel to its last.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Grid {
+    pub center: DVec2,
+    /// From one node to the next.
+    pub step: DVec2,
+}
+
+impl Grid {
+    pub(super) fn over(cell: Rect) -> Self {
+        let span = cell.size().as_dvec2() - 1.0;
+        Self { center: DVec2::new(cell.x.into(), cell.y.into()) + span / 2.0, step: span / (NODES - 1) as f64 }
+    }
+
+    pub(super) fn node(&self, column: usize, row: usize) -> DVec2 {
+        self.center + (DVec2::new(column as f64, row as f64) - 2.0) * self.step
+    }
+}
+
+/// The polynomial of degree 4 in x and in y that passes through a cell's nodes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Quartic {
+    /// `terms[j][i]` multiplies `x^i y^j`. Offsets are in whole pixels from `center`, so that whole-pixel moves
+    /// stay exact in f32.
+    terms: NodeValues<f32>,
+    center: DVec2,
+}
+
+/// The powers' coefficients for values at -2, -1, 0, 1 and 2 times `step`.
+fn interpolate([a, b, c, d, e]: [f64; NODES], step: f64) -> [f64; NODES] {
+    let (near_odd, far_odd, near_even, far_even) = (d - b, e - a, (d - c) + (b - c), (e - c) + (a - c));
+    let per_step = step.recip();
+    [
+        c,
+        (8.0 * near_odd - far_odd) * (per_step * (1.0 / 12.0)),
+        (16.0 * near_even - far_even) * (per_step.powi(2) * (1.0 / 24.0)),
+        (far_odd - 2.0 * near_odd) * (per_step.powi(3) * (1.0 / 12.0)),
+        (far_even - 4.0 * near_even) * (per_step.powi(4) * (1.0 / 24.0)),
+    ]
+}
+
+impl Quartic {
+    pub(super) fn through(grid: &Grid, values: &NodeValues) -> Self {
+        let rows = values.map(|row| interpolate(row, grid.step.x));
+        let columns: NodeValues = std::array::from_fn(|i| interpolate(rows.map(|row| row[i]), grid.step.y));
+        Self { terms: std::array::from_fn(|j| columns.map(|column| column[j] as f32)), center: grid.center }
+    }
+
+    /// The derivatives along x and y.
+    pub(super) fn slopes(&self) -> [Self; 2] {
+        let term = |j: usize, i: usize| self.terms.get(j).and_then(|row| row.get(i)).copied().unwrap_or(0.0);
+        let along_x = std::array::from_fn(|j| std::array::from_fn(|i| (i + 1) as f32 * term(j, i + 1)));
+        let along_y = std::array::from_fn(|j| std::array::from_fn(|i| (j + 1) as f32 * term(j + 1, i)));
+        [Self { terms: along_x, ..*self }, Self { terms: along_y, ..*self }]
+    }
+
+    /// How far the value moves over a rectangle of this size at the cell's centre.
+    pub(super) fn travel(&self, width: u32, height: u32) -> f32 {
+        self.terms[0][1].abs() * width as f32 + self.terms[1][0].abs() * height as f32
+    }
+
+    /// Writes the value at every sample of `tile`.
+    pub(super) fn fill(&self, isa: Isa, tile: &Tile<'_>, values: &mut [Group]) {
+        for (offset, layer) in tile.offsets.iter().zip(values.chunks_mut(tile.layer_len())) {
+            let corner = (DVec2::new(tile.rect.x.into(), tile.rect.y.into()) + *offset - self.center).as_vec2();
+            vectorized!(isa, simd => self.fill_layer(simd, corner.into(), tile, layer));
+        }
+    }
+
+    #[inline(always)]
+    fn fill_layer<S: Simd>(&self, simd: S, [left, top]: [f32; 2], tile: &Tile<'_>, layer: &mut [Group]) {
+        let columns = tile.groups_per_row();
+        let last = splat(simd, (tile.rect.width - 1) as f32);
+        for column in 0..columns {
+            // Lanes past the tile repeat its last pixel, so that they never reach outside the cell.
+            let x = (Group::INDICES.load(simd) + (column * LANES) as f32).min(last) + left;
+            let mut by_row = [x; NODES];
+            for (sum, terms) in by_row.iter_mut().zip(&self.terms) {
+                *sum = x.mul_add(terms[4], terms[3]).mul_add(x, terms[2]).mul_add(x, terms[1]).mul_add(x, terms[0]);
+            }
+            let mut y = splat(simd, top);
+            let mut index = column;
+            while let Some(group) = layer.get_mut(index) {
+                let high = by_row[4].mul_add(y, by_row[3]).mul_add(y, by_row[2]);
+                group.store(high.mul_add(y, by_row[1]).mul_add(y, by_row[0]));
+                y += 1.0;
+                index += columns;
+            }
+        }
+    }
+}
+
+/// A rectangle of the output whose samples are computed together. They are stored in one layer per offset, and
+/// within a layer row by row, each row padded to whole groups.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tile<'a> {
+    pub rect: Rect,
+    /// Where a pixel's samples lie, from its centre.
+    pub offsets: &'a [DVec2],
+}
+
+impl Tile<'_> {
+    pub(super) fn groups_per_row(&self) -> usize {
+        (self.rect.width as usize).div_ceil(LANES)
+    }
+
+    pub(super) fn layer_len(&self) -> usize {
+        self.groups_per_row() * self.rect.height as usize
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.layer_len() * self.offsets.len()
+    }
+}
