@@ -238,8 +238,8 @@ fn each<T: Copy, U>(values: &NodeValues<T>, change: impl Fn(T) -> U) -> NodeValu
 /// The largest third difference along x, and along y.
 fn roughness(values: &NodeValues) -> DVec2 {
     let mut largest = DVec2::ZERO;
-    for line in 0..NODES {
-        let at = |index: usize| DVec2::new(values[line][index], values[index][line]);
+    for (line, row) in values.iter().enumerate() {
+        let at = |index: usize| DVec2::new(row[index], values[index][line]);
         for first in 0..NODES - 3 {
             largest = largest.max((at(first + 3) - at(first) - 3.0 * (at(first + 2) - at(first + 1))).abs());
         }

@@ -45,7 +45,7 @@ pub(crate) struct Pyramid {
 }
 
 impl Pyramid {
-    pub(super) fn build(isa: Isa, plan: &Plan, source: &FrameView<'_>) -> Result<Self> {
+    pub(crate) fn build(isa: Isa, plan: &Plan, source: &FrameView<'_>) -> Result<Self> {
         let mut pyramid = Self::default();
         for level in 1..=plan.top_level {
             let halve = |index| {
