@@ -9,6 +9,7 @@ use super::plan::Plan;
 use crate::map::{OUTLINE_SLACK, Resize, Rotate, Specimen, View};
 use crate::sample::color;
 use crate::sample::filter::NEAREST_OFFSET;
+use crate::sample::footprint::DIFFERENCE_STEP;
 use crate::{
     Antialias, Backend, Background, Channels, ChromaSiting, Depth, Edge, Engine, Filter, Frame, Light, Map, Options,
     PixelFormat, Size, Subsampling, Yuv,
@@ -106,12 +107,22 @@ fn is_on_a_step(plan: &Plan, plane: usize, texel: DVec2) -> bool {
     })
 }
 
+/// Whether the pixel holds a corner of the outline. Coverage comes from the margin's slope, and there it has two.
+fn is_on_a_corner(plan: &Plan, point: DVec2) -> bool {
+    let margin = |step: DVec2| plan.geometry.map(point + step, View::First).map_or(f64::NAN, |mapped| mapped.margin);
+    let here = margin(DVec2::ZERO);
+    let [ahead, behind] = [DIFFERENCE_STEP, -DIFFERENCE_STEP].map(|step| DVec2::from(DVec2::AXES.map(|axis| (margin(axis * step) - here) / step)));
+    let slope = ahead.abs().max(behind.abs()).max_element();
+    plan.antialias == Antialias::Auto && here.abs() < slope && (ahead - behind).abs().max_element() > 0.02 * slope
+}
+
 /// Returns a line for each subject that is further from the reference than it may be.
 fn compare(subjects: &[Subject], specimen: &Specimen, format: PixelFormat, options: &Options) -> Vec<String> {
     let source = waves(specimen.source, format);
     let plan = Plan::new(&specimen.map, specimen.source, format, options).unwrap();
     let mut truth = Frame::new(plan.region.size(), plan.output_format).unwrap();
     super::reference::render(&plan, &source.view(), plan.region, &mut truth.view_mut());
+    let is_undefined = |plane: usize, texel| is_on_a_step(&plan, plane, texel) || is_on_a_corner(&plan, plan.planes[plane].lattice.to_pixels(texel));
     let worst = |got: &Frame, tolerance: f64| {
         let mut worst = (0.0, 0, DVec2::ZERO);
         for (index, (got, truth)) in got.view().planes.iter().zip(&truth.view().planes).enumerate() {
@@ -120,7 +131,7 @@ fn compare(subjects: &[Subject], specimen: &Specimen, format: PixelFormat, optio
                 // A colour that can barely be seen is a ratio of two small numbers.
                 let errors = (got - truth).abs() * DVec4::splat(truth.w.min(1.0)).with_w(1.0) * 255.0;
                 let (error, texel) = (if errors.is_nan() { f64::MAX } else { errors.max_element() }, DVec2::new(x.into(), y.into()));
-                if error > worst.0 && error > tolerance + 1e-9 && !is_on_a_step(&plan, index, texel) {
+                if error > worst.0 && error > tolerance + 1e-9 && !is_undefined(index, texel) {
                     worst = (error, index, texel);
                 }
             }
@@ -137,7 +148,7 @@ fn compare(subjects: &[Subject], specimen: &Specimen, format: PixelFormat, optio
 
 #[track_caller]
 fn assert_none(failures: Vec<String>) {
-    assert!(failures.is_empty(), "{} disagreements:\n{}", failures.len(), failures.join("\n"));
+    assert!(failures.is_empty(), "{} disagreements:\n{}", failures.len(), failures[..failures.len().min(40)].join("\n"));
 }
 
 /// Every map meets every filter, and the formats and the antialiasing take turns.
@@ -155,7 +166,7 @@ fn check_every_map(subjects: &[Subject]) {
 
 /// Every format meets every filter, on odd sizes, with a map that enlarges along x and shrinks along y.
 fn check_every_format(subjects: &[Subject]) {
-    let map = Map::from(Rotate::new(23.0)).then(Resize::to(Size::new(151, 41).into()));
+    let map = Map::from(Rotate::new(23.0)).then(Resize::to(Size::new(151, 41)));
     let specimen = Specimen::new("turned and squashed", Size::new(93, 71), map);
     let formats = [packed_formats(), video_formats()].concat();
     let cases = formats.into_iter().flat_map(|format| Filter::ALL.iter().map(move |&filter| (format, filter)));
@@ -163,7 +174,7 @@ fn check_every_format(subjects: &[Subject]) {
 }
 
 fn check_every_option(subjects: &[Subject]) {
-    let shrunk = |size: Size| Specimen::new(format!("turned to {size}"), Size::new(301, 203), Map::from(Rotate::new(-31.0)).then(Resize::to(size.into())));
+    let shrunk = |size: Size| Specimen::new(format!("turned to {size}"), Size::new(301, 203), Map::from(Rotate::new(-31.0)).then(Resize::to(size)));
     let options = [
         Options::new().edge(Edge::Clamp),
         Options::new().edge(Edge::Wrap),
