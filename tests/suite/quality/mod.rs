@@ -1,1 +1,5 @@
-//! Tests: quality.
+//! The picture and its values, on every back end.
+
+mod aliasing;
+mod library;
+mod values;
