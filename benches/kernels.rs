@@ -2,7 +2,9 @@
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use rewarp::map::{Fit, Pano, Projection, Resize, Rotate};
-use rewarp::{Antialias, Backend, Channels, Depth, Engine, Filter, Frame, Map, Options, PixelFormat, Size, Subsampling, Yuv};
+use rewarp::{
+    Antialias, Backend, Channels, Depth, Engine, Filter, Frame, Map, Options, PixelFormat, Size, Subsampling, Yuv,
+};
 
 const PANORAMA: Size = Size::new(7680, 3840);
 const VIEW: Size = Size::new(3840, 1920);
@@ -17,7 +19,14 @@ fn noise(size: Size, format: PixelFormat) -> Frame {
     frame
 }
 
-fn measure(criterion: &mut Criterion, name: &str, map: impl Into<Map>, size: Size, format: PixelFormat, options: &Options) {
+fn measure(
+    criterion: &mut Criterion,
+    name: &str,
+    map: impl Into<Map>,
+    size: Size,
+    format: PixelFormat,
+    options: &Options,
+) {
     let engine = Engine::builder().backend(Backend::Cpu).build().unwrap();
     let warp = engine.prepare(map, size, format, options).unwrap();
     let mut frames = None;
@@ -39,7 +48,14 @@ fn interpolation(criterion: &mut Criterion) {
         for filter in [Filter::Bilinear, Filter::CatmullRom] {
             let options = Options::new().filter(filter).antialias(Antialias::Off);
             measure(criterion, &format!("view/{pixels}/{filter}"), view(VIEW), PANORAMA, format, &options);
-            measure(criterion, &format!("rotate/{pixels}/{filter}"), Rotate::new(17.0).fit(Fit::Keep), VIEW, format, &options);
+            measure(
+                criterion,
+                &format!("rotate/{pixels}/{filter}"),
+                Rotate::new(17.0).fit(Fit::Keep),
+                VIEW,
+                format,
+                &options,
+            );
         }
     }
     for (pixels, depth) in [("rgb16", Depth::U16), ("float", Depth::F32)] {

@@ -74,7 +74,8 @@ fn waves(size: Size, format: PixelFormat) -> Frame {
         let texel = plane.texel;
         for y in 0..plane.size.height {
             for (x, bytes) in (0..).zip(plane.row_mut(y).chunks_exact_mut(texel.bytes())) {
-                let phases = DVec4::new(0.07, -0.05, 0.03, 0.04) * f64::from(x) + DVec4::new(0.04, 0.06, -0.08, 0.05) * f64::from(y);
+                let phases = DVec4::new(0.07, -0.05, 0.03, 0.04) * f64::from(x)
+                    + DVec4::new(0.04, 0.06, -0.08, 0.05) * f64::from(y);
                 let wave = (phases + f64::from(index)).map(f64::sin);
                 color::write(texel, DVec4::new(0.5, 0.5, 0.5, 0.75) + DVec4::new(0.4, 0.4, 0.4, 0.2) * wave, bytes);
             }
@@ -111,7 +112,8 @@ fn is_on_a_step(plan: &Plan, plane: usize, texel: DVec2) -> bool {
 fn is_on_a_corner(plan: &Plan, point: DVec2) -> bool {
     let margin = |step: DVec2| plan.geometry.map(point + step, View::First).map_or(f64::NAN, |mapped| mapped.margin);
     let here = margin(DVec2::ZERO);
-    let [ahead, behind] = [DIFFERENCE_STEP, -DIFFERENCE_STEP].map(|step| DVec2::from(DVec2::AXES.map(|axis| (margin(axis * step) - here) / step)));
+    let [ahead, behind] = [DIFFERENCE_STEP, -DIFFERENCE_STEP]
+        .map(|step| DVec2::from(DVec2::AXES.map(|axis| (margin(axis * step) - here) / step)));
     let slope = ahead.abs().max(behind.abs()).max_element();
     plan.antialias == Antialias::Auto && here.abs() < slope && (ahead - behind).abs().max_element() > 0.02 * slope
 }
@@ -122,15 +124,19 @@ fn compare(subjects: &[Subject], specimen: &Specimen, format: PixelFormat, optio
     let plan = Plan::new(&specimen.map, specimen.source, format, options).unwrap();
     let mut truth = Frame::new(plan.region.size(), plan.output_format).unwrap();
     super::reference::render(&plan, &source.view(), plan.region, &mut truth.view_mut());
-    let is_undefined = |plane: usize, texel| is_on_a_step(&plan, plane, texel) || is_on_a_corner(&plan, plan.planes[plane].lattice.to_pixels(texel));
+    let is_undefined = |plane: usize, texel| {
+        is_on_a_step(&plan, plane, texel) || is_on_a_corner(&plan, plan.planes[plane].lattice.to_pixels(texel))
+    };
     let worst = |got: &Frame, tolerance: f64| {
         let mut worst = (0.0, 0, DVec2::ZERO);
         for (index, (got, truth)) in got.view().planes.iter().zip(&truth.view().planes).enumerate() {
             for (x, y) in (0..got.size.height).flat_map(|y| (0..got.size.width).map(move |x| (x, y))) {
-                let [got, truth] = [got, truth].map(|plane| color::read(plane.texel, &plane.row(y)[x as usize * plane.texel.bytes()..]));
+                let [got, truth] = [got, truth]
+                    .map(|plane| color::read(plane.texel, &plane.row(y)[x as usize * plane.texel.bytes()..]));
                 // A colour that can barely be seen is a ratio of two small numbers.
                 let errors = (got - truth).abs() * DVec4::splat(truth.w.min(1.0)).with_w(1.0) * 255.0;
-                let (error, texel) = (if errors.is_nan() { f64::MAX } else { errors.max_element() }, DVec2::new(x.into(), y.into()));
+                let (error, texel) =
+                    (if errors.is_nan() { f64::MAX } else { errors.max_element() }, DVec2::new(x.into(), y.into()));
                 if error > worst.0 && error > tolerance + 1e-9 && !is_undefined(index, texel) {
                     worst = (error, index, texel);
                 }
@@ -141,14 +147,24 @@ fn compare(subjects: &[Subject], specimen: &Specimen, format: PixelFormat, optio
     let failure = |subject: &Subject| {
         let (error, plane, texel) = worst(&subject.render(&specimen.map, &plan, &source, options), subject.tolerance());
         let settings = (plan.filter, plan.antialias, plan.edge, plan.linear);
-        (error > 0.0).then(|| format!("{subject:?}, {}, {format}, {settings:?}: {error:.1} codes at {texel} of plane {plane}", specimen.name))
+        (error > 0.0).then(|| {
+            format!(
+                "{subject:?}, {}, {format}, {settings:?}: {error:.1} codes at {texel} of plane {plane}",
+                specimen.name
+            )
+        })
     };
     subjects.iter().filter_map(failure).collect()
 }
 
 #[track_caller]
 fn assert_none(failures: Vec<String>) {
-    assert!(failures.is_empty(), "{} disagreements:\n{}", failures.len(), failures[..failures.len().min(40)].join("\n"));
+    assert!(
+        failures.is_empty(),
+        "{} disagreements:\n{}",
+        failures.len(),
+        failures[..failures.len().min(40)].join("\n")
+    );
 }
 
 /// Every map meets every filter, and the formats and the antialiasing take turns.
@@ -170,11 +186,21 @@ fn check_every_format(subjects: &[Subject]) {
     let specimen = Specimen::new("turned and squashed", Size::new(93, 71), map);
     let formats = [packed_formats(), video_formats()].concat();
     let cases = formats.into_iter().flat_map(|format| Filter::ALL.iter().map(move |&filter| (format, filter)));
-    assert_none(cases.flat_map(|(format, filter)| compare(subjects, &specimen, format, &Options::new().filter(filter))).collect());
+    assert_none(
+        cases
+            .flat_map(|(format, filter)| compare(subjects, &specimen, format, &Options::new().filter(filter)))
+            .collect(),
+    );
 }
 
 fn check_every_option(subjects: &[Subject]) {
-    let shrunk = |size: Size| Specimen::new(format!("turned to {size}"), Size::new(301, 203), Map::from(Rotate::new(-31.0)).then(Resize::to(size)));
+    let shrunk = |size: Size| {
+        Specimen::new(
+            format!("turned to {size}"),
+            Size::new(301, 203),
+            Map::from(Rotate::new(-31.0)).then(Resize::to(size)),
+        )
+    };
     let options = [
         Options::new().edge(Edge::Clamp),
         Options::new().edge(Edge::Wrap),
@@ -232,7 +258,8 @@ fn cpu_reads_only_the_rows_that_it_names() {
         let format = video_formats()[0];
         let whole = specimen.map.geometry(specimen.source).unwrap().output_size();
         let options = options.region(crate::Rect::new(0, 0, whole.width, whole.height.div_ceil(4)));
-        let (plan, mut source) = (Plan::new(&specimen.map, specimen.source, format, &options).unwrap(), waves(specimen.source, format));
+        let (plan, mut source) =
+            (Plan::new(&specimen.map, specimen.source, format, &options).unwrap(), waves(specimen.source, format));
         let render = |source: &Frame| Subject::Cpu(Isa::detect()).render(&specimen.map, &plan, source, &options);
         let (before, rows) = (render(&source), plan.source_rows());
         for (plane, layout) in source.view_mut().planes.iter_mut().zip(format.planes()) {

@@ -13,10 +13,12 @@
 mod container;
 mod convert;
 mod decode;
+mod directory;
 mod encode;
-mod interim;
 mod metadata;
+mod orientation;
 mod read;
+mod source;
 mod write;
 
 pub use metadata::Metadata;

@@ -107,7 +107,8 @@ impl Writer {
         let (layout, conversion) = plan(path, size, format, metadata, options)?;
         let mut notes = Vec::from_iter(describe(&layout, &conversion, options));
         let linear = layout.container.is_linear() || (metadata.linear && conversion.curve == Curve::Keep);
-        let metadata = if options.strip { Metadata::default() } else { metadata.clone() };
+        let metadata =
+            if options.strip { Metadata::default() } else { metadata.for_output(size, layout.channels, &mut notes) };
         let encoder = encode::start(AtomicFile::create(path)?, &layout, &metadata, &mut notes)
             .map_err(|cause| Error::io("write", path, cause))?;
         let (path, converted) = (path.to_owned(), Vec::new());

@@ -24,7 +24,8 @@ fn ring_errors(backend: Backend, options: &Options) -> (f64, f64) {
     const FACE: u32 = 96;
     let size = Size::new(1536, 768);
     let phase = |direction: DVec3| 225.0 * direction.angle_between(DVec3::new(0.4, 1.0, -0.5)).powi(2);
-    let rings = paint(size, Channels::Grey, Depth::F32, |x, y, _| 0.5 + 0.4 * phase(equirect_direction(size, x, y)).cos());
+    let rings =
+        paint(size, Channels::Grey, Depth::F32, |x, y, _| 0.5 + 0.4 * phase(equirect_direction(size, x, y)).cos());
     let cube = warp(backend, Pano::new(Projection::Equirect, Projection::Cubemap).face_size(FACE), &rings, options);
     let across = |pixel: f64| (pixel + 0.5) / f64::from(FACE) * 2.0 - 1.0;
     let face_phase = |x: f64, y: f64| phase(DVec3::new(across(x), 1.0, across(y)));
@@ -47,7 +48,10 @@ fn fine_rings_turn_grey_and_coarse_ones_stay() {
         let (aliasing, blur) = ring_errors(backend, &Options::new());
         assert!(aliasing < -40.0 && blur < -40.0, "{backend:?}: aliasing {aliasing:.1} dB, blur {blur:.1} dB");
     }
-    assert!(ring_errors(Backend::Cpu, &Options::new().antialias(Antialias::Off)).0 > -15.0, "the pattern must be able to alias");
+    assert!(
+        ring_errors(Backend::Cpu, &Options::new().antialias(Antialias::Off)).0 > -15.0,
+        "the pattern must be able to alias"
+    );
 }
 
 #[test]
@@ -68,7 +72,10 @@ fn a_shrunk_checkerboard_is_flat_grey() {
 /// Detail at every scale, falling off as in a photograph, with hard edges.
 fn photo_like(size: Size) -> Frame {
     let block = |x: u32, y: u32, scale: u32, channel: usize| {
-        fastrand::Rng::with_seed(u64::from(x >> scale) << 40 | u64::from(y >> scale) << 16 | u64::from(scale) << 4 | channel as u64).f64()
+        fastrand::Rng::with_seed(
+            u64::from(x >> scale) << 40 | u64::from(y >> scale) << 16 | u64::from(scale) << 4 | channel as u64,
+        )
+        .f64()
     };
     paint(size, Channels::Rgb, Depth::U8, |x, y, channel| (0..6).map(|scale| block(x, y, scale, channel) * 42.5).sum())
 }
@@ -82,17 +89,29 @@ fn it_changes_nothing_where_the_map_does_not_shrink() {
         let plain = warp(backend, map, &source, &Options::new().antialias(Antialias::Off));
         // On a GPU, the two shaders may round a position differently.
         let tolerance = if backend == Backend::Gpu { 1.0 } else { 0.0 };
-        assert!(max_difference(&warp(backend, map, &source, &Options::new()), &plain) <= tolerance, "{backend:?} {map:?}");
+        assert!(
+            max_difference(&warp(backend, map, &source, &Options::new()), &plain) <= tolerance,
+            "{backend:?} {map:?}"
+        );
     }
 }
 
 #[test]
 fn the_back_ends_agree_to_45_decibels() {
     let (panorama, cube) = (photo_like(Size::new(768, 384)), photo_like(Size::new(480, 320)));
-    let to_cube = |face| Map::from(Pano::new(Projection::Equirect, Projection::Cubemap).yaw(20.0).pitch(33.0).face_size(face));
-    let from_cube = |width| Map::from(Pano::new(Projection::Cubemap, Projection::Equirect).roll(10.0).size(Size::new(width, width / 2)));
+    let to_cube =
+        |face| Map::from(Pano::new(Projection::Equirect, Projection::Cubemap).yaw(20.0).pitch(33.0).face_size(face));
+    let from_cube = |width| {
+        Map::from(Pano::new(Projection::Cubemap, Projection::Equirect).roll(10.0).size(Size::new(width, width / 2)))
+    };
     let turned = Map::from(Rotate::new(17.0)).then(Resize::to(Size::new(300, 20)));
-    for (source, map) in [(&panorama, to_cube(100)), (&panorama, to_cube(30)), (&cube, from_cube(400)), (&cube, from_cube(64)), (&cube, turned)] {
+    for (source, map) in [
+        (&panorama, to_cube(100)),
+        (&panorama, to_cube(30)),
+        (&cube, from_cube(400)),
+        (&cube, from_cube(64)),
+        (&cube, turned),
+    ] {
         let truth = samples(&warp(Backend::Reference, &map, source, &Options::new()));
         for backend in [Backend::Cpu, Backend::Gpu] {
             let got = samples(&warp(backend, &map, source, &Options::new()));
@@ -104,10 +123,16 @@ fn the_back_ends_agree_to_45_decibels() {
 
 #[test]
 fn seams_poles_and_cube_edges_are_no_worse_than_the_inside() {
-    let paint_directions = |size: Size| paint(size, Channels::Rgb, Depth::F32, |x, y, axis| equirect_direction(size, x, y)[axis]);
+    let paint_directions =
+        |size: Size| paint(size, Channels::Rgb, Depth::F32, |x, y, axis| equirect_direction(size, x, y)[axis]);
     // 1001 is odd, so that no pyramid level fits the seam.
     let (source, small) = (paint_directions(Size::new(1001, 500)), Size::new(100, 50));
-    let cube = warp(Backend::Cpu, Pano::new(Projection::Equirect, Projection::Cubemap).face_size(251), &source, &Options::new());
+    let cube = warp(
+        Backend::Cpu,
+        Pano::new(Projection::Equirect, Projection::Cubemap).face_size(251),
+        &source,
+        &Options::new(),
+    );
     for backend in BACKENDS {
         for (frame, from) in [(&source, Projection::Equirect), (&cube, Projection::Cubemap)] {
             let out = warp(backend, Pano::new(from, Projection::Equirect).size(small), frame, &Options::new());

@@ -11,17 +11,22 @@ fn padded_and_unaligned_memory_is_read_and_written_in_place() {
     const FORMAT: PixelFormat = PixelFormat::Packed(Channels::Rgb, Depth::U16);
     for (backend, width) in BACKENDS.into_iter().flat_map(|backend| [1, 63, 65].map(|width| (backend, width))) {
         let size = Size::new(width, 9);
-        let source = paint(size, Channels::Rgb, Depth::U16, |x, y, channel| f64::from(x * 900 + y * 70) + channel as f64);
+        let source =
+            paint(size, Channels::Rgb, Depth::U16, |x, y, channel| f64::from(x * 900 + y * 70) + channel as f64);
         let (row, stride) = (width as usize * 6, width as usize * 6 + 5);
         let (mut padded, mut written) = (vec![0xee; 1 + 8 * stride + row], vec![0xee; 1 + 8 * stride + row]);
-        FrameViewMut::with_strides(size, FORMAT, [(&mut padded[1..], stride)]).unwrap().copy_from(&source.view()).unwrap();
+        FrameViewMut::with_strides(size, FORMAT, [(&mut padded[1..], stride)])
+            .unwrap()
+            .copy_from(&source.view())
+            .unwrap();
 
         let turn = engine(backend).prepare(Rotate::new(180.0), size, FORMAT, &Options::new()).unwrap();
         let target = FrameViewMut::with_strides(size, FORMAT, [(&mut written[1..], stride)]).unwrap();
         turn.run(FrameView::with_strides(size, FORMAT, [(&padded[1..], stride)]).unwrap(), target).unwrap();
 
         let got = FrameView::with_strides(size, FORMAT, [(&written[1..], stride)]).unwrap().to_frame().unwrap();
-        let wanted = paint(size, Channels::Rgb, Depth::U16, |x, y, channel| pixel(&source, width - 1 - x, 8 - y)[channel]);
+        let wanted =
+            paint(size, Channels::Rgb, Depth::U16, |x, y, channel| pixel(&source, width - 1 - x, 8 - y)[channel]);
         assert_eq!(max_difference(&got, &wanted), 0.0, "{backend:?} {width}");
         assert!(written[1..].chunks(stride).all(|line| line[row..].iter().all(|&byte| byte == 0xee)));
     }
@@ -32,13 +37,16 @@ fn image_types_convert_in_and_out() {
     let photo = GrayImage::from_fn(5, 3, |x, y| Luma([(10 * x + y) as u8]));
     let wanted = image::imageops::rotate90(&photo);
     let source = FrameView::try_from(&photo).unwrap();
-    let turn = engine(Backend::Cpu).prepare(Rotate::new(90.0), source.size(), source.format(), &Options::new()).unwrap();
+    let turn =
+        engine(Backend::Cpu).prepare(Rotate::new(90.0), source.size(), source.format(), &Options::new()).unwrap();
     let mut turned = GrayImage::new(3, 5);
     turn.run(source.clone(), FrameViewMut::try_from(&mut turned).unwrap()).unwrap();
     assert_eq!(turned, wanted);
     assert_eq!(DynamicImage::try_from(&turn.apply(source).unwrap()).unwrap(), DynamicImage::from(wanted));
 
-    for (&channels, &depth) in Channels::ALL.iter().flat_map(|channels| Depth::ALL.iter().map(move |depth| (channels, depth))) {
+    for (&channels, &depth) in
+        Channels::ALL.iter().flat_map(|channels| Depth::ALL.iter().map(move |depth| (channels, depth)))
+    {
         let frame = paint(Size::new(3, 2), channels, depth, |x, y, _| (x + 3 * y).into());
         let back = FrameView::try_from(&DynamicImage::try_from(&frame).unwrap()).unwrap().to_frame().unwrap();
         assert_eq!((back.format().depth(), back.format().has_alpha()), (depth, channels.has_alpha()));
@@ -50,7 +58,8 @@ fn image_types_convert_in_and_out() {
 fn strips_and_updates_give_what_a_new_warp_gives() {
     let source = paint(Size::new(150, 150), Channels::Grey, Depth::U8, |x, y, _| ((x * y) % 251).into());
     for backend in BACKENDS {
-        let mut turn = engine(backend).prepare(Rotate::new(5.0), source.size(), source.format(), &Options::new()).unwrap();
+        let mut turn =
+            engine(backend).prepare(Rotate::new(5.0), source.size(), source.format(), &Options::new()).unwrap();
         turn.update(Rotate::new(40.0)).unwrap();
         assert!(turn.update(Rotate::new(f64::NAN)).is_err());
         let (size, shared) = (turn.output_size(), Source::new(&source));
@@ -59,7 +68,11 @@ fn strips_and_updates_give_what_a_new_warp_gives() {
             let strip = Size::new(size.width, rows.len() as u32 / size.width);
             turn.run_rows(&shared, first, FrameViewMut::new(strip, PixelFormat::GREY8, rows).unwrap()).unwrap();
         }
-        assert_eq!(max_difference(&out, &warp(backend, Rotate::new(40.0), &source, &Options::new())), 0.0, "{backend:?}");
+        assert_eq!(
+            max_difference(&out, &warp(backend, Rotate::new(40.0), &source, &Options::new())),
+            0.0,
+            "{backend:?}"
+        );
     }
 }
 

@@ -39,11 +39,18 @@ fn overshoot_saturates_and_never_wraps() {
 fn transparent_black_leaves_no_fringe() {
     let inside = |x: u32| (20..60).contains(&x);
     for (depth, top) in [(Depth::U8, 255.0), (Depth::U16, 65535.0)] {
-        let sprite = paint(Size::new(80, 80), Channels::Rgba, depth, |x, y, _| if inside(x) && inside(y) { top } else { 0.0 });
+        let sprite =
+            paint(Size::new(80, 80), Channels::Rgba, depth, |x, y, _| if inside(x) && inside(y) { top } else { 0.0 });
         let turn = Map::from(Rotate::new(30.0));
-        for (backend, map) in BACKENDS.into_iter().flat_map(|backend| [(backend, turn.clone()), (backend, turn.clone().then(Resize::by(0.11)))]) {
+        for (backend, map) in BACKENDS
+            .into_iter()
+            .flat_map(|backend| [(backend, turn.clone()), (backend, turn.clone().then(Resize::by(0.11)))])
+        {
             let values = samples(&warp(backend, map, &sprite, &Options::new()));
-            assert!(values.chunks(4).any(|pixel| pixel[3] > 0.0 && pixel[3] < top), "{backend:?}: the edge is not soft");
+            assert!(
+                values.chunks(4).any(|pixel| pixel[3] > 0.0 && pixel[3] < top),
+                "{backend:?}: the edge is not soft"
+            );
             for pixel in values.chunks(4).filter(|pixel| pixel[3] > 0.0) {
                 assert!(pixel[..3].iter().all(|&color| color >= top * 0.998), "{backend:?}: {pixel:?}");
             }
@@ -54,10 +61,16 @@ fn transparent_black_leaves_no_fringe() {
 #[test]
 fn a_right_angle_keeps_the_colour_under_zero_alpha() {
     let mut rng = fastrand::Rng::with_seed(2);
-    let source = paint(Size::new(70, 70), Channels::Rgba, Depth::U8, |_, _, channel| if channel == 3 { rng.u8(..3) } else { rng.u8(..) }.into());
+    let source = paint(Size::new(70, 70), Channels::Rgba, Depth::U8, |_, _, channel| {
+        if channel == 3 { rng.u8(..3) } else { rng.u8(..) }.into()
+    });
     for backend in BACKENDS {
         let there = warp(backend, Rotate::new(90.0), &source, &Options::new());
-        assert_eq!(max_difference(&warp(backend, Rotate::new(-90.0), &there, &Options::new()), &source), 0.0, "{backend:?}");
+        assert_eq!(
+            max_difference(&warp(backend, Rotate::new(-90.0), &there, &Options::new()), &source),
+            0.0,
+            "{backend:?}"
+        );
     }
 }
 
@@ -74,7 +87,8 @@ fn a_turned_outline_follows_the_covered_area() {
                 let (x, y) = (f64::from(x) + dx - f64::from(width) / 2.0, f64::from(y) + dy - f64::from(height) / 2.0);
                 ((x * cos + y * sin).abs() - 45.0, (y * cos - x * sin).abs() - 30.0)
             };
-            let parts = (0..256).map(|part| turned((f64::from(part % 16) + 0.5) / 16.0, (f64::from(part / 16) + 0.5) / 16.0));
+            let parts =
+                (0..256).map(|part| turned((f64::from(part % 16) + 0.5) / 16.0, (f64::from(part / 16) + 0.5) / 16.0));
             let area = parts.filter(|&(across, down)| across.max(down) < 0.0).count() as f64 / 256.0;
             let is_corner = turned(0.5, 0.5).0.abs().max(turned(0.5, 0.5).1.abs()) < 1.5;
             assert!(is_corner || (pixel(&out, x, y)[0] - area).abs() < 0.08, "{backend:?} at {x},{y}");
@@ -85,7 +99,8 @@ fn a_turned_outline_follows_the_covered_area() {
 #[test]
 fn a_resized_border_stays_opaque() {
     let white = paint(Size::new(50, 37), Channels::Rgba, Depth::U16, |_, _, _| 65535.0);
-    for (backend, scale) in BACKENDS.into_iter().flat_map(|backend| [0.03, 0.4, 1.0, 3.3].map(|scale| (backend, scale))) {
+    for (backend, scale) in BACKENDS.into_iter().flat_map(|backend| [0.03, 0.4, 1.0, 3.3].map(|scale| (backend, scale)))
+    {
         let out = warp(backend, Resize::by(scale), &white, &Options::new());
         assert!(samples(&out).iter().all(|&value| value == 65535.0), "{backend:?} by {scale}");
     }
@@ -95,11 +110,16 @@ fn a_resized_border_stays_opaque() {
 fn flat_fields_keep_their_value() {
     for (depth, value, tolerance) in [(Depth::F32, 300_000.0, 1.0), (Depth::U16, 40000.0, 0.0)] {
         let field = paint(Size::new(64, 64), Channels::Rgb, depth, |_, _, _| value);
-        for (backend, &filter) in BACKENDS.into_iter().flat_map(|backend| Filter::ALL.iter().map(move |filter| (backend, filter))) {
+        for (backend, &filter) in
+            BACKENDS.into_iter().flat_map(|backend| Filter::ALL.iter().map(move |filter| (backend, filter)))
+        {
             for scale in [1.0, 0.6, 0.1] {
                 let map = Map::from(Rotate::new(33.0).fit(Fit::Crop)).then(Resize::by(scale));
                 let out = warp(backend, map, &field, &Options::new().filter(filter));
-                assert!(samples(&out).iter().all(|got| (got - value).abs() <= tolerance), "{backend:?} {filter} {depth:?} {scale}");
+                assert!(
+                    samples(&out).iter().all(|got| (got - value).abs() <= tolerance),
+                    "{backend:?} {filter} {depth:?} {scale}"
+                );
             }
         }
     }
@@ -108,8 +128,15 @@ fn flat_fields_keep_their_value() {
 #[test]
 fn one_nan_or_infinity_spoils_only_its_neighbourhood() {
     for (bad, scale) in [(f64::NAN, 1.0), (f64::INFINITY, 1.0), (f64::NAN, 0.7), (f64::NAN, 0.2)] {
-        let source = paint(Size::new(101, 101), Channels::Grey, Depth::F32, |x, y, _| if (x, y) == (50, 50) { bad } else { 1.0 });
-        for (backend, filter) in BACKENDS.into_iter().flat_map(|backend| [(backend, Filter::CatmullRom), (backend, Filter::Lanczos3)]) {
+        let source = paint(
+            Size::new(101, 101),
+            Channels::Grey,
+            Depth::F32,
+            |x, y, _| if (x, y) == (50, 50) { bad } else { 1.0 },
+        );
+        for (backend, filter) in
+            BACKENDS.into_iter().flat_map(|backend| [(backend, Filter::CatmullRom), (backend, Filter::Lanczos3)])
+        {
             let map = Map::from(Rotate::new(10.0).fit(Fit::Crop)).then(Resize::by(scale));
             let out = warp(backend, map, &source, &Options::new().filter(filter));
             let side = out.size().width as usize;
@@ -142,7 +169,10 @@ fn a_sun_has_no_negative_halo_but_negative_data_stays() {
 fn nearest_makes_no_new_labels() {
     let mut rng = fastrand::Rng::with_seed(3);
     let labels = paint(Size::new(120, 80), Channels::Grey, Depth::U8, |_, _, _| if rng.bool() { 4.0 } else { 0.0 });
-    let maps = [Map::from(Rotate::new(17.0)).then(Resize::by(0.3)), Pano::new(Projection::Cubemap, Projection::Equirect).into()];
+    let maps = [
+        Map::from(Rotate::new(17.0)).then(Resize::by(0.3)),
+        Pano::new(Projection::Cubemap, Projection::Equirect).into(),
+    ];
     for (backend, map) in BACKENDS.into_iter().flat_map(|backend| maps.iter().map(move |map| (backend, map))) {
         let values = samples(&warp(backend, map, &labels, &Options::new().filter(Filter::Nearest)));
         assert!(values.contains(&4.0) && values.iter().all(|value| [0.0, 4.0].contains(value)), "{backend:?}");
@@ -152,20 +182,29 @@ fn nearest_makes_no_new_labels() {
 #[test]
 fn half_a_turn_of_yaw_is_an_exact_roll() {
     let source = noise(Size::new(258, 129), Channels::Rgb, Depth::U16, 65535.0);
-    let rolled = paint(source.size(), Channels::Rgb, Depth::U16, |x, y, channel| pixel(&source, (x + 129) % 258, y)[channel]);
-    for (backend, light) in BACKENDS.into_iter().flat_map(|backend| [(backend, Light::Encoded), (backend, Light::Linear)]) {
+    let rolled =
+        paint(source.size(), Channels::Rgb, Depth::U16, |x, y, channel| pixel(&source, (x + 129) % 258, y)[channel]);
+    for (backend, light) in
+        BACKENDS.into_iter().flat_map(|backend| [(backend, Light::Encoded), (backend, Light::Linear)])
+    {
         let turn = Pano::new(Projection::Equirect, Projection::Equirect).yaw(180.0);
-        assert_eq!(max_difference(&warp(backend, turn, &source, &Options::new().light(light)), &rolled), 0.0, "{backend:?} {light:?}");
+        assert_eq!(
+            max_difference(&warp(backend, turn, &source, &Options::new().light(light)), &rolled),
+            0.0,
+            "{backend:?} {light:?}"
+        );
     }
 }
 
 #[test]
 fn supersampling_weighs_its_samples_equally() {
     let source = noise(Size::new(60, 45), Channels::Grey, Depth::F32, 1.0);
-    let mean = |x: u32, y: u32, _| (0..9).map(|part| pixel(&source, 3 * x + part % 3, 3 * y + part / 3)[0]).sum::<f64>() / 9.0;
+    let mean =
+        |x: u32, y: u32, _| (0..9).map(|part| pixel(&source, 3 * x + part % 3, 3 * y + part / 3)[0]).sum::<f64>() / 9.0;
     let boxed = paint(Size::new(20, 15), Channels::Grey, Depth::F32, mean);
     for backend in BACKENDS {
-        let out = warp(backend, Resize::to(boxed.size()), &source, &Options::fast().antialias(Antialias::Supersample(3)));
+        let out =
+            warp(backend, Resize::to(boxed.size()), &source, &Options::fast().antialias(Antialias::Supersample(3)));
         assert!(max_difference(&out, &boxed) < 1e-4, "{backend:?}");
     }
 }

@@ -1,14 +1,22 @@
 //! One encoder per format, behind one interface.
 
+mod exr;
+mod hdr;
+mod tga;
 mod tiff;
+mod webp;
 
 use std::io;
 
 use super::Metadata;
 use super::container::Container;
-use super::interim::{jpeg, png_writer};
+use super::metadata::{chunks, segments};
 use crate::io::atomic::AtomicFile;
+use crate::io::{jpeg, png_writer};
 use crate::{Channels, Depth, FrameView, PixelFormat, Size};
+
+/// The pixels that are compressed at a time, on all threads.
+const BATCH_BYTES: usize = 8 << 20;
 
 /// What a file holds. The format can hold all of it.
 #[derive(Clone, Copy, Debug)]
@@ -47,26 +55,38 @@ pub(super) fn start(
     file: AtomicFile,
     layout: &Layout,
     metadata: &Metadata,
-    _notes: &mut Vec<String>,
+    notes: &mut Vec<String>,
 ) -> io::Result<Box<dyn Encoder>> {
-    let Layout { size, channels, depth, quality, .. } = *layout;
-    Ok(match layout.container {
+    let Layout { container, size, channels, depth, quality, .. } = *layout;
+    let blocks = [("the ICC profile", &metadata.icc), ("EXIF", &metadata.exif), ("XMP", &metadata.xmp)];
+    let names: Vec<_> = blocks.iter().filter(|(_, block)| block.is_some()).map(|(name, _)| *name).collect();
+    if matches!(container, Container::Tga | Container::Exr | Container::Hdr) && !names.is_empty() {
+        notes.push(format!("metadata is not written to {container}, so it was left out: {}", names.join(", ")));
+    }
+    Ok(match container {
         Container::Jpeg => {
-            let xmp = metadata.xmp.iter().map(|xmp| (0xe1, [b"http://ns.adobe.com/xap/1.0/\0", &xmp[..]].concat()));
-            Box::new(jpeg::Encoder::new(file, size, channels, quality, &Vec::from_iter(xmp))?)
+            Box::new(jpeg::Encoder::new(file, size, channels, quality, &segments::write(metadata, notes))?)
         }
-        Container::Png => {
-            let xmp = metadata.xmp.iter().map(|xmp| (*b"iTXt", [b"XML:com.adobe.xmp\0\0\0\0\0", &xmp[..]].concat()));
-            Box::new(png_writer::Encoder::new(file, size, channels, depth, &Vec::from_iter(xmp))?)
-        }
+        Container::Png => Box::new(png_writer::Encoder::new(file, size, channels, depth, &chunks::write(metadata)?)?),
         Container::Tiff => Box::new(tiff::start(file, layout, metadata)?),
-        _ => return Err(io::ErrorKind::Unsupported.into()),
+        Container::WebP => Box::new(webp::start(file, layout, metadata)),
+        Container::Tga => Box::new(tga::start(file, layout)?),
+        Container::Exr => Box::new(exr::start(file, layout)?),
+        Container::Hdr => Box::new(hdr::start(file, layout)?),
     })
 }
 
 /// The memory that the encoder holds at most.
 pub(super) fn held_bytes(layout: &Layout) -> u64 {
-    layout.frame_bytes().min(16 << 20)
+    let batch = |least_rows: usize| layout.frame_bytes().min(BATCH_BYTES.max(least_rows * layout.row_bytes()) as u64);
+    match layout.container {
+        Container::Tiff | Container::Tga => layout.row_bytes() as u64,
+        Container::Jpeg => 2 * batch(16),
+        Container::Png | Container::Hdr => 2 * batch(1),
+        Container::Exr => 4 * batch(exr::BLOCK_ROWS),
+        // The frame, the encoder's copy of it as RGBA, and the compressed file.
+        Container::WebP => 2 * layout.frame_bytes() + 4 * layout.size.pixels(),
+    }
 }
 
 impl Encoder for jpeg::Encoder<AtomicFile> {
