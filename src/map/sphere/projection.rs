@@ -84,6 +84,8 @@ projections! { distance;
     Pannini "pannini" => sheet(pannini::Pannini { distance }),
     /// An octahedron unfolded to a square, with the front in the middle and the back in the corners.
     Octahedral "octahedral" => sheet(octahedral::Octahedral),
+    /// Peirce's conformal square, with the front in the middle and the back in the corners.
+    Peirce "peirce" => sheet(peirce::Peirce),
 }
 
 impl Projection {

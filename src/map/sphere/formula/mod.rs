@@ -14,6 +14,7 @@ pub mod mollweide;
 pub mod octahedral;
 pub mod orthographic;
 pub mod pannini;
+pub mod peirce;
 pub mod perspective;
 pub mod sinusoidal;
 pub mod stereographic;
