@@ -2,6 +2,10 @@
 
 mod deflate;
 mod filter;
+mod huffman;
+mod matches;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, Write};
 
