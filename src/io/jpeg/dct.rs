@@ -2,15 +2,16 @@
 //!
 //! The factoring leaves each coefficient scaled by [`gain`], which the quantisation tables absorb.
 
-use std::f32::consts::FRAC_1_SQRT_2;
+use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use super::simd::{Floats, Simd};
 
 /// cos(kπ/16) √2, and 1 for k = 0.
 const GAINS: [f32; 8] = [1.0, 1.387_039_9, 1.306_563, 1.175_875_6, 1.0, 0.785_694_96, 0.541_196_1, 0.275_899_38];
+const COS_PI_8: f32 = 0.923_879_5;
 const SIN_PI_8: f32 = 0.382_683_43;
 
-/// [`forward`] gives a coefficient times 8 times its gain.
+/// [`forward`] gives a coefficient times 8 times its gain. [`inverse`] takes it times an eighth of its gain.
 pub(super) fn gain(index: usize) -> f32 {
     GAINS[index / 8] * GAINS[index % 8]
 }
@@ -43,4 +44,25 @@ fn forward_pass<F: Floats>(x: [F; 8]) -> [F; 8] {
         slope - turned,
         sum - high,
     ]
+}
+
+/// Columns of coefficients to rows of samples.
+#[inline(always)]
+pub(super) fn inverse<S: Simd>(simd: S, columns: [S::Floats; 8]) -> [S::Floats; 8] {
+    inverse_pass(simd.transpose(inverse_pass(columns)))
+}
+
+#[inline(always)]
+fn inverse_pass<F: Floats>(c: [F; 8]) -> [F; 8] {
+    let (outer, inner, slope) = (c[0] + c[4], c[0] - c[4], c[2] + c[6]);
+    let turned = (c[2] - c[6]) * SQRT_2 - slope;
+    let (s0, s1, s2, s3) = (outer + slope, inner + turned, inner - turned, outer - slope);
+
+    let (sum, high, difference, low) = (c[1] + c[7], c[1] - c[7], c[5] + c[3], c[5] - c[3]);
+    let shared = (low + high) * (2.0 * COS_PI_8);
+    let d0 = sum + difference;
+    let d1 = shared - low * (2.0 * GAINS[2]) - d0;
+    let d2 = (sum - difference) * SQRT_2 - d1;
+    let d3 = shared - high * (2.0 * GAINS[6]) - d2;
+    [s0 + d0, s1 + d1, s2 + d2, s3 + d3, s3 - d3, s2 - d2, s1 - d1, s0 - d0]
 }

@@ -5,6 +5,8 @@ mod decode;
 mod encode;
 mod simd;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use decode::{decode, peak_bytes};
 pub(crate) use encode::Encoder;
@@ -12,14 +14,18 @@ pub(crate) use encode::Encoder;
 /// The second bytes of the markers that this module reads or writes.
 mod marker {
     pub const SOF0: u8 = 0xc0;
+    pub const SOF1: u8 = 0xc1;
+    pub const SOF2: u8 = 0xc2;
     pub const DHT: u8 = 0xc4;
     pub const RST0: u8 = 0xd0;
+    pub const RST7: u8 = 0xd7;
     pub const SOI: u8 = 0xd8;
     pub const EOI: u8 = 0xd9;
     pub const SOS: u8 = 0xda;
     pub const DQT: u8 = 0xdb;
     pub const DRI: u8 = 0xdd;
     pub const APP0: u8 = 0xe0;
+    pub const APP14: u8 = 0xee;
 }
 
 /// The index of the first 0xff, the byte that starts a marker and must be escaped in coded data.

@@ -104,6 +104,9 @@ impl Kernel for Band<'_> {
                     quantizers[component.min(1)].apply(simd, rows, &mut batch[filled]);
                     filled += 1;
                 }
+                if layout == Layout::HalfChroma {
+                    flatten_unseen(&mut batch[filled - 6..], x + 8 >= pixels.size.width, y + 8 >= pixels.size.height);
+                }
                 if filled == BATCH {
                     writer.write(&batch, components);
                     filled = 0;
@@ -112,6 +115,16 @@ impl Kernel for Band<'_> {
         }
         writer.write(&batch[..filled], components);
         writer.finish();
+    }
+}
+
+/// Makes the luma blocks that lie wholly past the right or bottom edge as cheap as blocks can be.
+#[inline(always)]
+fn flatten_unseen(unit: &mut [Quantized], right: bool, bottom: bool) {
+    for (index, unseen) in [(1, right), (2, bottom), (3, right || bottom)] {
+        if unseen {
+            (unit[index].block[0], unit[index].nonzero) = (unit[index - 1].block[0], 0);
+        }
     }
 }
 

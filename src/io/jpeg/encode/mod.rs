@@ -22,7 +22,7 @@ const MIN_BAND_UNITS: u32 = 256;
 /// Writes a JPEG strip by strip. The bytes depend on neither the strips, the threads nor the processor.
 pub(crate) struct Encoder<W: Write> {
     writer: W,
-    level: Level,
+    pub(super) level: Level,
     layout: Layout,
     quantizers: [Quantizer; 2],
     bands: Bands,

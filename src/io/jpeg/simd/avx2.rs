@@ -9,7 +9,7 @@ use std::ops::{Add, Mul, Sub};
 
 use bytemuck::cast;
 
-use super::{Block, Kernel, Simd};
+use super::{Block, CB_TO_BLUE, CB_TO_GREEN, CR_TO_GREEN, CR_TO_RED, Kernel, Simd};
 use crate::io::jpeg::tables::ZIGZAG;
 
 #[derive(Clone, Copy, Debug)]
@@ -21,12 +21,13 @@ impl Avx2 {
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("lzcnt")
-            && is_x86_feature_detected!("movbe");
+            && is_x86_feature_detected!("movbe")
+            && is_x86_feature_detected!("popcnt");
         found.then_some(Self(()))
     }
 
     pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
         fn enabled<K: Kernel>(simd: Avx2, kernel: K) -> K::Output {
             kernel.run(simd)
         }
@@ -94,6 +95,17 @@ const GATHER_ZIGZAG: [[[u8; 32]; 4]; 2] = {
     shuffles
 };
 
+/// For each third of sixteen RGB pixels, the shuffles that fetch its bytes from each channel.
+const INTERLEAVE_RGB: [[[[u8; 16]; 2]; 3]; 3] = {
+    let mut shuffles = [[[[ZERO; 16]; 2]; 3]; 3];
+    let mut byte = 0;
+    while byte < 96 {
+        shuffles[byte % 48 / 16][byte % 3][byte / 48][byte % 16] = (byte % 48 / 3) as u8;
+        byte += 1;
+    }
+    shuffles
+};
+
 /// The sixteen bytes from `start` on.
 #[inline(always)]
 fn sixteen(bytes: &[u8], start: usize) -> __m128i {
@@ -114,6 +126,24 @@ impl Avx2 {
                 _mm256_shuffle_ps::<0x44>(ab_high, cd_high),
                 _mm256_shuffle_ps::<0xee>(ab_high, cd_high),
             ]
+        }
+    }
+
+    /// Red, green and blue from Y, Cb and Cr, all in 16-bit lanes.
+    #[inline(always)]
+    fn convert(self, luma: __m256i, cb: __m256i, cr: __m256i) -> [__m256i; 3] {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let (cb, cr) = (_mm256_sub_epi16(cb, _mm256_set1_epi16(128)), _mm256_sub_epi16(cr, _mm256_set1_epi16(128)));
+            let red = _mm256_add_epi16(cr, _mm256_mulhrs_epi16(cr, _mm256_set1_epi16(CR_TO_RED)));
+            let blue = _mm256_add_epi16(cb, _mm256_mulhrs_epi16(cb, _mm256_set1_epi16(CB_TO_BLUE)));
+            // Seven more bits, so that green is rounded only once.
+            let fine = _mm256_add_epi16(
+                _mm256_mulhrs_epi16(_mm256_slli_epi16::<7>(cb), _mm256_set1_epi16(CB_TO_GREEN)),
+                _mm256_mulhrs_epi16(_mm256_slli_epi16::<7>(cr), _mm256_set1_epi16(CR_TO_GREEN)),
+            );
+            let green = _mm256_mulhrs_epi16(fine, _mm256_set1_epi16(1 << 8));
+            [_mm256_add_epi16(luma, red), _mm256_add_epi16(luma, green), _mm256_add_epi16(luma, blue)]
         }
     }
 
@@ -202,6 +232,73 @@ impl Simd for Avx2 {
             let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(zigzag[0], _mm256_setzero_si256()));
             let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(zigzag[1], _mm256_setzero_si256()));
             !cast::<_, u64>([low, high])
+        }
+    }
+
+    #[inline(always)]
+    fn is_flat(self, block: &Block) -> bool {
+        let [a, b, c, d]: [__m256i; 4] = cast(*block);
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let a = _mm256_and_si256(a, _mm256_setr_epi64x(!0xffff, -1, -1, -1));
+            let any = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
+            _mm256_testz_si256(any, any) != 0
+        }
+    }
+
+    #[inline(always)]
+    fn dequantize(self, block: &Block, scales: &[f32; 64]) -> [Lanes; 8] {
+        let mut columns = [Lanes(cast([0.0f32; 8])); 8];
+        for (x, column) in columns.iter_mut().enumerate() {
+            let (words, scales) = (cast(block.as_chunks::<8>().0[x]), cast(scales.as_chunks::<8>().0[x]));
+            // SAFETY: `self` proves AVX2.
+            *column = Lanes(unsafe { _mm256_mul_ps(_mm256_cvtepi32_ps(_mm256_cvtepi16_epi32(words)), scales) });
+        }
+        columns
+    }
+
+    #[inline(always)]
+    fn to_bytes(self, rows: [Lanes; 8]) -> [[u8; 8]; 8] {
+        let mut halves = [self.pairs(0, 0); 2];
+        for (half, [a, b, c, d]) in halves.iter_mut().zip(rows.as_chunks().0) {
+            // SAFETY: `self` proves AVX2.
+            unsafe {
+                let ab = _mm256_packs_epi32(_mm256_cvtps_epi32(a.0), _mm256_cvtps_epi32(b.0));
+                let cd = _mm256_packs_epi32(_mm256_cvtps_epi32(c.0), _mm256_cvtps_epi32(d.0));
+                let order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+                *half = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(ab, cd), order);
+            }
+        }
+        cast(halves)
+    }
+
+    #[inline(always)]
+    fn to_rgb(self, [luma, cb, cr]: [&[u8; 32]; 3], rgb: &mut [u8; 96]) {
+        let (luma, cb, cr, zero) = (cast(*luma), cast(*cb), cast(*cr), self.pairs(0, 0));
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let low = self.convert(
+                _mm256_unpacklo_epi8(luma, zero),
+                _mm256_unpacklo_epi8(cb, zero),
+                _mm256_unpacklo_epi8(cr, zero),
+            );
+            let high = self.convert(
+                _mm256_unpackhi_epi8(luma, zero),
+                _mm256_unpackhi_epi8(cb, zero),
+                _mm256_unpackhi_epi8(cr, zero),
+            );
+            let mut thirds = [zero; 3];
+            for channel in 0..3 {
+                let bytes = _mm256_packus_epi16(low[channel], high[channel]);
+                for (third, shuffles) in thirds.iter_mut().zip(&INTERLEAVE_RGB) {
+                    *third = _mm256_or_si256(*third, _mm256_shuffle_epi8(bytes, cast(shuffles[channel])));
+                }
+            }
+            *rgb = cast([
+                _mm256_permute2x128_si256::<0x20>(thirds[0], thirds[1]),
+                _mm256_permute2x128_si256::<0x30>(thirds[2], thirds[0]),
+                _mm256_permute2x128_si256::<0x31>(thirds[1], thirds[2]),
+            ]);
         }
     }
 }

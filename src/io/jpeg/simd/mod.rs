@@ -9,6 +9,24 @@ use std::ops::{Add, Mul, Sub};
 /// The 64 coefficients of a block, by columns.
 pub(super) type Block = [i16; 64];
 
+// JFIF's conversion to RGB, in units of 2^-15. Red and blue take their chroma once more.
+const CR_TO_RED: i16 = 13173;
+const CB_TO_GREEN: i16 = -11277;
+const CR_TO_GREEN: i16 = -23401;
+const CB_TO_BLUE: i16 = 25297;
+
+/// Rounds half to even, by an addition that leaves the integer in the low bits. SSE2 has no rounding instruction.
+#[inline(always)]
+fn round(value: f32) -> i16 {
+    (value + 12_582_912.0).to_bits() as i16
+}
+
+/// Rounds and clamps one sample, as [`Simd::to_bytes`] does.
+#[inline(always)]
+pub(super) fn to_byte(value: f32) -> u8 {
+    round(value.clamp(0.0, 255.0)) as u8
+}
+
 /// Eight floats.
 pub(super) trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self> {}
 
@@ -30,6 +48,14 @@ pub(super) trait Simd: Copy {
     fn weigh(self, pixels: Self::Pixels, weights: [i16; 3]) -> Self::Floats;
     /// Scales and rounds coefficients. Bit k of the result is set if the k-th in zigzag order is not zero.
     fn quantize(self, columns: [Self::Floats; 8], scales: &[f32; 64], block: &mut Block) -> u64;
+
+    /// Whether all coefficients but the first are zero.
+    fn is_flat(self, block: &Block) -> bool;
+    fn dequantize(self, block: &Block, scales: &[f32; 64]) -> [Self::Floats; 8];
+    /// Rounds and clamps rows of samples.
+    fn to_bytes(self, rows: [Self::Floats; 8]) -> [[u8; 8]; 8];
+    /// Converts JFIF's Y, Cb and Cr.
+    fn to_rgb(self, planes: [&[u8; 32]; 3], rgb: &mut [u8; 96]);
 }
 
 /// Work that is compiled once for each instruction set. `run` and all that it calls must be `#[inline(always)]`.

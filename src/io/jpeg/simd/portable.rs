@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
-use super::{Block, Simd};
+use super::{Block, CB_TO_BLUE, CB_TO_GREEN, CR_TO_GREEN, CR_TO_RED, Simd, round, to_byte};
 use crate::io::jpeg::tables::ZIGZAG;
 
 #[derive(Clone, Copy)]
@@ -37,12 +37,6 @@ impl Mul<f32> for Lanes {
     fn mul(self, factor: f32) -> Self {
         Self(from_fn(|i| self.0[i] * factor))
     }
-}
-
-/// Rounds half to even, by an addition that leaves the integer in the low bits. SSE2 has no rounding instruction.
-#[inline(always)]
-fn round(value: f32) -> i16 {
-    (value + 12_582_912.0).to_bits() as i16
 }
 
 impl Simd for Portable {
@@ -86,5 +80,36 @@ impl Simd for Portable {
             }
         }
         (0..64).fold(0, |mask, k| mask | u64::from(block[usize::from(ZIGZAG[k])] != 0) << k)
+    }
+
+    #[inline(always)]
+    fn is_flat(self, block: &Block) -> bool {
+        block[1..].iter().fold(0, |any, value| any | value) == 0
+    }
+
+    #[inline(always)]
+    fn dequantize(self, block: &Block, scales: &[f32; 64]) -> [Lanes; 8] {
+        from_fn(|x| Lanes(from_fn(|y| f32::from(block[8 * x + y]) * scales[8 * x + y])))
+    }
+
+    #[inline(always)]
+    fn to_bytes(self, rows: [Lanes; 8]) -> [[u8; 8]; 8] {
+        from_fn(|y| from_fn(|x| to_byte(rows[y].0[x])))
+    }
+
+    #[inline(always)]
+    fn to_rgb(self, [luma, cb, cr]: [&[u8; 32]; 3], rgb: &mut [u8; 96]) {
+        let times = |value: i16, factor: i16| ((i32::from(value) * i32::from(factor) + (1 << 14)) >> 15) as i16;
+        let (mut red, mut green, mut blue) = ([0; 32], [0; 32], [0; 32]);
+        for i in 0..32 {
+            let (luma, cb, cr) = (i16::from(luma[i]), i16::from(cb[i]) - 128, i16::from(cr[i]) - 128);
+            let fine = times(cb << 7, CB_TO_GREEN) + times(cr << 7, CR_TO_GREEN);
+            red[i] = (luma + cr + times(cr, CR_TO_RED)).clamp(0, 255) as u8;
+            green[i] = (luma + ((fine + 64) >> 7)).clamp(0, 255) as u8;
+            blue[i] = (luma + cb + times(cb, CB_TO_BLUE)).clamp(0, 255) as u8;
+        }
+        for (i, pixel) in rgb.as_chunks_mut().0.iter_mut().enumerate() {
+            *pixel = [red[i], green[i], blue[i]];
+        }
     }
 }

@@ -1,0 +1,53 @@
+//! Decodes progressive files, and sequential ones that have several scans.
+//!
+//! All scans are open at once, and bands of the image move through them as along a production line: while one scan
+//! reads a band, the scan after it reads the band before. Only the bands on the line are in memory.
+
+use std::collections::VecDeque;
+
+use rayon::prelude::*;
+
+use super::header::{Image, Scan};
+use super::paint::{Painter, Targets};
+use super::scan::{Advance, Band, Progress};
+use super::{Result, Tuning};
+
+/// With more scans than this, several share a stage of the line.
+pub(super) const MAX_STAGES: usize = 12;
+
+pub(super) fn decode<'a>(
+    image: &Image,
+    scans: &[Scan<'_>],
+    tuning: Tuning,
+    painter: &Painter<'a>,
+    mut targets: Targets<'a>,
+) -> Result<()> {
+    let row_blocks = image.units[0] * image.unit.len();
+    let band_rows = tuning.band_blocks.div_ceil(row_blocks);
+    let mut progress = Vec::from_iter(scans.iter().map(Progress::new));
+    let mut stages = Vec::from_iter(progress.chunks_mut(scans.len().div_ceil(MAX_STAGES)));
+    // A band for each stage and one to paint. They are empty before the image starts and after it ends.
+    let mut line = VecDeque::from_iter((0..=stages.len()).map(|_| Band::default()));
+    for step in 0..image.units[1].div_ceil(band_rows) + stages.len() {
+        line.rotate_right(1);
+        let (finished, bands) = line.make_contiguous().split_last_mut().expect("the line has a band to paint");
+        let rows = (step * band_rows).min(image.units[1])..((step + 1) * band_rows).min(image.units[1]);
+        // Painting left the blocks zero.
+        bands[0].blocks.resize(rows.len() * row_blocks, [0; 64]);
+        bands[0].nonzero.clear();
+        bands[0].nonzero.resize(rows.len() * row_blocks, 0);
+        bands[0].rows = rows;
+
+        let read = || {
+            // The last scans are the longest, so they start first.
+            let work = stages.par_iter_mut().zip(bands).rev().with_max_len(1);
+            work.filter(|(_, band)| !band.rows.is_empty()).try_for_each(|(stage, band)| {
+                stage.iter_mut().try_for_each(|progress| tuning.level.run(Advance { image, progress, band }))
+            })
+        };
+        let ready = Vec::from_iter(finished.blocks.chunks_mut(row_blocks).zip(&mut targets));
+        let paint = || ready.into_par_iter().for_each(|(row, target)| painter.paint(target, |canvas| canvas.draw(row)));
+        rayon::join(read, paint).0?;
+    }
+    Ok(())
+}
