@@ -15,6 +15,6 @@ fn complex_to_source(map: ComplexParams, value: vec2f, margin: f32, is_defined: 
     if !is_defined {
         return mapped_nowhere();
     }
-    let offset = clamp(complex_conj(value) * map.source_unit, vec2f(-NO_OUTLINE), vec2f(NO_OUTLINE));
-    return mapped_within(mapped_at(map.source_center + offset), max(margin * map.output_unit, -NO_OUTLINE));
+    let position = map.source_center + complex_conj(value) * map.source_unit;
+    return mapped_within(mapped_at(position), margin * map.output_unit);
 }

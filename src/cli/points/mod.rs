@@ -1,20 +1,75 @@
 //! `rewarp points`.
 
-use rewarp::{Error, Result};
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use rewarp::io::points::PointTable;
+use rewarp::map::OutputSize;
+use rewarp::{Result, Size};
 
 use super::chain::split;
-use super::parse_map;
+use super::console::print;
+use super::{Console, parse_map};
 
-/// Move coordinates through a map
+/// Move coordinates through a map: from its output to its source, or back with --to-output
 #[derive(Debug, clap::Args)]
 pub struct Args {
+    /// The size of the source image
+    #[arg(long, value_name = "WxH", value_parser = exact_size)]
+    in_size: Size,
     /// The map with its options, --then included
     #[arg(long, value_name = "\"MAP [options]\"")]
     map: String,
+    /// Move points of the source to the output, so that annotations follow their image
+    #[arg(long)]
+    to_output: bool,
+    /// A pair of columns to move, by name or by number from 1; repeatable [default: x,y, or with no header the first
+    /// two that hold numbers]
+    #[arg(long, value_name = "X,Y", value_parser = pair)]
+    columns: Vec<(String, String)>,
+    /// A table separated by commas, semicolons, tabs or spaces [default: standard input]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    console: Console,
 }
 
-/// `super::console::print` writes to standard output, and flattening `super::Console` into `Args` gives -v and -q.
 pub fn run(args: &Args) -> Result<()> {
-    parse_map(split(&args.map)?)?;
-    Err(Error::Unsupported("this build cannot move points".into()))
+    let geometry = parse_map(split(&args.map)?)?.geometry(args.in_size)?;
+    geometry.describe().iter().for_each(|line| args.console.detail(line));
+    geometry.warnings().iter().for_each(|warning| args.console.note(format_args!("warning: {warning}")));
+
+    let mut table = match args.file.as_ref().filter(|path| path.as_os_str() != "-") {
+        Some(path) => PointTable::read(path)?,
+        None => {
+            if io::stdin().is_terminal() {
+                args.console.note("reading x,y points from the terminal, until the end of input");
+            }
+            PointTable::from_reader(io::stdin().lock(), "standard input")?
+        }
+    };
+    for (x, y) in &args.columns {
+        table.choose_columns(x, y)?;
+    }
+    let lost = if args.to_output { table.move_to_output(&geometry)? } else { table.move_to_source(&geometry)? };
+    print(table.to_string())?;
+    match lost {
+        0 => {}
+        1 => args.console.note("warning: 1 point has no image, and is written as NaN"),
+        _ => args.console.note(format_args!("warning: {lost} points have no image, and are written as NaN")),
+    }
+    Ok(())
+}
+
+fn exact_size(text: &str) -> Result<Size, String> {
+    match text.parse::<OutputSize>().map_err(|error| error.to_string())? {
+        OutputSize::Exact(size) => Ok(size),
+        _ => Err("give both sides, such as 1920x1080".into()),
+    }
+}
+
+fn pair(text: &str) -> Result<(String, String), String> {
+    match Vec::from_iter(text.split(','))[..] {
+        [x, y] => Ok((x.into(), y.into())),
+        _ => Err("expected two columns, such as left,top or 2,3".into()),
+    }
 }

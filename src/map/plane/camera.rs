@@ -10,7 +10,7 @@ use super::projector::Projector;
 use super::{MAX_SCALE, bounded, unit};
 use crate::error::finite;
 use crate::map::step::{Spec, Step};
-use crate::map::{Map, OutputSize};
+use crate::map::{Handedness, Map, OutputSize};
 use crate::math::space::{Basis, cos_sin_degrees};
 use crate::{Error, Result, Size};
 
@@ -57,6 +57,7 @@ pub struct Camera {
     eye: Option<[f64; 3]>,
     target: [f64; 3],
     up: [f64; 3],
+    handedness: Handedness,
     hfov: Option<f64>,
     vfov: Option<f64>,
     zoom: f64,
@@ -81,6 +82,7 @@ impl Camera {
             eye: None,
             target: [0.0; 3],
             up: [0.0, 1.0, 0.0],
+            handedness: Handedness::Left,
             hfov: None,
             vfov: None,
             zoom: 1.0,
@@ -93,7 +95,7 @@ impl Camera {
         }
     }
 
-    /// Where the camera is. By default it is on the -z axis, just far enough away to see the whole picture.
+    /// Where the camera is. By default it faces the picture, just far enough away to see all of it.
     pub fn eye(self, eye: [f64; 3]) -> Self {
         Self { eye: Some(eye), ..self }
     }
@@ -106,6 +108,11 @@ impl Camera {
     /// The direction that appears upright. The default is +y.
     pub fn up(self, up: [f64; 3]) -> Self {
         Self { up, ..self }
+    }
+
+    /// The hand of the world's axes. With [`Handedness::Right`], as in OpenGL, the picture faces +z.
+    pub fn handedness(self, handedness: Handedness) -> Self {
+        Self { handedness, ..self }
     }
 
     /// The horizontal aperture in degrees. With neither aperture it is 60, and with only one, pixels are square.
@@ -161,9 +168,10 @@ impl Camera {
         let screen = self.size.resolve(source.check("the source", u64::MAX)?.as_dvec2())?;
         let tangents = self.tangents(screen)?;
         let half_picture = source.as_dvec2() / (2.0 * unit(self.unit, source)?);
+        let hand = if self.handedness == Handedness::Right { -1.0 } else { 1.0 };
         let eye = DVec3::from(match self.eye {
             Some(eye) => bounded("the eye", eye)?,
-            None => [0.0, 0.0, -(half_picture / tangents).max_element()],
+            None => [0.0, 0.0, -hand * (half_picture / tangents).max_element()],
         });
         let view = DVec3::from(bounded("the point looked at", self.target)?) - eye;
         if view.length() < 1.0 / MAX_SCALE {
@@ -174,7 +182,7 @@ impl Camera {
         }
         let basis = Basis::looking(view.into(), self.up)?;
         let from_eye = |axis: [f64; 3]| DVec3::from(axis).extend(-eye.dot(axis.into()));
-        let [right, up, depth] = [basis.right(), basis.up(), basis.forward()].map(from_eye);
+        let [right, up, depth] = [from_eye(basis.right()) * hand, from_eye(basis.up()), from_eye(basis.forward())];
 
         let at_target = DVec4::W * view.length();
         let (divisor, receding) = match self.projection {

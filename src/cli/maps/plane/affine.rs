@@ -22,25 +22,25 @@ const OPERATIONS: [&str; 5] = ["translate", "scale", "rotate", "shear", "reflect
 #[derive(Clone, Debug, Args)]
 struct Unordered {
     /// Move right and down, in pixels
-    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = translate)]
+    #[arg(long, value_name = "X,Y", value_parser = translate)]
     translate: Vec<Operation>,
     /// Scale by one factor, or by one for each axis
-    #[arg(long, value_name = "S|SX,SY", allow_hyphen_values = true, value_parser = scale)]
+    #[arg(long, value_name = "S|SX,SY", value_parser = scale)]
     scale: Vec<Operation>,
     /// Turn clockwise, in degrees
-    #[arg(long, value_name = "A", allow_hyphen_values = true, value_parser = rotate)]
+    #[arg(long, value_name = "A", value_parser = rotate)]
     rotate: Vec<Operation>,
     /// Add KX times y to x, and KY times x to y
-    #[arg(long, value_name = "KX[,KY]", allow_hyphen_values = true, value_parser = shear)]
+    #[arg(long, value_name = "KX[,KY]", value_parser = shear)]
     shear: Vec<Operation>,
     /// Mirror in the line at this angle (0 swaps top and bottom, 90 left and right), or through two points
-    #[arg(long, value_name = "A|X1,Y1,X2,Y2", allow_hyphen_values = true, value_parser = reflect)]
+    #[arg(long, value_name = "A|X1,Y1,X2,Y2", value_parser = reflect)]
     reflect: Vec<Operation>,
     /// The pivot of every operation [default: the centre]
-    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = numbers::<2>)]
+    #[arg(long, value_name = "X,Y", value_parser = numbers::<2>)]
     about: Option<[f64; 2]>,
     /// Move the source's (x, y) to (A x + B y + C, D x + E y + F)
-    #[arg(long, value_name = "A,B,C,D,E,F", allow_hyphen_values = true, value_parser = numbers::<6>)]
+    #[arg(long, value_name = "A,B,C,D,E,F", value_parser = numbers::<6>)]
     #[arg(conflicts_with_all = OPERATIONS, conflicts_with = "about")]
     matrix: Option<[f64; 6]>,
     /// Keep the source's frame, expand so that nothing is clipped, or crop so that nothing is blank

@@ -53,7 +53,7 @@ impl PlaneMap {
 #[derive(Clone, Debug, Args)]
 pub struct RotateArgs {
     /// Degrees, clockwise
-    #[arg(long, value_name = "A", allow_hyphen_values = true)]
+    #[arg(long, value_name = "A")]
     angle: f64,
     /// Keep the source's size, expand so that nothing is clipped, or crop so that nothing is blank
     #[arg(long, default_value = "expand", value_parser = fit())]
@@ -68,14 +68,14 @@ pub struct ResizeArgs {
     #[command(flatten)]
     size: SizeArg,
     /// Multiply both sides by this
-    #[arg(long, value_name = "S", allow_hyphen_values = true)]
+    #[arg(long, value_name = "S")]
     scale: Option<f64>,
 }
 
 #[derive(Clone, Debug, Args)]
 pub struct QuadArgs {
     /// The points that go to the corner pixels, each x,y: top left, top right, bottom right, bottom left
-    #[arg(long, value_name = "\"TL TR BR BL\"", allow_hyphen_values = true, value_parser = corners)]
+    #[arg(long, value_name = "\"TL TR BR BL\"", value_parser = corners)]
     corners: [[f64; 2]; 4],
     /// Keep straight lines straight, or keep even steps along the sides even
     #[arg(long, default_value = "perspective", value_parser = one_of::<QuadModel>(&["perspective", "bilinear"]))]
@@ -93,13 +93,13 @@ pub struct ComplexArgs {
     ///
     /// It may hold + - * / ^, i, pi, e, exp, log, sqrt, conj, abs, arg, re, im, and the trigonometric and hyperbolic
     /// functions and their inverses (asin, acosh...).
-    #[arg(long, value_name = "F(Z)", allow_hyphen_values = true)]
+    #[arg(long, value_name = "F(Z)")]
     expr: String,
     /// Move the source's z to f(z) instead
     #[arg(long)]
     forward: bool,
     /// The length of 1 in the source's pixels [default: half the shorter side]
-    #[arg(long, value_name = "PIXELS", allow_hyphen_values = true)]
+    #[arg(long, value_name = "PIXELS")]
     unit: Option<f64>,
     #[command(flatten)]
     size: SizeArg,
