@@ -1,0 +1,183 @@
+//! Child programs that never outlive their job, and what they say.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use crate::io::video::pipe;
+use crate::{Error, Result};
+
+/// Of a long complaint, this many lines are kept from each end: the cause is at the start or at the end.
+const LINES_KEPT: usize = 6;
+const MAX_LINE: u64 = 1000;
+
+/// A command that prints only errors. Its standard input and output lead nowhere until they are set.
+pub(super) fn command(program: &str) -> Command {
+    let mut command = Command::new(program);
+    command.args(["-hide_banner", "-v", "error"]).stdin(Stdio::null()).stdout(Stdio::null());
+    command
+}
+
+/// A path that ffmpeg can take for neither an option nor a protocol.
+pub(super) fn file_argument(path: &Path) -> OsString {
+    let mut argument = OsString::from("file:");
+    argument.push(path);
+    argument
+}
+
+/// Adds a file as an input. A playlist that poses as a video cannot reach the network.
+pub(super) fn add_input(command: &mut Command, path: &Path) {
+    command.args(["-protocol_whitelist", "file", "-i"]).arg(file_argument(path));
+}
+
+/// Ends a program, from any thread.
+#[derive(Clone, Debug)]
+pub(crate) struct Stopper(Arc<Mutex<Child>>);
+
+impl Stopper {
+    /// Returns once the program is gone.
+    pub(crate) fn stop(&self) {
+        let mut child = self.child();
+        // Both fail only if it has ended already.
+        let _ = child.kill();
+        let _ = child.wait();
+    }
+
+    fn child(&self) -> MutexGuard<'_, Child> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A running program. Dropping it ends it.
+pub(super) struct Process {
+    program: String,
+    /// What it was started for, as in "ffmpeg failed to ...".
+    task: String,
+    stopper: Stopper,
+    listener: Option<JoinHandle<String>>,
+}
+
+impl Process {
+    pub(super) fn start(command: &mut Command, task: String) -> Result<Self> {
+        let program = command.get_program().to_string_lossy().into_owned();
+        let mut child = command.stderr(Stdio::piped()).spawn().map_err(|cause| not_started(&program, &cause))?;
+        let messages = child.stderr.take();
+        let mut process = Self { program, task, stopper: Stopper(Arc::new(Mutex::new(child))), listener: None };
+        let listener = thread::Builder::new().spawn(|| messages.map(gist).unwrap_or_default());
+        process.listener = Some(listener.map_err(|cause| process.trouble(&cause))?);
+        Ok(process)
+    }
+
+    /// The pipe to or from the program, whichever its command asked for.
+    pub(super) fn pipe(&mut self) -> Result<File> {
+        let mut child = self.stopper.child();
+        let file = child.stdin.take().map(pipe::as_file).or_else(|| child.stdout.take().map(pipe::as_file));
+        let file = file.unwrap_or_else(|| Err(io::ErrorKind::NotConnected.into()));
+        file.map(pipe::enlarged).map_err(|cause| self.trouble(&cause))
+    }
+
+    pub(super) fn stopper(&self) -> Stopper {
+        self.stopper.clone()
+    }
+
+    /// Waits for the end, and returns the complaints of a program that succeeded all the same.
+    pub(super) fn wait(&mut self) -> Result<Option<String>> {
+        // Waiting with the lock held would keep a stopper out.
+        let status = loop {
+            let status = self.stopper.child().try_wait().map_err(|cause| self.trouble(&cause))?;
+            match status {
+                Some(status) => break status,
+                None => thread::sleep(Duration::from_millis(2)),
+            }
+        };
+        let said = self.listener.take().and_then(|listener| listener.join().ok()).filter(|said| !said.is_empty());
+        let Self { program, task, .. } = self;
+        match said {
+            said if status.success() => Ok(said.map(|said| format!("{program} says:{said}"))),
+            Some(said) => Err(Error::Program(format!("{program} failed to {task} ({status}):{said}"))),
+            None => Err(Error::Program(format!("{program} failed to {task} ({status})"))),
+        }
+    }
+
+    /// Runs a command to its end, and returns what it printed.
+    pub(super) fn output(command: &mut Command, task: String) -> Result<Vec<u8>> {
+        let mut process = Self::start(command.stdout(Stdio::piped()), task)?;
+        let mut output = Vec::new();
+        process.pipe()?.read_to_end(&mut output).map_err(|cause| process.trouble(&cause))?;
+        process.wait().map(|_| output)
+    }
+
+    pub(super) fn trouble(&self, cause: &io::Error) -> Error {
+        Error::Program(format!("{} failed to {}: {cause}", self.program, self.task))
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.stopper.stop();
+    }
+}
+
+fn not_started(program: &str, cause: &io::Error) -> Error {
+    Error::Program(if cause.kind() == io::ErrorKind::NotFound {
+        format!(
+            "this video format needs the {program} program, which is not on the PATH. Install the ffmpeg package \
+             (`apt install ffmpeg`, `brew install ffmpeg` or `winget install ffmpeg`), or use Y4M, which needs nothing"
+        )
+    } else {
+        format!("cannot start {program}: {cause}")
+    })
+}
+
+/// The first and last lines, each indented on a line of its own.
+fn gist(messages: impl Read) -> String {
+    let (mut messages, mut lines, mut line) = (BufReader::new(messages), Vec::new(), Vec::new());
+    while messages.by_ref().take(MAX_LINE).read_until(b'\n', &mut line).is_ok_and(|count| count > 0) {
+        let text = String::from_utf8_lossy(&line).replace(char::is_control, " ");
+        if !text.trim().is_empty() {
+            lines.push(format!("\n  {}", text.trim()));
+        }
+        if lines.len() > 2 * LINES_KEPT + 1 {
+            lines.splice(LINES_KEPT..LINES_KEPT + 2, ["\n  ...".into()]);
+        }
+        line.clear();
+    }
+    lines.concat()
+}
+
+/// What the installed ffmpeg can do.
+pub(super) struct Abilities {
+    encoders: Vec<String>,
+    /// The option that was `-vsync` until ffmpeg 5.1.
+    pub timing_option: &'static str,
+}
+
+impl Abilities {
+    /// Asks ffmpeg, once.
+    pub(super) fn get() -> Result<&'static Self> {
+        static KNOWN: OnceLock<Abilities> = OnceLock::new();
+        if let Some(known) = KNOWN.get() {
+            return Ok(known);
+        }
+        let output = Command::new("ffmpeg").arg("-encoders").output().map_err(|cause| not_started("ffmpeg", &cause))?;
+        let (banner, list) = (String::from_utf8_lossy(&output.stderr), String::from_utf8_lossy(&output.stdout));
+        // The library's version is a pair of numbers even where the program's is a commit's name.
+        let version = banner.lines().find_map(|line| {
+            let mut numbers = line.trim().strip_prefix("libavcodec")?.split('.').map(|part| part.trim().parse::<u32>());
+            numbers.next()?.ok().zip(numbers.next()?.ok())
+        });
+        Ok(KNOWN.get_or_init(|| Self {
+            encoders: list.lines().filter_map(|line| line.split_whitespace().nth(1)).map(String::from).collect(),
+            timing_option: if version.is_some_and(|version| version < (59, 37)) { "-vsync" } else { "-fps_mode" },
+        }))
+    }
+
+    pub(super) fn has_encoder(&self, name: &str) -> bool {
+        self.encoders.iter().any(|known| known == name)
+    }
+}

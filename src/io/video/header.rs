@@ -1,0 +1,141 @@
+//! What a video says about its frames, and what each frame says about itself.
+
+use std::sync::Arc;
+
+use super::ffmpeg::Container;
+use super::{Rate, Spherical};
+use crate::{ColorMatrix, PixelFormat, Size};
+
+/// The shape, timing and tags of a video.
+///
+/// A [`Reader`](super::Reader)'s header also remembers the file's audio, so a [`Writer`](super::Writer) made from it
+/// keeps the sound.
+#[derive(Clone, Debug)]
+pub struct Header {
+    pub(super) size: Size,
+    pub(super) format: PixelFormat,
+    pub(super) rate: Rate,
+    /// The ticks per second that stamps count in. Without a container, each frame is one tick.
+    pub(super) clock: Rate,
+    pub(super) frames: Option<u64>,
+    /// A pixel's width over its height.
+    pub(super) pixel_aspect: Option<Rate>,
+    /// Y4M's letter: `p`rogressive, `t`op or `b`ottom field first, `m`ixed, or `?`.
+    pub(super) interlacing: char,
+    pub(super) color: ColorTags,
+    /// Whether float samples are light itself, and need a curve before they become video.
+    pub(crate) linear: bool,
+    /// The words of a Y4M header other than the size, to be written again as they were.
+    pub(super) y4m_words: Option<Vec<Vec<u8>>>,
+    pub(super) container: Option<Arc<Container>>,
+}
+
+/// The colour tags that a file states, by ffmpeg's names. What it leaves open stays open.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct ColorTags {
+    pub range: Option<String>,
+    pub matrix: Option<String>,
+    pub primaries: Option<String>,
+    pub transfer: Option<String>,
+    pub siting: Option<String>,
+}
+
+impl Header {
+    /// A progressive video with square pixels, no tags and no sound.
+    pub fn new(size: Size, format: PixelFormat, rate: Rate) -> Self {
+        Self {
+            size,
+            format,
+            rate,
+            clock: rate,
+            frames: None,
+            pixel_aspect: Rate::reduced(1, 1),
+            interlacing: 'p',
+            color: ColorTags::default(),
+            linear: false,
+            y4m_words: None,
+            container: None,
+        }
+    }
+
+    /// The size of each frame, upright.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// The pixel format of each frame.
+    pub fn format(&self) -> PixelFormat {
+        self.format
+    }
+
+    /// The frame rate, or its average where it varies.
+    pub fn rate(&self) -> Rate {
+        self.rate
+    }
+
+    /// About how many frames there are. A pipe does not tell.
+    pub fn frames(&self) -> Option<u64> {
+        self.frames
+    }
+
+    /// The same video with frames of another size and format, such as a warp's output.
+    #[must_use]
+    pub fn with_frames_of(&self, size: Size, format: PixelFormat) -> Self {
+        let y4m_words = self.y4m_words.clone().filter(|_| format == self.format);
+        Self { size, format, y4m_words, ..self.clone() }
+    }
+
+    /// The stamp of the frame at `index`, from 0, at a steady rate.
+    pub fn stamp(&self, index: u64) -> Stamp {
+        self.stamp_at(index, self.rate.rescale(index, self.clock))
+    }
+
+    pub(super) fn stamp_at(&self, index: u64, ticks: u64) -> Stamp {
+        let (count, seconds) = self.clock.fraction();
+        Stamp { index, ticks, seconds: ticks as f64 * f64::from(seconds) / f64::from(count), y4m_tags: Vec::new() }
+    }
+
+    /// What the file's own metadata says, if it is a whole equirectangular panorama.
+    pub fn spherical(&self) -> Option<Spherical> {
+        self.container.as_ref()?.spherical
+    }
+
+    /// What a warp cannot honour in this video.
+    pub(crate) fn doubts(&self) -> Vec<String> {
+        let mut doubts = Vec::new();
+        if matches!(self.interlacing, 't' | 'b' | 'm') {
+            doubts.push("the video is interlaced, and a warp mixes its fields; deinterlace it first".into());
+        }
+        if let Some((width, height)) = self.pixel_aspect.map(Rate::fraction).filter(|&aspect| aspect != (1, 1)) {
+            doubts.push(format!("the video's pixels are {width}:{height}, but maps take them to be square"));
+        }
+        doubts
+    }
+}
+
+/// The matrix that players assume for video that names none.
+pub(super) fn usual_matrix(size: Size) -> ColorMatrix {
+    if size.width >= 1280 || size.height > 576 { ColorMatrix::Bt709 } else { ColorMatrix::Bt601 }
+}
+
+/// A frame's place in its video.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stamp {
+    index: u64,
+    pub(super) ticks: u64,
+    seconds: f64,
+    /// What followed `FRAME` on its line.
+    pub(super) y4m_tags: Vec<u8>,
+}
+
+impl Stamp {
+    /// How many frames come before this one.
+    pub fn index(&self) -> u64 {
+        self.index
+    }
+
+    /// When the frame is shown, from the start of the file.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+}

@@ -1,0 +1,250 @@
+//! Frames from Y4M, from bare bytes, and from anything that ffmpeg decodes.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::ffmpeg::{Decoder, Stopper};
+use super::input::Input;
+use super::raw::Packing;
+use super::{Header, Kind, Rate, RawFormat, Stamp, pipe, y4m};
+use crate::{DEFAULT_MAX_PIXELS, Error, Frame, Result};
+
+/// How a video is read.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ReadOptions {
+    raw: Option<RawFormat>,
+    rate: Option<Rate>,
+    max_pixels: u64,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl ReadOptions {
+    /// The file describes itself.
+    pub const fn new() -> Self {
+        Self { raw: None, rate: None, max_pixels: DEFAULT_MAX_PIXELS }
+    }
+
+    /// The input is bare frames of this layout.
+    pub const fn raw(self, raw: RawFormat) -> Self {
+        Self { raw: Some(raw), ..self }
+    }
+
+    /// Sets the rate of bare frames, which is 25 by default, or replaces that of Y4M.
+    pub const fn rate(self, rate: Rate) -> Self {
+        Self { rate: Some(rate), ..self }
+    }
+
+    /// Sets the most pixels that a frame may have. The default is [`DEFAULT_MAX_PIXELS`].
+    pub const fn max_pixels(self, max_pixels: u64) -> Self {
+        Self { max_pixels, ..self }
+    }
+}
+
+/// What stands between frames.
+enum Framing {
+    Y4m,
+    Raw(Packing, Vec<u8>),
+    Decoded(Box<Decoder>),
+}
+
+/// Reads a video frame by frame. Dropping it ends the ffmpeg that it may have started.
+pub struct Reader {
+    name: PathBuf,
+    header: Header,
+    input: Input,
+    framing: Framing,
+    whole_frames: u64,
+    warnings: Vec<String>,
+}
+
+impl Reader {
+    /// Opens a file, or standard input for `-`. Pipes and Y4M files are read directly, and others through ffmpeg.
+    ///
+    /// # Errors
+    /// If the file is not a video, its frames are past the limits, or ffmpeg is needed and missing.
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        let is_standard = pipe::is_standard(path);
+        let name = if is_standard { Path::new("standard input") } else { path };
+        let cannot_read = |cause| Error::io("read", name, cause);
+        let file = if is_standard { pipe::as_file(io::stdin()) } else { File::open(path) }.map_err(cannot_read)?;
+        if file.is_terminal() {
+            return Err(Error::invalid(format!("{} is a terminal: pipe video into it", name.display())));
+        }
+        let mut input = Input::from_file(file);
+        let is_native = options.raw.is_some()
+            || pipe::is_stream(path)
+            || Kind::of(path) == Some(Kind::Y4m)
+            || input.bytes().fill_buf().map_err(cannot_read)?.starts_with(y4m::MAGIC);
+        if is_native {
+            return Self::native(input, name, options);
+        }
+        if Kind::of(path) == Some(Kind::Raw) {
+            return Err(Error::invalid(format!("{} holds bare frames: give --raw FORMAT:WxH", name.display())));
+        }
+        if options.rate.is_some() {
+            return Err(Error::invalid(format!("{} has its own timestamps, so --fps does not apply", name.display())));
+        }
+        let (decoder, input, header) = Decoder::start(path, options.max_pixels)?;
+        Ok(Self::with(name, header, input, Framing::Decoded(Box::new(decoder))))
+    }
+
+    /// Reads Y4M, or bare frames if `options` says so, from any source of bytes. Messages call it `name`.
+    ///
+    /// # Errors
+    /// If the header is damaged, or the frames are past the limits.
+    pub fn new(bytes: impl Read + Send + 'static, name: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        Self::native(Input::from_stream(bytes), name.as_ref(), options)
+    }
+
+    fn native(mut input: Input, name: &Path, options: &ReadOptions) -> Result<Self> {
+        let (mut header, framing, gap) = match options.raw {
+            Some(raw) => (Header::new(raw.size, raw.format, Rate::default()), Framing::Raw(raw.packing, Vec::new()), 0),
+            None => (read_y4m_header(&mut input, name)?, Framing::Y4m, y4m::FRAME.len() as u64 + 1),
+        };
+        header.size.check(&format!("each frame of {}", name.display()), options.max_pixels)?;
+        if let Some(rate) = options.rate {
+            y4m::set_rate(&mut header, rate);
+        }
+        header.frames = input.remaining().map(|bytes| bytes / (header.format.frame_bytes(header.size) + gap));
+        Ok(Self::with(name, header, input, framing))
+    }
+
+    fn with(name: &Path, header: Header, input: Input, framing: Framing) -> Self {
+        Self { name: name.to_owned(), header, input, framing, whole_frames: 0, warnings: Vec::new() }
+    }
+
+    /// The shape, timing and tags of the video.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// Reads the next frame into `frame`, which has the header's size and format. Returns `None` after the last.
+    ///
+    /// # Errors
+    /// [`Error::Content`] if the video is cut short or damaged here. The frames before were whole.
+    pub fn read(&mut self, frame: &mut Frame) -> Result<Option<Stamp>> {
+        let Some(stamp) = self.begin_frame()? else { return Ok(None) };
+        self.read_rows(frame, 0..self.header.size.height)?;
+        Ok(Some(stamp))
+    }
+
+    /// Damage that the decoder concealed. It is known after the last frame.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Reads what stands before a frame's pixels. [`read_rows`](Self::read_rows) has to follow.
+    pub(crate) fn begin_frame(&mut self) -> Result<Option<Stamp>> {
+        if self.input.is_at_end().map_err(|cause| self.failure(cause))? {
+            return self.end();
+        }
+        let mut stamp = self.header.stamp(self.whole_frames);
+        match &mut self.framing {
+            Framing::Raw(..) => {}
+            Framing::Y4m => stamp.y4m_tags = self.read_y4m_tags()?,
+            Framing::Decoded(decoder) => match decoder.next_frame(&mut self.input) {
+                Ok(Some(ticks)) => stamp = self.header.stamp_at(self.whole_frames, ticks),
+                Ok(None) => return self.end(),
+                Err(cause) => return Err(self.failure(cause)),
+            },
+        }
+        Ok(Some(stamp))
+    }
+
+    /// Reads a frame's pixels. Outside `rows`, `frame` may keep what it held.
+    pub(crate) fn read_rows(&mut self, frame: &mut Frame, rows: Range<u32>) -> Result<()> {
+        let Header { size, format, .. } = self.header;
+        if (frame.size(), frame.format()) != (size, format) {
+            return Err(Error::invalid(format!("cannot read a {size} frame of {format} into {:?}", frame.view())));
+        }
+        let result = match &mut self.framing {
+            Framing::Y4m | Framing::Raw(Packing::Native, _) => self.input.read_rows(frame, rows),
+            Framing::Raw(packing, stored) => {
+                stored.clear();
+                let len = frame.bytes().len();
+                self.input.bytes().take(len as u64).read_to_end(stored).and_then(|count| {
+                    (count == len).then(|| packing.unpack(stored, frame)).ok_or(io::ErrorKind::UnexpectedEof.into())
+                })
+            }
+            Framing::Decoded(decoder) => decoder.read_pixels(&mut self.input, frame),
+        };
+        result.map_err(|cause| self.failure(cause))?;
+        self.whole_frames += 1;
+        Ok(())
+    }
+
+    /// Whether reading fewer rows saves any time.
+    pub(crate) fn can_skip_rows(&self) -> bool {
+        matches!(self.input, Input::File(_))
+    }
+
+    /// Ends the decoder from another thread, if there is one.
+    pub(crate) fn stopper(&self) -> Option<Stopper> {
+        if let Framing::Decoded(decoder) = &self.framing { Some(decoder.stopper()) } else { None }
+    }
+
+    fn read_y4m_tags(&mut self) -> Result<Vec<u8>> {
+        let line = self.input.read_line(y4m::MAX_LINE).map_err(|cause| self.failure(cause))?;
+        match line.strip_prefix(y4m::FRAME) {
+            Some([tags @ .., b'\n']) if tags.first().is_none_or(u8::is_ascii_whitespace) => Ok(tags.to_vec()),
+            Some(_) if line.len() == y4m::MAX_LINE => {
+                Err(self.damage(&format!("has a line past the limit of {} bytes", y4m::MAX_LINE)))
+            }
+            Some(_) if !line.ends_with(b"\n") => Err(self.damage("is cut short")),
+            None if y4m::FRAME.starts_with(&line) => Err(self.damage("is cut short")),
+            _ => Err(self.damage("lacks the word FRAME")),
+        }
+    }
+
+    fn end(&mut self) -> Result<Option<Stamp>> {
+        if let Framing::Decoded(decoder) = &mut self.framing
+            && let Some(complaints) = decoder.finish()?
+        {
+            if decoder.fell_short(&complaints) {
+                return Err(Error::content(&self.name, format!("{}. {complaints}", self.place("is cut short"))));
+            }
+            self.warnings.push(format!("{} is damaged in places. {complaints}", self.name.display()));
+        }
+        Ok(None)
+    }
+
+    fn failure(&mut self, cause: io::Error) -> Error {
+        if cause.kind() != io::ErrorKind::UnexpectedEof {
+            return Error::io("read", &self.name, cause);
+        }
+        // A decoder that died has more to say.
+        self.end().err().unwrap_or_else(|| self.damage("is cut short"))
+    }
+
+    fn damage(&self, fault: &str) -> Error {
+        Error::content(&self.name, self.place(fault))
+    }
+
+    fn place(&self, fault: &str) -> String {
+        let (whole, plural) = (self.whole_frames, if self.whole_frames == 1 { "" } else { "s" });
+        format!("the video {fault} at frame {} (counting from 1), after {whole} whole frame{plural}", whole + 1)
+    }
+}
+
+fn read_y4m_header(input: &mut Input, name: &Path) -> Result<Header> {
+    let line = input.read_line(y4m::MAX_LINE).map_err(|cause| Error::io("read", name, cause))?;
+    let header = match line.strip_suffix(b"\n") {
+        _ if line.is_empty() => Err("it is empty".into()),
+        _ if !line.starts_with(y4m::MAGIC) => Err("this is not Y4M: it does not start with YUV4MPEG2. Pipe video in \
+                                                   with `ffmpeg -i IN -f yuv4mpegpipe -`, or give --raw FORMAT:WxH"
+            .into()),
+        Some(line) => y4m::parse_header(line),
+        None if line.len() < y4m::MAX_LINE => Err("the Y4M header is cut short".into()),
+        None => Err(format!("the Y4M header is past the limit of {} bytes", y4m::MAX_LINE)),
+    };
+    header.map_err(|reason| Error::content(name, reason))
+}

@@ -1,0 +1,206 @@
+//! Frames to Y4M, to bare bytes, to numbered stills, and to anything that ffmpeg encodes.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use super::convert::convert;
+use super::ffmpeg::{Encoder, Settings, Stopper};
+use super::header::usual_matrix;
+use super::raw::Packing;
+use super::sequence::Sequence;
+use super::write_options::laid_out;
+use super::{Header, Kind, Stamp, WriteOptions, pipe, y4m};
+use crate::io::atomic::{AtomicFile, AtomicPath};
+use crate::io::still;
+use crate::{Depth, Error, Frame, PixelFormat, Result};
+
+/// Writes a video frame by frame. A file appears on [`finish`](Self::finish); dropping the writer leaves none.
+pub struct Writer {
+    name: PathBuf,
+    header: Header,
+    sink: Sink,
+    /// Each frame in the file's format, where that is not the frames' own.
+    converted: Option<Frame>,
+    notes: Vec<String>,
+}
+
+enum Sink {
+    Y4m(Output),
+    Raw(Output, Packing, Vec<u8>),
+    Encoded(Box<Encoder>),
+    Stills(Sequence, still::Metadata, still::WriteOptions),
+}
+
+enum Output {
+    File(AtomicFile),
+    /// Unbuffered, so that the reader gets each frame at once.
+    Stream(File),
+}
+
+/// A whole video that has yet to get its name.
+pub(crate) struct Finished {
+    file: Option<AtomicPath>,
+    pub notes: Vec<String>,
+}
+
+impl Finished {
+    pub(crate) fn commit(self) -> Result<Vec<String>> {
+        self.file.map_or(Ok(()), AtomicPath::commit).map(|()| self.notes)
+    }
+}
+
+impl Writer {
+    /// Starts a file, or Y4M on standard output for `-`. An image's name with `{frame}` or `%04d` in it starts
+    /// numbered stills.
+    ///
+    /// # Errors
+    /// If the extension names no video format, the file cannot be made, or ffmpeg is needed and missing.
+    pub fn create(path: impl AsRef<Path>, header: &Header, options: &WriteOptions) -> Result<Self> {
+        let path = path.as_ref();
+        let name = if pipe::is_standard(path) { Path::new("standard output") } else { path };
+        let (kind, mut notes) = (Kind::of(path), Vec::new());
+        if kind != Some(Kind::Container) && !options.encoder_args.is_empty() {
+            let reason = "--encoder-args is for outputs that ffmpeg encodes, such as .mp4 and .mkv";
+            return Err(Error::invalid(format!("{reason}, and {} is not one", name.display())));
+        }
+        let planar = options.planar(header.format, usual_matrix(header.size), 16);
+        let (sink, stored) = match (kind, options.raw, Sequence::parse(path)) {
+            (Some(Kind::Container), ..) => {
+                let settings = Settings::choose(path, header, options)?;
+                notes.clone_from(&settings.notes);
+                (Sink::Encoded(Box::new(Encoder::start(path, header, &settings, options)?)), settings.format)
+            }
+            (None, _, Some(sequence)) => {
+                let (channels, depth) = options.packed(header.format);
+                let format = PixelFormat::Packed(channels, depth);
+                (stills(sequence, header, format, &options.stills)?, format)
+            }
+            (Some(Kind::Raw) | None, Some(raw), _) => {
+                let format = match raw.format {
+                    PixelFormat::Yuv(layout) => PixelFormat::Yuv(laid_out(planar, layout)),
+                    packed => packed,
+                };
+                if matches!(raw.packing, Packing::Pairs { .. }) && header.size.width % 2 == 1 {
+                    return Err(Error::invalid(format!("packed 4:2:2 needs an even width, not {}", header.size)));
+                }
+                (Sink::Raw(Output::create(path, name)?, raw.packing, Vec::new()), format)
+            }
+            (Some(Kind::Raw), None, _) => {
+                (Sink::Raw(Output::create(path, name)?, Packing::Native, Vec::new()), header.format)
+            }
+            _ if kind == Some(Kind::Y4m) || pipe::is_stream(path) => {
+                let mut output = Output::create(path, name)?;
+                output.write([&y4m::header_line(header, planar)]).map_err(|cause| Error::io("write", name, cause))?;
+                (Sink::Y4m(output), PixelFormat::Yuv(planar))
+            }
+            _ => {
+                return Err(Error::invalid(format!(
+                    "{} cannot hold video: write .mp4, .mkv, .mov, .webm, .y4m, - for a pipe, or numbered stills such \
+                     as 'frames/{{frame}}.png'",
+                    path.display()
+                )));
+            }
+        };
+        if !matches!(sink, Sink::Encoded(_)) && header.container.as_ref().is_some_and(|from| !from.audio.is_empty()) {
+            notes.push(format!("{} holds no sound, so the audio is left out", name.display()));
+        }
+        if header.format.has_alpha() && !stored.has_alpha() {
+            notes.push(format!("{stored} has no alpha, so transparent areas become black"));
+        }
+        let converted = (stored != header.format).then(|| Frame::new(header.size, stored)).transpose()?;
+        Ok(Self { name: name.to_owned(), header: header.clone(), sink, converted, notes })
+    }
+
+    /// What the file cannot keep, one line each.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Writes a frame of the header's size and format. Its stamp is the one that it was read with, or comes from
+    /// [`Header::stamp`]. Only containers keep its time.
+    ///
+    /// # Errors
+    /// If the frame does not match the header, or the file or ffmpeg fails. A closed pipe is an [`Error::Io`].
+    pub fn write(&mut self, frame: &Frame, stamp: &Stamp) -> Result<()> {
+        let Header { size, format, linear, .. } = self.header;
+        if (frame.size(), frame.format()) != (size, format) {
+            return Err(Error::invalid(format!("cannot write {:?} to a {size} video of {format}", frame.view())));
+        }
+        let frame = self.converted.as_mut().map_or(frame, |converted| {
+            convert(frame, converted, linear);
+            converted
+        });
+        match &mut self.sink {
+            Sink::Y4m(output) => output.write([&[y4m::FRAME, &stamp.y4m_tags, b"\n"].concat(), frame.bytes()]),
+            Sink::Raw(output, Packing::Native, _) => output.write([frame.bytes()]),
+            Sink::Raw(output, packing, stored) => {
+                stored.resize(frame.bytes().len(), 0);
+                packing.pack(frame, stored);
+                output.write([stored])
+            }
+            Sink::Encoded(encoder) => return encoder.write(frame, stamp),
+            Sink::Stills(sequence, metadata, options) => {
+                return still::write(sequence.path(stamp.index()), &frame.view(), metadata, options);
+            }
+        }
+        .map_err(|cause| Error::io("write", &self.name, cause))
+    }
+
+    /// Completes the file, and gives it its name.
+    ///
+    /// # Errors
+    /// If the file or ffmpeg fails. A file that had the name before is then as it was.
+    pub fn finish(self) -> Result<()> {
+        self.close()?.commit().map(drop)
+    }
+
+    pub(crate) fn close(self) -> Result<Finished> {
+        let mut notes = Vec::new();
+        let file = match self.sink {
+            Sink::Y4m(Output::File(file)) | Sink::Raw(Output::File(file), ..) => Some(file.close()?),
+            Sink::Encoded(encoder) => Some(encoder.finish(&mut notes)?),
+            _ => None,
+        };
+        Ok(Finished { file, notes })
+    }
+
+    /// Ends the encoder from another thread, if there is one.
+    pub(crate) fn stopper(&self) -> Option<Stopper> {
+        if let Sink::Encoded(encoder) = &self.sink { Some(encoder.stopper()) } else { None }
+    }
+
+    /// Whether the encoder for this output would take these frames only at an even size.
+    pub(crate) fn wants_even_size(path: &Path, header: &Header, options: &WriteOptions) -> Result<bool> {
+        Ok(Kind::of(path) == Some(Kind::Container) && Settings::choose(path, header, options)?.is_odd)
+    }
+}
+
+fn stills(sequence: Sequence, header: &Header, format: PixelFormat, options: &still::WriteOptions) -> Result<Sink> {
+    still::check_output(sequence.path(0), header.size, format, options)?;
+    fs::create_dir_all(sequence.folder()).map_err(|cause| Error::io("create", sequence.folder(), cause))?;
+    let (linear, from_integers) = (header.linear && format.depth() == Depth::F32, header.format.depth() != Depth::F32);
+    Ok(Sink::Stills(sequence, still::Metadata { linear, from_integers, ..Default::default() }, options.clone()))
+}
+
+impl Output {
+    fn create(path: &Path, name: &Path) -> Result<Self> {
+        if !pipe::is_stream(path) {
+            return AtomicFile::create(path).map(Self::File);
+        }
+        let file =
+            if pipe::is_standard(path) { pipe::as_file(io::stdout()) } else { File::options().append(true).open(path) };
+        let file = file.map_err(|cause| Error::io("write", name, cause))?;
+        if file.is_terminal() {
+            return Err(Error::invalid(format!("{} is a terminal: pipe the video into a program", name.display())));
+        }
+        Ok(Self::Stream(pipe::enlarged(file)))
+    }
+
+    fn write<const N: usize>(&mut self, parts: [&[u8]; N]) -> io::Result<()> {
+        parts.into_iter().try_for_each(|part| match self {
+            Self::File(file) => file.write_all(part),
+            Self::Stream(stream) => stream.write_all(part),
+        })
+    }
+}

@@ -1,0 +1,102 @@
+//! The writing thread, as the warping thread sees it.
+
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use super::Event;
+use super::worker::{self, Interrupt};
+use crate::io::video::{Finished, Stamp, Stopper, Writer};
+use crate::{Error, Frame, Result, Warp};
+
+/// One frame is written while the next is warped. They go round, so the queues cannot grow.
+const FRAMES: usize = 2;
+
+/// Dropping it abandons the output.
+pub(super) struct Outlet {
+    /// `None` in the queue asks for the file to be completed. A queue that just closes abandons it.
+    full: Option<Sender<Option<(Frame, Stamp)>>>,
+    empty: Receiver<Frame>,
+    thread: Option<JoinHandle<Result<(Finished, Duration)>>>,
+    stopper: Option<Stopper>,
+    /// Whether the thread may be stuck on a reader that we cannot end.
+    is_pipe: bool,
+    pub interrupt: Interrupt,
+    pub frames: u64,
+    start: Instant,
+}
+
+impl Outlet {
+    pub(super) fn start(mut writer: Writer, warp: &Warp, is_pipe: bool, interrupt: Interrupt) -> Result<Self> {
+        let ((full, queue), (written, empty)) = (mpsc::channel::<Option<(Frame, Stamp)>>(), mpsc::channel());
+        for _ in 0..FRAMES {
+            let _ = written.send(Frame::new(warp.output_size(), warp.output_format())?);
+        }
+        let stopper = writer.stopper();
+        let thread = worker::spawn("rewarp-write", move || {
+            let mut busy = Duration::ZERO;
+            while let Some((frame, stamp)) = queue.recv().map_err(|_| Error::Interrupted)? {
+                let start = Instant::now();
+                writer.write(&frame, &stamp)?;
+                busy += start.elapsed();
+                let _ = written.send(frame);
+            }
+            Ok((writer.close()?, busy))
+        })?;
+        let (full, thread) = (Some(full), Some(thread));
+        Ok(Self { full, empty, thread, stopper, is_pipe, interrupt, frames: 0, start: Instant::now() })
+    }
+
+    /// Waits for a free frame, has `render` fill it, and queues it.
+    pub(super) fn write(&mut self, stamp: Stamp, render: impl FnOnce(&mut Frame) -> Result<()>) -> Result<()> {
+        let Some(mut frame) = self.interrupt.receive(&self.empty, || Ok(()))? else { return Err(self.failure()) };
+        render(&mut frame)?;
+        self.send(Some((frame, stamp)));
+        self.frames += 1;
+        Ok(())
+    }
+
+    /// Fails if the writer has.
+    pub(super) fn check(&mut self) -> Result<()> {
+        if self.thread.as_ref().is_some_and(JoinHandle::is_finished) { Err(self.failure()) } else { Ok(()) }
+    }
+
+    /// Completes the output and gives it its name. `stages` says what the other threads took.
+    pub(super) fn finish(mut self, stages: &str, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+        self.send(None);
+        while self.interrupt.receive(&self.empty, || Ok(()))?.is_some() {}
+        let (finished, busy) = self.join()?;
+        self.interrupt.check()?;
+        finished.commit()?.iter().for_each(|note| report(Event::Note(note)));
+        let (frames, time) = (self.frames, self.start.elapsed());
+        let rate = frames as f64 / time.as_secs_f64();
+        report(Event::Detail(&format!(
+            "{frames} frames in {time:.1?}, {rate:.1} a second: {stages}, write {busy:.1?}"
+        )));
+        Ok(())
+    }
+
+    fn send(&self, message: Option<(Frame, Stamp)>) {
+        // If the writer has failed, the next wait for it tells why.
+        let _ = self.full.as_ref().map(|full| full.send(message));
+    }
+
+    fn join(&mut self) -> Result<(Finished, Duration)> {
+        self.thread.take().map_or(Err(Error::Interrupted), worker::join)
+    }
+
+    fn failure(&mut self) -> Error {
+        self.join().err().unwrap_or(Error::Interrupted)
+    }
+}
+
+impl Drop for Outlet {
+    fn drop(&mut self) {
+        self.full = None;
+        self.stopper.iter().for_each(Stopper::stop);
+        // The thread removes its unfinished file, which has to happen before the process ends.
+        if let Some(thread) = self.thread.take().filter(|_| !self.is_pipe) {
+            let _ = thread.join();
+        }
+    }
+}
