@@ -84,6 +84,8 @@ pub(super) struct Conversion {
     /// From the target's directions to the source's. It may mirror.
     turn: DMat3,
     route: Route,
+    /// Whether options for several files are still set, so that no job has acted on them.
+    pub ignores_files: bool,
 }
 
 impl Conversion {
@@ -92,7 +94,7 @@ impl Conversion {
         let slide = || Slide::new(from.get()?, to.get()?, turn).map(Box::new).map(Route::Slide);
         let relayout = || Relayout::new(from.get()?, to.get()?, turn).map(Box::new).map(Route::Relayout);
         let route = slide().or_else(relayout).unwrap_or(Route::Directions);
-        Self { source, target, turn, route }
+        Self { source, target, turn, route, ignores_files: false }
     }
 }
 
@@ -143,6 +145,11 @@ impl Step for Conversion {
 
     fn describe(&self) -> String {
         format!("pano: {} to {}", self.source.describe(), self.target.describe())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let warning = "--views, --caps and --split only apply where still images are written, and do nothing here";
+        Vec::from_iter(self.ignores_files.then(|| warning.to_owned()))
     }
 
     fn surface(&self) -> Option<Surface> {

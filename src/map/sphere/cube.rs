@@ -94,7 +94,7 @@ impl CubeLayout {
     }
 
     /// The number of columns and rows.
-    pub(super) fn grid(self) -> UVec2 {
+    pub(crate) fn grid(self) -> UVec2 {
         match self {
             Self::ThreeByTwo => UVec2::new(3, 2),
             Self::Row => UVec2::new(6, 1),
@@ -105,7 +105,7 @@ impl CubeLayout {
     }
 
     /// The column and row of a place, and the quarter turns that the layout itself gives the face there.
-    fn cell(self, place: usize) -> (UVec2, u8) {
+    pub(crate) fn cell(self, place: usize) -> (UVec2, u8) {
         const CROSS: [[u32; 2]; 6] = [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [3, 1]];
         match self {
             Self::VerticalCross if place == 5 => (UVec2::new(1, 3), 2),

@@ -112,9 +112,17 @@ pub struct Pano {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Files {
     pub face_names: Option<[String; 6]>,
+    pub in_face_names: Option<[String; 6]>,
     pub caps: bool,
     pub split: Option<u32>,
     pub views: Option<Arc<[PanoView]>>,
+}
+
+impl Files {
+    /// Whether any option asks for more than one output.
+    pub(crate) fn spreads(&self) -> bool {
+        self.caps || self.split.is_some() || self.views.is_some()
+    }
 }
 
 impl Pano {
@@ -212,6 +220,8 @@ impl Pano {
 
         /// In a [`job`](crate::job), sets the words that `{face}` stands for, in the order of [`CubeFace::ALL`].
         face_names(names: [impl Into<String>; 6]) => files.face_names = Some(names.map(Into::into));
+        /// As [`face_names`](Self::face_names), for the source alone.
+        in_face_names(names: [impl Into<String>; 6]) => files.in_face_names = Some(names.map(Into::into));
         /// In a [`job`](crate::job), also writes both of a cylinder's caps. `{part}` names the files.
         caps(caps: bool) => files.caps = caps;
         /// In a [`job`](crate::job), writes the output as this many vertical slices. `{part}` names the files.

@@ -29,6 +29,18 @@ pub(crate) fn from_angles(angles: [f64; 3]) -> DMat3 {
         * DMat3::from_cols(DVec3::new(roll.x, -roll.y, 0.0), DVec3::new(roll.y, roll.x, 0.0), DVec3::Z)
 }
 
+/// The yaw, pitch and roll of a pose. Straight up or down, where yaw and roll are one, the roll is 0.
+pub(crate) fn to_angles(pose: DMat3) -> [f64; 3] {
+    let (right, up, forward) = (pose.x_axis, pose.y_axis, pose.z_axis);
+    let level = forward.x.hypot(forward.z);
+    let (yaw, roll) = if level < 1e-9 {
+        ((-right.z).atan2(right.x), 0.0)
+    } else {
+        (forward.x.atan2(forward.z), (-right.y).atan2(up.y))
+    };
+    [yaw, forward.y.atan2(level), roll].map(f64::to_degrees)
+}
+
 pub(super) fn looking_at(forward: [f64; 3], up: [f64; 3], handedness: Handedness) -> Result<DMat3> {
     let unit = |name: &str, direction: [f64; 3]| {
         direction.iter().try_for_each(|&value| finite(name, value).map(drop))?;

@@ -45,7 +45,9 @@ impl Spec for Pano {
         }
         // A partial panorama is centred on its own middle, so that longitudes wrap as far from it as they can.
         let longitude = self.source.center.map_or(0.0, |[longitude, _]| longitude);
-        Ok(Arc::new(Conversion::new(source, target, pose::from_angles([-longitude, 0.0, 0.0]) * turn)))
+        let mut conversion = Conversion::new(source, target, pose::from_angles([-longitude, 0.0, 0.0]) * turn);
+        conversion.ignores_files = self.files.spreads();
+        Ok(Arc::new(conversion))
     }
 }
 

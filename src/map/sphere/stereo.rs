@@ -23,7 +23,7 @@ pub enum Stereo {
 
 impl Stereo {
     /// The number of pictures along x and y.
-    fn grid(self) -> UVec2 {
+    pub(crate) fn grid(self) -> UVec2 {
         match self {
             Self::Mono => UVec2::ONE,
             Self::SideBySide => UVec2::new(2, 1),

@@ -2,7 +2,10 @@
 
 mod values;
 
+use std::path::PathBuf;
+
 use clap::{Args, Subcommand};
+use rewarp::job::panorama::read_views;
 use rewarp::map::{CubeFace, CubeLayout, Handedness, Pano, Projection, Stereo};
 use rewarp::{Error, Map, Result};
 
@@ -218,16 +221,27 @@ struct FileArgs {
     /// What {face} in a path stands for: right,left,up,down,front,back [default: px,nx,py,ny,pz,nz]
     #[arg(long, value_name = "NAMES", value_parser = values::face_names, allow_hyphen_values = true)]
     face_names: Option<[String; 6]>,
+    /// The same for the source alone [default: --face-names]
+    #[arg(long, value_name = "NAMES", value_parser = values::face_names, allow_hyphen_values = true)]
+    in_face_names: Option<[String; 6]>,
     /// Also write a cylinder's top and bottom discs; {part} in the output is side, top and bottom
     #[arg(long)]
     caps: bool,
     /// Write N vertical slices; {part} in the output is 0 to N-1
     #[arg(long, value_name = "N")]
     split: Option<u32>,
+    /// Write each view of a table (name, yaw, pitch, roll, hfov); {view} in the output is its name
+    #[arg(long, value_name = "FILE")]
+    views: Option<PathBuf>,
 }
 
 impl FileArgs {
     fn apply(&self, pano: Pano) -> Result<Pano> {
-        Ok(pano.given(self.face_names.clone(), Pano::face_names).given(self.split, Pano::split).caps(self.caps))
+        Ok(pano
+            .given(self.views.as_ref().map(read_views).transpose()?, Pano::views)
+            .given(self.in_face_names.clone(), Pano::in_face_names)
+            .given(self.face_names.clone(), Pano::face_names)
+            .given(self.split, Pano::split)
+            .caps(self.caps))
     }
 }

@@ -1,0 +1,74 @@
+//! Tables of views.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::outputs::MAX_FILES;
+use super::pattern::check_name;
+use crate::io::table::{Table, quoted};
+use crate::map::PanoView;
+use crate::{Error, Result};
+
+/// The columns, in the order that a table without a header has them.
+const COLUMNS: [&str; 6] = ["name", "yaw", "pitch", "roll", "hfov", "vfov"];
+
+/// Reads the views for [`Pano::views`](crate::map::Pano::views) from a CSV file or a similar table.
+///
+/// The columns are `name`, `yaw`, `pitch`, `roll`, `hfov` and `vfov`. Under a header they may come in any order, and
+/// any may be left out. Views without a `name` column are numbered from 0. An empty cell leaves its option unset.
+///
+/// # Errors
+/// If the file cannot be read, or has no views, an unknown column, a bad number, or a name twice.
+pub fn read_views(path: impl AsRef<Path>) -> Result<Vec<PanoView>> {
+    let path = path.as_ref();
+    let table = Table::read(path)?;
+    let columns = find_columns(&table).map_err(|reason| Error::content(path, reason))?;
+    if table.rows.is_empty() {
+        return Err(Error::content(
+            path,
+            format!("there are no views: write one a line, as {}", COLUMNS[..5].join(",")),
+        ));
+    } else if table.rows.len() > MAX_FILES {
+        return Err(Error::Limit(format!("{} is past the limit of {MAX_FILES} views", path.display())));
+    }
+    let digits = (table.rows.len() - 1).to_string().len();
+    let mut lines = HashMap::new();
+    let mut views = Vec::new();
+    for (index, row) in table.rows.iter().enumerate() {
+        if table.header.is_none() && row.cells.iter().skip(COLUMNS.len()).any(|cell| !cell.is_empty()) {
+            return Err(table.error(row, format!("there are more cells than {}", COLUMNS.join(", "))));
+        }
+        let name = columns[0].map_or_else(|| format!("{index:0digits$}"), |column| row.cell(column).to_owned());
+        check_name(&name).map_err(|reason| table.error(row, reason))?;
+        // Many file systems do not tell cases apart.
+        if let Some(line) = lines.insert(name.to_lowercase(), row.line) {
+            return Err(table.error(row, format!("the name {} is taken by line {line}", quoted(&name))));
+        }
+        let number = |which: usize| {
+            let column = columns[which].filter(|&column| !row.cell(column).is_empty());
+            column.map(|column| table.number(row, column)).transpose()
+        };
+        views.push(PanoView { name, angles: [number(1)?, number(2)?, number(3)?], hfov: number(4)?, vfov: number(5)? });
+    }
+    Ok(views)
+}
+
+/// Where each of [`COLUMNS`] is.
+fn find_columns(table: &Table) -> Result<[Option<usize>; 6], String> {
+    let Some(header) = &table.header else {
+        // Otherwise a table of bare angles would have each taken for the next.
+        if table.rows.iter().all(|row| table.number(row, 0).is_ok() && row.cells.len() < 5) && !table.rows.is_empty() {
+            return Err(format!("the columns are unclear: add a header, such as {}", COLUMNS[..5].join(",")));
+        }
+        return Ok(std::array::from_fn(Some));
+    };
+    let mut columns = COLUMNS.map(|name| table.column(name));
+    columns[0] = columns[0].or_else(|| table.column("view"));
+    let is_unknown = |&(column, name): &(usize, &String)| !name.is_empty() && !columns.contains(&Some(column));
+    match header.iter().enumerate().find(is_unknown) {
+        Some((_, name)) => {
+            Err(format!("the column {} is unknown or repeated: use {}", quoted(name), COLUMNS.join(", ")))
+        }
+        None => Ok(columns),
+    }
+}
