@@ -10,6 +10,8 @@ pub use source::Source;
 pub use stream::Stream;
 pub use warp::Warp;
 
+use crate::backend::gpu::{self, Gpu};
+pub use crate::backend::gpu::{DeviceInfo, DeviceKind, devices};
 use crate::{Error, Map, Options, PixelFormat, Result, Size};
 
 /// What computes the pixels.
@@ -36,6 +38,7 @@ pub struct EngineBuilder {
     require_hardware: bool,
     threads: Option<usize>,
     memory_budget: Option<u64>,
+    shared: Option<(wgpu::Device, wgpu::Queue)>,
 }
 
 impl EngineBuilder {
@@ -44,9 +47,15 @@ impl EngineBuilder {
         Self { backend, ..self }
     }
 
-    /// Chooses the adapter, by its index or by a part of its name.
+    /// Chooses the adapter, by its index in [`devices`] or by a part of its name. A software one may be chosen.
     pub fn device(self, name_or_index: impl Into<String>) -> Self {
         Self { device: Some(name_or_index.into()), ..self }
+    }
+
+    /// Works on a device that the caller has opened, so that [`Warp::record`] can use the caller's textures.
+    /// The device needs no optional feature, and its error and loss callbacks are left alone.
+    pub fn wgpu_device(self, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self { shared: Some((device.clone(), queue.clone())), ..self }
     }
 
     /// Fails instead of running without a real GPU.
@@ -59,7 +68,10 @@ impl EngineBuilder {
         Self { threads: Some(threads), ..self }
     }
 
-    /// Caps the bytes of device memory that a warp holds. Larger sources are uploaded in parts, as they are needed.
+    /// Caps the bytes of device memory that the engine holds, and that each [`Stream`] holds besides.
+    /// Larger sources are uploaded in parts, as they are needed.
+    ///
+    /// The default is 1 GiB on a discrete GPU, 32 MiB on a software driver, and else 256 MiB. The least is 256 KiB.
     pub fn memory_budget(self, bytes: u64) -> Self {
         Self { memory_budget: Some(bytes), ..self }
     }
@@ -76,12 +88,38 @@ impl EngineBuilder {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
             pool.map(Arc::new).map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))
         });
+        let (pool, gpu) = (pool.transpose()?, self.open_gpu()?.map(Arc::new));
         let backend = match self.backend {
+            _ if gpu.is_some() => Backend::Gpu,
             Backend::Auto => Backend::Cpu,
-            Backend::Gpu => return Err(Error::NoAdapter("no GPU back end".into())),
             other => other,
         };
-        Ok(Engine { backend, pool: pool.transpose()? })
+        Ok(Engine { backend, pool, gpu })
+    }
+
+    fn open_gpu(&self) -> Result<Option<Gpu>> {
+        let is_named = self.device.is_some() || self.shared.is_some();
+        if matches!(self.backend, Backend::Cpu | Backend::Reference) {
+            if is_named || self.require_hardware {
+                let wish = if is_named { "a chosen device" } else { "a required hardware GPU" };
+                return Err(Error::invalid(format!("{wish} needs the gpu or auto back end")));
+            }
+            return Ok(None);
+        }
+        if let Some((device, queue)) = &self.shared {
+            let gpu = Gpu::share(device.clone(), queue.clone(), self.memory_budget);
+            if self.require_hardware && !gpu.info.is_hardware() {
+                return Err(Error::NoAdapter(format!("a hardware GPU is required, but the device is {}", gpu.info)));
+            }
+            return Ok(Some(gpu));
+        }
+        let is_optional = self.backend == Backend::Auto && !is_named && !self.require_hardware;
+        let request =
+            gpu::Request { device: self.device.as_deref(), hardware_only: self.require_hardware || is_optional };
+        match gpu::choose(request, is_optional).and_then(|adapter| Gpu::open(&adapter, self.memory_budget)) {
+            Err(_) if is_optional => Ok(None),
+            opened => opened.map(Some),
+        }
     }
 }
 
@@ -90,6 +128,7 @@ impl EngineBuilder {
 pub struct Engine {
     backend: Backend,
     pool: Option<Arc<rayon::ThreadPool>>,
+    gpu: Option<Arc<Gpu>>,
 }
 
 impl Engine {
@@ -113,7 +152,24 @@ impl Engine {
 
     /// The device that runs, in words.
     pub fn device_name(&self) -> String {
-        format!("{:?}", self.backend)
+        match (&self.gpu, self.backend) {
+            (Some(gpu), _) => gpu.info.to_string(),
+            (None, Backend::Reference) => "CPU (reference)".into(),
+            (None, _) => match self.install(rayon::current_num_threads) {
+                1 => "CPU (1 thread)".into(),
+                threads => format!("CPU ({threads} threads)"),
+            },
+        }
+    }
+
+    /// Whether a real GPU runs the warps, and not the CPU or a software driver.
+    pub fn is_hardware(&self) -> bool {
+        self.gpu.as_ref().is_some_and(|gpu| gpu.info.is_hardware())
+    }
+
+    /// The device of the GPU back end, on which textures for [`Warp::record`] can be made.
+    pub fn wgpu_device(&self) -> Option<&wgpu::Device> {
+        self.gpu.as_ref().map(|gpu| &gpu.device)
     }
 
     /// Validates a map and its options for sources of one size and format, and readies the device for them.
@@ -126,7 +182,7 @@ impl Engine {
 
     /// An upper bound on the host memory that the device takes while it warps, beyond the frames themselves.
     pub(crate) fn overhead_bytes(&self) -> u64 {
-        0
+        self.gpu.as_ref().map_or(0, |gpu| gpu.host_bytes())
     }
 
     /// Runs `work` with rayon's parallel iterators on this engine's threads.

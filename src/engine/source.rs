@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::FrameView;
-use crate::backend::cpu;
+use crate::backend::{cpu, gpu};
 
 /// A frame, with what a back end derives from it: its upload, and its pyramid.
 ///
@@ -11,12 +11,13 @@ use crate::backend::cpu;
 pub struct Source<'a> {
     pub(super) view: FrameView<'a>,
     pub(super) cpu: cpu::SourceCache,
+    pub(super) gpu: gpu::SourceKey,
 }
 
 impl<'a> Source<'a> {
     /// Borrows the frame. Nothing is derived until a warp needs it.
     pub fn new(frame: impl Into<FrameView<'a>>) -> Self {
-        Self { view: frame.into(), cpu: cpu::SourceCache::default() }
+        Self { view: frame.into(), cpu: cpu::SourceCache::default(), gpu: gpu::SourceKey::default() }
     }
 }
 

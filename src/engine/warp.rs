@@ -2,7 +2,7 @@
 
 use super::{Backend, Engine, Source, Stream};
 use crate::backend::plan::Plan;
-use crate::backend::{cpu, reference};
+use crate::backend::{cpu, gpu, reference};
 use crate::{Error, Frame, FrameView, FrameViewMut, Geometry, Map, Options, PixelFormat, Rect, Result, Size};
 
 /// A map, ready to run on any number of frames of one size and format.
@@ -11,11 +11,19 @@ pub struct Warp {
     engine: Engine,
     options: Options,
     pub(crate) plan: Plan,
+    pub(super) renderer: Option<gpu::Renderer>,
+    recorder: gpu::Recorder,
 }
 
 impl Warp {
     pub(super) fn new(engine: Engine, map: &Map, source: Size, format: PixelFormat, options: &Options) -> Result<Self> {
-        Ok(Self { engine, options: options.clone(), plan: Plan::new(map, source, format, options)? })
+        let plan = Plan::new(map, source, format, options)?;
+        let renderer = Self::renderer(&engine, &plan)?;
+        Ok(Self { engine, options: options.clone(), plan, renderer, recorder: gpu::Recorder::default() })
+    }
+
+    fn renderer(engine: &Engine, plan: &Plan) -> Result<Option<gpu::Renderer>> {
+        engine.gpu.clone().map(|gpu| gpu::Renderer::new(gpu, plan)).transpose()
     }
 
     /// The size of the frames that it writes: that of the region, if one was asked for.
@@ -38,7 +46,16 @@ impl Warp {
     /// # Errors
     /// As for [`Engine::prepare`]. The warp then stays as it was.
     pub fn update(&mut self, map: impl Into<Map>) -> Result<()> {
-        self.plan = Plan::new(&map.into(), self.plan.geometry.source_size(), self.plan.source_format, &self.options)?;
+        self.adopt(self.plan_for(&map.into())?)
+    }
+
+    pub(super) fn plan_for(&self, map: &Map) -> Result<Plan> {
+        Plan::new(map, self.plan.geometry.source_size(), self.plan.source_format, &self.options)
+    }
+
+    pub(super) fn adopt(&mut self, plan: Plan) -> Result<()> {
+        self.renderer = Self::renderer(&self.engine, &plan)?;
+        self.plan = plan;
         Ok(())
     }
 
@@ -49,9 +66,7 @@ impl Warp {
     /// If a frame has another size or format than the warp was prepared for, or the device fails.
     pub fn run<'s, 't>(&self, source: impl Into<FrameView<'s>>, target: impl Into<FrameViewMut<'t>>) -> Result<()> {
         let target = target.into();
-        if target.size() != self.output_size() {
-            return Err(self.wrong_target(&target));
-        }
+        self.check_target(&target)?;
         self.run_rows(&Source::new(source), 0, target)
     }
 
@@ -74,13 +89,55 @@ impl Warp {
         let mut target = target.into();
         self.check_source(&source.view)?;
         let area = self.area(first_row, &target)?;
-        self.engine.install(|| match self.engine.backend {
-            Backend::Reference => {
+        self.engine.install(|| match (&self.renderer, self.engine.backend) {
+            (Some(renderer), _) => {
+                renderer.render(&self.plan, &source.view, (&source.gpu, &source.cpu), area, &mut target)
+            }
+            (None, Backend::Reference) => {
                 reference::render(&self.plan, &source.view, area, &mut target);
                 Ok(())
             }
             _ => cpu::render(&self.plan, &source.view, &source.cpu, area, &mut target),
         })
+    }
+
+    /// Records the warp from one texture to another, both on the engine's device. No pixel passes through the host.
+    ///
+    /// The map's present values are recorded, so an [`update`](Self::update) may follow before the encoder is
+    /// submitted. `source` needs the usage `TEXTURE_BINDING`. `target` needs `COPY_DST`, or `STORAGE_BINDING` (which
+    /// saves a copy on the device) if it is `Rgba8Unorm`, `Rgba16Uint`, `Rgba16Float`, `R32Float` or `Rgba32Float`.
+    /// Only the first mip level is used.
+    ///
+    /// A texture has the frame's channels, with four for three. Its samples are `8Unorm` (also sRGB and BGRA) for
+    /// [`Depth::U8`](crate::Depth), `16Uint` or `16Unorm` for `U16`, and `32Float` or `16Float` for `F32`.
+    ///
+    /// # Errors
+    /// If the back end is not the GPU, a texture has the wrong size, format or usage, or the device fails.
+    pub fn record(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        source: &wgpu::Texture,
+        target: &wgpu::Texture,
+    ) -> Result<()> {
+        self.record_planes(encoder, &[source], &[target])
+    }
+
+    /// Like [`record`](Self::record), with one texture for each plane of a video format.
+    ///
+    /// # Errors
+    /// As for [`record`](Self::record), and if the number of textures is not that of the planes.
+    pub fn record_planes(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        sources: &[&wgpu::Texture],
+        targets: &[&wgpu::Texture],
+    ) -> Result<()> {
+        let gpu = self
+            .engine
+            .gpu
+            .as_ref()
+            .ok_or_else(|| Error::Unsupported("recording a warp needs the gpu back end".into()))?;
+        self.recorder.record(gpu, &self.plan, encoder, sources, targets)
     }
 
     /// Turns the warp into a queue of frames, several of which are in flight on a GPU.
@@ -89,12 +146,17 @@ impl Warp {
     }
 
     /// The complete shader for this warp, with every `override` defaulting to its value here.
-    /// It needs no GPU, and is there on every back end.
+    /// It needs no GPU, and is there on every back end. For video, it is the luma plane's.
     pub fn wgsl(&self) -> String {
-        self.plan.geometry.link().text()
+        gpu::wgsl(self.engine.gpu.as_deref(), &self.plan)
     }
 
-    fn check_source(&self, source: &FrameView<'_>) -> Result<()> {
+    pub(super) fn check_target(&self, target: &FrameViewMut<'_>) -> Result<()> {
+        let fits = (target.size(), target.format()) == (self.output_size(), self.output_format());
+        if fits { Ok(()) } else { Err(self.wrong_target(target)) }
+    }
+
+    pub(super) fn check_source(&self, source: &FrameView<'_>) -> Result<()> {
         let (size, format) = (self.plan.geometry.source_size(), self.plan.source_format);
         if (source.size(), source.format()) == (size, format) {
             Ok(())

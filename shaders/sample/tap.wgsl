@@ -1,0 +1,182 @@
+// Which texels stand for a tap that falls past a chart's edge or rim: the twin of src/sample/tap.rs.
+
+// One chart of one pyramid level.
+struct Taps {
+    level: u32,
+    chart: u32,
+    bounds: TexelBounds,
+    place: vec2u,
+}
+
+fn taps_of(level: u32, chart: u32) -> Taps {
+    return Taps(level, chart, lattice_bounds(lattice_at(level), chart), job.places[level].xy);
+}
+
+fn taps_texel(taps: Taps, texel: vec2i) -> vec4f {
+    return color_to_working(fetch_texel(taps.level, taps.place, texel));
+}
+
+// Whether every tap of `area` is one texel, which the rules alone can find.
+fn taps_are_plain(taps: Taps, area: TexelBounds) -> bool {
+    if !HAS_CUSTOM_SEAMS && taps.level == 0u {
+        return true;
+    }
+    var is_clear = true;
+    if HAS_RIM && taps.level == 0u {
+        let lattice = lattice_at(0u);
+        let first = lattice_to_pixels(lattice, vec2f(area.first));
+        let last = lattice_to_pixels(lattice, vec2f(area.last));
+        let needed = distance(first, last) * 0.5 + RIM_CLEARANCE * max(lattice.spacing.x, lattice.spacing.y);
+        is_clear = source_clearance(taps.chart, (first + last) * 0.5) >= needed;
+    }
+    return is_clear && bounds_contain(taps.bounds, area);
+}
+
+// A walk along an axis keeps a phase: its offset from the chart's first texel, within one period of the rule.
+// Only its start costs a division.
+
+fn rule_period(rule: u32, count: i32) -> i32 {
+    return select(2 * count, count, rule == RULE_WRAP);
+}
+
+fn rule_phase(rule: u32, offset: i32, count: i32) -> i32 {
+    if rule == RULE_CLAMP {
+        return offset;
+    }
+    // GPUs have no integer division. This quotient may be one out.
+    let period = rule_period(rule, count);
+    let rest = offset - period * i32(floor(f32(offset) / f32(period)));
+    return rest + select(select(0, -period, rest >= period), period, rest < 0);
+}
+
+// `steps` is at most one period.
+fn rule_advance(rule: u32, phase: i32, steps: i32, count: i32) -> i32 {
+    let next = phase + steps;
+    if rule == RULE_CLAMP {
+        return next;
+    }
+    return i32(min(u32(next), u32(next - rule_period(rule, count))));
+}
+
+fn rule_index(rule: u32, phase: i32, count: i32) -> i32 {
+    if rule == RULE_CLAMP {
+        return clamp(phase, 0, count - 1);
+    }
+    return select(min(phase, 2 * count - 1 - phase), phase, rule == RULE_WRAP);
+}
+
+fn taps_count(taps: Taps) -> vec2i {
+    return taps.bounds.last - taps.bounds.first + 1;
+}
+
+fn taps_phase(taps: Taps, texel: vec2i) -> vec2i {
+    let offset = texel - taps.bounds.first;
+    let count = taps_count(taps);
+    return vec2i(rule_phase(X_RULE, offset.x, count.x), rule_phase(Y_RULE, offset.y, count.y));
+}
+
+// A walk along one row of plain taps.
+struct TapRow {
+    phase: i32,
+    y: i32,
+}
+
+fn taps_row(taps: Taps, phase: vec2i) -> TapRow {
+    let count = taps_count(taps);
+    var row = TapRow(phase.x, taps.bounds.first.y + rule_index(Y_RULE, phase.y, count.y));
+    if Y_RULE == RULE_POLE {
+        row.phase = rule_advance(X_RULE, phase.x, select(0, count.x >> 1u, phase.y >= count.y), count.x);
+    }
+    return row;
+}
+
+fn taps_next(taps: Taps, row: ptr<function, TapRow>) -> vec4f {
+    let count = taps_count(taps).x;
+    let x = taps.bounds.first.x + rule_index(X_RULE, (*row).phase, count);
+    (*row).phase = rule_advance(X_RULE, (*row).phase, 1, count);
+    return taps_texel(taps, vec2i(x, (*row).y));
+}
+
+fn rule_fold(rule: u32, offset: f32, span: f32) -> f32 {
+    if rule == RULE_CLAMP {
+        return clamp(offset, 0.0, span);
+    }
+    let period = select(2.0 * span, span, rule == RULE_WRAP);
+    let rest = offset - period * floor(offset / period);
+    return select(span - abs(rest - span), rest, rule == RULE_WRAP);
+}
+
+// The twin of `Surface::fold`.
+fn surface_fold(chart: u32, point: vec2f, inset: f32) -> Mapped {
+    if HAS_CUSTOM_SEAMS {
+        return source_fold(chart, point, inset);
+    }
+    let edges = vec4f(chart_rectangle(chart)) - 0.5;
+    let span = edges.zw - edges.xy;
+    var offset = point - edges.xy;
+    if Y_RULE == RULE_POLE && fract(offset.y / (2.0 * span.y)) >= 0.5 {
+        offset.x += span.x * 0.5;
+    }
+    var folded = mapped_at(edges.xy + vec2f(rule_fold(X_RULE, offset.x, span.x), rule_fold(Y_RULE, offset.y, span.y)));
+    folded.chart = chart;
+    return folded;
+}
+
+// The position, in texels, that shows what lies `nudge` pixels from `texel`.
+fn taps_fold(taps: Taps, texel: vec2i, nudge: vec2f) -> vec2f {
+    let lattice = lattice_at(taps.level);
+    let inset = select(0.0, RIM_INSET * max(lattice.spacing.x, lattice.spacing.y), HAS_RIM && taps.level == 0u);
+    let folded = surface_fold(taps.chart, lattice_to_pixels(lattice, vec2f(texel)) + nudge, inset);
+    let bounds = lattice_bounds(lattice, folded.chart);
+    return clamp(lattice_to_texels(lattice, folded.position), vec2f(bounds.first), vec2f(bounds.last));
+}
+
+fn taps_nearest(taps: Taps, texel: vec2i) -> vec4f {
+    if !taps_are_plain(taps, TexelBounds(texel, texel)) {
+        return taps_texel(taps, vec2i(floor(taps_fold(taps, texel, vec2f(0.0)) + NEAREST_OFFSET)));
+    }
+    var row = taps_row(taps, taps_phase(taps, texel));
+    return taps_next(taps, &row);
+}
+
+// Any tap at all. Its loop visits one texel for a plain tap, up to four for a folded one, and up to eight at a corner.
+fn taps_any(taps: Taps, texel: vec2i) -> vec4f {
+    var point: vec2f;
+    var other_point: vec2f;
+    var share = 1.0;
+    if taps_are_plain(taps, TexelBounds(texel, texel)) {
+        let row = taps_row(taps, taps_phase(taps, texel));
+        point = vec2f(vec2i(taps.bounds.first.x + rule_index(X_RULE, row.phase, taps_count(taps).x), row.y));
+    } else {
+        let outside = sign(texel - clamp(texel, taps.bounds.first, taps.bounds.last));
+        var nudge = vec2f(0.0);
+        if HAS_CUSTOM_SEAMS && outside.x * outside.y != 0 {
+            nudge = vec2f(vec2i(-outside.y, outside.x)) * CORNER_NUDGE;
+            other_point = taps_fold(taps, texel, nudge);
+            share = 0.5;
+        }
+        point = taps_fold(taps, texel, -nudge);
+    }
+
+    var sum = vec4f(0.0);
+    var offset = vec2f(0.0);
+    var is_last_point = share == 1.0;
+    loop {
+        let corner = floor(point);
+        let fraction = point - corner;
+        let weights = select(fraction, 1.0 - fraction, offset == vec2f(0.0));
+        sum += taps_texel(taps, vec2i(corner + offset)) * (weights.x * weights.y * share);
+        if offset.x == 0.0 && fraction.x > 0.0 {
+            offset.x = 1.0;
+        } else if offset.y == 0.0 && fraction.y > 0.0 {
+            offset = vec2f(0.0, 1.0);
+        } else if is_last_point {
+            break;
+        } else {
+            point = other_point;
+            offset = vec2f(0.0);
+            is_last_point = true;
+        }
+    }
+    return sum;
+}

@@ -1,0 +1,218 @@
+//! An open device: its errors, its pipelines, and everything that is created on it.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
+
+use super::budget::Budget;
+use super::render::Workspace;
+use super::shader::Shader;
+use super::{DeviceInfo, DeviceKind};
+use crate::{Error, Result, Size};
+
+/// The cache starts again when it has this many pipelines. Warps keep theirs.
+const MAX_PIPELINES: usize = 256;
+
+/// The host memory that a driver takes for itself and its shader compiler. Mesa's, with LLVM, is among the largest.
+const DRIVER_BYTES: u64 = 110 << 20;
+
+#[derive(Debug)]
+pub(super) struct Pipeline {
+    pub compute: wgpu::ComputePipeline,
+    pub layout: wgpu::BindGroupLayout,
+}
+
+pub(crate) struct Gpu {
+    pub device: wgpu::Device,
+    pub(super) queue: wgpu::Queue,
+    pub info: DeviceInfo,
+    pub(super) budget: Budget,
+    /// Whether the caller opened the device, and so most likely records warps between textures.
+    pub(super) is_shared: bool,
+    /// Whether kernels write straight to memory that the host can read.
+    pub(super) maps_storage: bool,
+    pub(super) workspace: Mutex<Workspace>,
+    pipelines: Mutex<HashMap<String, Arc<Pipeline>>>,
+    lost: Arc<OnceLock<String>>,
+    /// OpenGL has one context, and wgpu panics if a thread waits long for it. Threads wait here instead.
+    turn: Option<Mutex<()>>,
+    /// The number of buffers, textures and pipelines made so far.
+    pub(super) created: AtomicU64,
+    /// The bytes of pixels sent so far.
+    pub(super) uploaded: AtomicU64,
+}
+
+/// Nothing that these locks guard is left half changed by a panic.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn shares_memory(kind: DeviceKind) -> bool {
+    matches!(kind, DeviceKind::Software | DeviceKind::Integrated)
+}
+
+impl Gpu {
+    pub(crate) fn open(adapter: &wgpu::Adapter, budget: Option<u64>) -> Result<Self> {
+        let info = DeviceInfo::of(&adapter.get_info());
+        let mut wanted = wgpu::Features::empty();
+        wanted.set(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS, shares_memory(info.kind));
+        let request = adapter.request_device(&wgpu::DeviceDescriptor {
+            label: Some("rewarp"),
+            required_features: adapter.features() & wanted,
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::Manual { suballocated_device_memory_block_size: 4 << 20..16 << 20 },
+            ..Default::default()
+        });
+        let (device, queue) =
+            pollster::block_on(request).map_err(|cause| Error::Device(format!("cannot open {info}: {cause}")))?;
+        let gpu = Self { is_shared: false, ..Self::share(device, queue, budget) };
+        let lost = gpu.lost.clone();
+        gpu.device.set_device_lost_callback(move |reason, message| {
+            lost.get_or_init(|| if message.is_empty() { format!("{reason:?}").to_lowercase() } else { message });
+        });
+        Ok(gpu)
+    }
+
+    /// Works on the caller's device, whose callbacks stay the caller's.
+    pub(crate) fn share(device: wgpu::Device, queue: wgpu::Queue, budget: Option<u64>) -> Self {
+        let adapter = device.adapter_info();
+        let info = DeviceInfo::of(&adapter);
+        Self {
+            budget: Budget::new(info.kind, &device.limits(), budget),
+            is_shared: true,
+            maps_storage: shares_memory(info.kind)
+                && device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS),
+            workspace: Mutex::default(),
+            pipelines: Mutex::default(),
+            lost: Arc::default(),
+            turn: (adapter.backend == wgpu::Backend::Gl).then(Mutex::default),
+            created: AtomicU64::new(0),
+            uploaded: AtomicU64::new(0),
+            device,
+            queue,
+            info,
+        }
+    }
+
+    /// An upper bound on the host memory that the device takes.
+    pub(crate) fn host_bytes(&self) -> u64 {
+        DRIVER_BYTES.saturating_add(self.budget.total)
+    }
+
+    /// Runs `work`, and turns whatever goes wrong on the device into an error. Calls must not nest.
+    pub(super) fn guarded<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let _turn = self.turn.as_ref().map(lock);
+        self.check_alive()?;
+        let filters = [wgpu::ErrorFilter::Validation, wgpu::ErrorFilter::Internal, wgpu::ErrorFilter::OutOfMemory];
+        let scopes = filters.map(|filter| self.device.push_error_scope(filter));
+        // wgpu panics when a driver fails while it is polled.
+        let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+            let message = panic.downcast_ref::<String>().map_or("the driver failed", String::as_str);
+            Err(Error::Device(one_line(message)))
+        });
+        let errors = Vec::from_iter(scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())));
+        self.check_alive()?;
+        match errors.first() {
+            None => result,
+            Some(wgpu::Error::OutOfMemory { .. }) => Err(Error::Device(format!(
+                "{} is out of memory: lower the memory budget from {} MB",
+                self.info.name,
+                self.budget.total / 1_000_000
+            ))),
+            Some(_) if matches!(result, Err(Error::DeviceLost(_))) => result,
+            Some(error) => Err(Error::Device(one_line(&error.to_string()))),
+        }
+    }
+
+    pub(super) fn check_alive(&self) -> Result<()> {
+        self.lost.get().map_or(Ok(()), |reason| Err(Error::DeviceLost(reason.clone())))
+    }
+
+    /// Waits a while for a submission, and runs the callbacks that are due.
+    pub(super) fn poll(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
+        self.check_alive()?;
+        match self.device.poll(wgpu::PollType::Wait { submission_index, timeout: Some(Duration::from_secs(1)) }) {
+            Ok(_) | Err(wgpu::PollError::Timeout) => Ok(()),
+            Err(cause) => Err(Error::Device(cause.to_string())),
+        }
+    }
+
+    pub(super) fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("rewarp") })
+    }
+
+    pub(super) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages, mapped: bool) -> wgpu::Buffer {
+        self.created.fetch_add(1, Ordering::Relaxed);
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size,
+            usage,
+            mapped_at_creation: mapped,
+        })
+    }
+
+    /// A texture to copy into and to read from.
+    pub(super) fn texture(&self, label: &str, size: Size, format: wgpu::TextureFormat) -> wgpu::TextureView {
+        self.created.fetch_add(1, Ordering::Relaxed);
+        let texture = self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some(label),
+            size: super::format::extent(size),
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+            view_formats: &[],
+            texture_binding_view_dimension: None,
+        });
+        texture.create_view(&wgpu::TextureViewDescriptor::default())
+    }
+
+    /// The shader's pipeline, compiled once. Its text is the key, since it holds every override's value.
+    pub(super) fn pipeline(&self, shader: &Shader) -> Result<Arc<Pipeline>> {
+        if let Some(pipeline) = lock(&self.pipelines).get(&shader.text) {
+            return self.check_alive().map(|()| pipeline.clone());
+        }
+        let pipeline = Arc::new(self.guarded(|| Ok(self.compile(shader)))?);
+        let mut pipelines = lock(&self.pipelines);
+        if pipelines.len() >= MAX_PIPELINES {
+            pipelines.clear();
+        }
+        Ok(pipelines.entry(shader.text.clone()).or_insert(pipeline).clone())
+    }
+
+    fn compile(&self, shader: &Shader) -> Pipeline {
+        self.created.fetch_add(1, Ordering::Relaxed);
+        let (device, label) = (&self.device, Some("rewarp"));
+        let source = wgpu::ShaderSource::Wgsl(shader.text.as_str().into());
+        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+        let layout =
+            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &shader.bindings });
+        let groups = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&layout)], immediate_size: 0 };
+        let compute = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&device.create_pipeline_layout(&groups)),
+            module: &module,
+            entry_point: Some("main"),
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants: &[],
+                zero_initialize_workgroup_memory: false,
+            },
+            cache: None,
+        });
+        Pipeline { compute, layout }
+    }
+}
+
+fn one_line(message: &str) -> String {
+    Vec::from_iter(message.split_whitespace()).join(" ")
+}
+
+impl fmt::Debug for Gpu {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Gpu({})", self.info)
+    }
+}
