@@ -1,25 +1,10 @@
 // The elliptic functions that map a rectangle and an ellipse to the unit disc: the twins of src/math/elliptic/.
-// Complex numbers are vec2f. Needs trig.wgsl.
-
-fn elliptic_mul(a: vec2f, b: vec2f) -> vec2f {
-    return vec2f(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x);
-}
-
-fn elliptic_div(a: vec2f, b: vec2f) -> vec2f {
-    return elliptic_mul(a, vec2f(b.x, -b.y)) * (1.0 / max(dot(b, b), 1e-36));
-}
-
-fn elliptic_sqrt(z: vec2f) -> vec2f {
-    let large = sqrt(0.5 * (sqrt(dot(z, z)) + abs(z.x)));
-    let small = 0.5 * abs(z.y) / max(large, 1e-18);
-    let root = select(vec2f(large, small), vec2f(small, large), z.x < 0.0);
-    return vec2f(root.x, select(root.y, -root.y, z.y < 0.0));
-}
+// Complex numbers are vec2f. Needs complex.wgsl and trig.wgsl.
 
 // One descending Landen step of the pair (d, b), held in xy and zw.
 fn landen_step(pair: vec4f, weight: f32) -> vec4f {
     let d = 0.5 * (pair.xy + pair.zw);
-    return vec4f(d, elliptic_sqrt(elliptic_mul(d, pair.zw + weight * (pair.xy - pair.zw))));
+    return vec4f(d, complex_sqrt(complex_multiply(d, pair.zw + weight * (pair.xy - pair.zw))));
 }
 
 // sn dn / cn of (u K + i v K') / 2, for `p` = (u, v) in [-1, 1]², within 1e-6.
@@ -32,11 +17,11 @@ fn rectangle_to_disc(shape: vec3f, p: vec2f) -> vec2f {
     let decay = exp(-HALF_PI * shape.x * abs(tall.y));
     let e = turn * decay;
     let a = e * q;
-    let b = vec2f(turn.x, -turn.y) * (q / decay);
-    let b2 = elliptic_mul(b, b);
-    let odd = e - b - elliptic_mul(a, elliptic_mul(a, a)) + q * q * q * elliptic_mul(b, b2);
-    let even = vec2f(1.0, 0.0) - elliptic_mul(a, e) - q * b2;
-    let ratio = elliptic_div(odd - even, odd + even);
+    let b = complex_conj(turn) * (q / decay);
+    let b2 = complex_multiply(b, b);
+    let odd = e - b - complex_multiply(a, complex_multiply(a, a)) + q * q * q * complex_multiply(b, b2);
+    let even = COMPLEX_ONE - complex_multiply(a, e) - q * b2;
+    let ratio = complex_divide(odd - even, odd + even);
     let w = vec2f(ratio.y, select(-ratio.x, ratio.x, tall.y < 0.0));
     return select(w, w.yx, is_wide);
 }
@@ -50,10 +35,11 @@ fn disc_to_rectangle(shape: vec3f, landen: vec4f, w: vec2f, gap: f32) -> vec2f {
     let plus = vec2f(gap + 2.0 * z.x * z.x, 2.0 * z.x * z.y);
     let minus = vec2f(gap + 2.0 * z.y * z.y, -plus.y);
     let kz = 2.0 * landen.x * z;
-    let first = landen_step(vec4f(plus, elliptic_sqrt(elliptic_mul(plus - kz, plus + kz))), landen.z);
+    let first = landen_step(vec4f(plus, complex_sqrt(complex_multiply(plus - kz, plus + kz))), landen.z);
     let second = landen_step(first, landen.w);
-    let cosine = elliptic_mul(minus, elliptic_div(elliptic_mul(first.xy, second.xy), elliptic_mul(first.zw, second.zw)));
-    let e = elliptic_div(cosine + 2.0 * landen.y * vec2f(z.y, -z.x), 0.5 * (second.xy + second.zw));
+    let gain = complex_divide(complex_multiply(first.xy, second.xy), complex_multiply(first.zw, second.zw));
+    let cosine = complex_multiply(minus, gain);
+    let e = complex_divide(cosine + 2.0 * landen.y * vec2f(z.y, -z.x), 0.5 * (second.xy + second.zw));
     let v = log(max(dot(e, e), 1e-30)) / (PI * shape.x);
     let p = vec2f(-exact_atan2(e.y, e.x) / HALF_PI, select(v, -v, tall.y < 0.0));
     return select(p, p.yx, is_wide);
@@ -62,8 +48,8 @@ fn disc_to_rectangle(shape: vec3f, landen: vec4f, w: vec2f, gap: f32) -> vec2f {
 // The unit disc to an ellipse, in units of `Ellipse::scale` and within 2e-6. `gap` is 1 - |z|², `slack` is 1 - s, and
 // the two vectors hold the Landen weights, with zeros after the last.
 fn disc_to_ellipse(slack: f32, weights: vec4f, more_weights: vec4f, z: vec2f, gap: f32) -> vec2f {
-    let square = elliptic_mul(z, z);
-    var pair = vec4f(1.0, 0.0, elliptic_sqrt(vec2f(gap + 2.0 * z.y * z.y, -square.y) + slack * square));
+    let square = complex_multiply(z, z);
+    var pair = vec4f(1.0, 0.0, complex_sqrt(vec2f(gap + 2.0 * z.y * z.y, -square.y) + slack * square));
     var queue = weights;
     var waiting = more_weights;
     while queue.x > 0.0 {
@@ -71,7 +57,7 @@ fn disc_to_ellipse(slack: f32, weights: vec4f, more_weights: vec4f, z: vec2f, ga
         queue = vec4f(queue.yzw, waiting.x);
         waiting = vec4f(waiting.yzw, 0.0);
     }
-    return elliptic_div(z, 0.5 * (pair.xy + pair.zw));
+    return complex_divide(z, 0.5 * (pair.xy + pair.zw));
 }
 
 // The inverse of `disc_to_ellipse`, within 1e-6. The vectors hold the ascents, with zeros after the last.
@@ -80,7 +66,7 @@ fn ellipse_to_disc(ascents: vec4f, more_ascents: vec4f, w: vec2f) -> vec2f {
     var queue = ascents;
     var waiting = more_ascents;
     while queue.x > 0.0 {
-        z = elliptic_div(z, vec2f(1.0, 0.0) + queue.x * elliptic_mul(z, z));
+        z = complex_divide(z, COMPLEX_ONE + queue.x * complex_multiply(z, z));
         queue = vec4f(queue.yzw, waiting.x);
         waiting = vec4f(waiting.yzw, 0.0);
     }

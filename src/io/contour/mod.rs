@@ -1,1 +1,65 @@
-//! Outlines from contour files and masks.
+//! Outlines from files: lists of points as CSV or JSON, and masks.
+//!
+//! ```
+//! let contour = rewarp::io::contour::parse(b"X;Y\n10;10\n90,5;12\n88;70\n12;75\n", "cell.csv")?;
+//! assert_eq!(contour.points().nth(1), Some([90.5, 12.0]));
+//! # Ok::<(), rewarp::Error>(())
+//! ```
+
+mod columns;
+mod json;
+
+use std::path::Path;
+
+use super::still::{self, ReadOptions};
+use super::table::{Table, decode_text, read_bytes};
+use crate::map::Contour;
+use crate::{Error, Result};
+
+/// Reads a list of points, in pixels. The content decides whether it is a table or JSON.
+///
+/// # Errors
+/// If the file cannot be read, is malformed or ambiguous, or its points are no [`Contour`].
+pub fn read(path: impl AsRef<Path>) -> Result<Contour> {
+    let path = path.as_ref();
+    match parse(&read_bytes(path)?, path) {
+        Err(_) if path.is_file() && still::is_image(path) => {
+            Err(Error::content(path, "this is an image, not a list of points; give it as --mask"))
+        }
+        result => result,
+    }
+}
+
+/// Like [`read`], for a file's content. Messages call it `name`.
+///
+/// # Errors
+/// If the content is malformed or ambiguous, or its points are no [`Contour`].
+pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Contour> {
+    let name = name.as_ref();
+    if bytes.starts_with(b"Iout") {
+        return Err(Error::content(name, "this is an ImageJ ROI; save it with File > Save As > XY Coordinates"));
+    }
+    let text = decode_text(bytes).map_err(|reason| Error::content(name, reason))?;
+    let points = match json::document(&text) {
+        Some(document) => json::points(document).map_err(|reason| Error::content(name, reason))?,
+        None => columns::points(&Table::parse(bytes, name)?, name)?,
+    };
+    Contour::new(points).map_err(|error| in_file(name, error))
+}
+
+/// Reads an image, and outlines its largest region above `threshold` as [`Contour::from_mask`] does.
+///
+/// # Errors
+/// If the image cannot be read, or has no such region.
+pub fn read_mask(path: impl AsRef<Path>, threshold: f64, options: &ReadOptions) -> Result<Contour> {
+    let mask = still::read(&path, options)?;
+    Contour::from_mask(&mask.frame.view(), threshold).map_err(|error| in_file(path.as_ref(), error))
+}
+
+/// Blames the file for what is wrong with its outline.
+fn in_file(path: &Path, error: Error) -> Error {
+    match error {
+        Error::Limit(reason) => Error::Limit(format!("{}: {reason}", path.display())),
+        error => Error::content(path, error),
+    }
+}

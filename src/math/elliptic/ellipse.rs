@@ -56,7 +56,7 @@ impl Ellipse {
     }
 
     /// The disc to the ellipse, within 1e-8. It goes on smoothly to |z| = 1 / sqrt(s).
-    pub(crate) fn to_ellipse(&self, z: Complex64) -> Complex64 {
+    pub(crate) fn to_ellipse(self, z: Complex64) -> Complex64 {
         let square = z * z;
         let start = (Complex64::ONE, sqrt(1.0 - square + self.slack() * square));
         let (d, b) = self.weights.into_iter().take_while(|&weight| weight > 0.0).fold(start, landen_step);
@@ -64,7 +64,7 @@ impl Ellipse {
     }
 
     /// The ellipse to the disc, within 1e-8: sqrt(s) sn(2K asin(w / sqrt(1 - ratio²)) / pi, s).
-    pub(crate) fn to_disc(&self, w: Complex64) -> Complex64 {
+    pub(crate) fn to_disc(self, w: Complex64) -> Complex64 {
         self.ascents.iter().take_while(|&&c| c > 0.0).fold(w / self.scale, |z, c| z / (1.0 + c * z * z))
     }
 

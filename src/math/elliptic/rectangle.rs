@@ -51,7 +51,7 @@ impl Rectangle {
     /// sn dn / cn of (u K + i v K') / 2, within 1e-10. It goes on smoothly a little past the sides.
     ///
     /// That is θ1 θ3 / (θ2 θ4), which collapses to one ratio of two series in powers of -q.
-    pub(crate) fn to_disc(&self, point: Complex64) -> Complex64 {
+    pub(crate) fn to_disc(self, point: Complex64) -> Complex64 {
         let (tall, q) = (self.mirror_if_wide(point), self.nome);
         let turn = Complex64::cis(FRAC_PI_2 * tall.re);
         let decay = (-FRAC_PI_2 * self.length * tall.im.abs()).exp();
@@ -65,7 +65,7 @@ impl Rectangle {
     }
 
     /// The inverse of [`to_disc`](Self::to_disc), within 1e-8: the incomplete integral F(2 atan w, k).
-    pub(crate) fn to_rectangle(&self, w: Complex64) -> Complex64 {
+    pub(crate) fn to_rectangle(self, w: Complex64) -> Complex64 {
         let tall = self.mirror_if_wide(w);
         let z = Complex64::new(tall.re, tall.im.abs());
         let (plus, minus, kz) = (1.0 + z * z, 1.0 - z * z, 2.0 * self.k * z);

@@ -1,0 +1,85 @@
+// A nearly circular region to a circle: a Taylor series one way, and Newton's method on it the other.
+// From `first` on, the table holds the series, two terms to an entry, and then the guide's cells.
+
+const REGION_MIN_GROUPS: u32 = 3u;
+const REGION_MAX_REACH: f32 = 0.1;
+const GUIDE_CELLS: u32 = 64u;
+const GUIDE_FAR_CELLS: f32 = 2.0;
+const GUIDE_MAX_STEPS: u32 = 12u;
+const GUIDE_LAST_STEP: f32 = 0.05;
+
+struct RegionParams {
+    center: vec2f,
+    groups: u32,
+    decay: f32,
+}
+
+struct GuideParams {
+    origin: vec2f,
+    cell: f32,
+    padding: f32,
+}
+
+// How many groups of four terms matter at z.
+fn region_needed(map: RegionParams, z: vec2f) -> u32 {
+    return min(max(u32(map.decay / max(1.0 - length(z), 1e-6)) + 1u, REGION_MIN_GROUPS), map.groups);
+}
+
+fn region_value(map: RegionParams, first: u32, z: vec2f) -> vec2f {
+    var sum = vec2f(0.0);
+    for (var at = first + 2u * region_needed(map, z); at > first; at -= 2u) {
+        let high = table[at - 1u];
+        let low = table[at - 2u];
+        sum = complex_multiply(complex_multiply(sum + high.zw, z) + high.xy, z);
+        sum = complex_multiply(complex_multiply(sum + low.zw, z) + low.xy, z);
+    }
+    return sum;
+}
+
+// One step of Horner's rule on a value, in xy, and its slope, in zw.
+fn region_add_term(sums: vec4f, term: vec2f, z: vec2f) -> vec4f {
+    let inner = sums.xy + term;
+    return vec4f(complex_multiply(inner, z), complex_multiply(sums.zw, z) + inner);
+}
+
+fn region_value_and_slope(map: RegionParams, first: u32, z: vec2f) -> vec4f {
+    var sums = vec4f(0.0);
+    for (var at = first + 2u * region_needed(map, z); at > first; at -= 2u) {
+        let high = table[at - 1u];
+        let low = table[at - 2u];
+        sums = region_add_term(region_add_term(sums, high.zw, z), high.xy, z);
+        sums = region_add_term(region_add_term(sums, low.zw, z), low.xy, z);
+    }
+    return sums;
+}
+
+fn region_draw_in(z: vec2f, radius: f32) -> vec2f {
+    return z * (radius / max(length(z), radius));
+}
+
+fn region_to_shape(disc: DiscParams, map: RegionParams, first: u32, p: vec2f) -> Mapped {
+    let here = disc_enter(disc, p);
+    // Well outside, a place just within the rim serves as well, and takes few terms.
+    let z = select(here.z, here.z * 0.8, here.margin < -REGION_MAX_REACH * disc.radius);
+    return mapped_within(mapped_at(map.center + region_value(map, first, z)), here.margin);
+}
+
+fn region_to_plain(disc: DiscParams, map: RegionParams, guide: GuideParams, first: u32, p: vec2f) -> Mapped {
+    let w = p - map.center;
+    let cell = vec2u(clamp((w - guide.origin) / guide.cell, vec2f(0.0), vec2f(f32(GUIDE_CELLS - 1u))));
+    let tangent = table[first + 2u * map.groups + cell.y * GUIDE_CELLS + cell.x];
+    let guess = tangent.xy + complex_multiply(tangent.zw, w);
+    var z = region_draw_in(guess, 1.0 + disc.reach);
+    var margin = (1.0 - length(guess)) / length(tangent.zw);
+    var is_settled = margin < -GUIDE_FAR_CELLS * guide.cell;
+    for (var steps = 0u; steps < GUIDE_MAX_STEPS && !is_settled; steps++) {
+        let sums = region_value_and_slope(map, first, z);
+        let aim = z + complex_divide(w - sums.xy, sums.zw);
+        let scale = length(sums.zw);
+        let next = region_draw_in(aim, 1.0 + disc.reach);
+        margin = (1.0 - length(aim)) * scale;
+        is_settled = distance(next, z) * scale < max(GUIDE_LAST_STEP, -0.1 * margin);
+        z = next;
+    }
+    return mapped_within(mapped_at(disc_leave(disc, z)), margin);
+}

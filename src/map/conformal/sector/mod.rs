@@ -1,0 +1,232 @@
+//! A sector of a ring to a rectangle, by the logarithm.
+
+mod fan;
+mod layout;
+mod seam;
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use fan::Fan;
+use glam::{DVec2, Vec2Swizzles};
+pub use layout::{Facing, Radial};
+use seam::RingSeam;
+
+use super::direction::{Bijection, Direction, directed};
+use super::{checked_point, spell};
+use crate::map::shader::{Module, Program, TRIG, module, uniform};
+use crate::map::step::{Mapped, NO_OUTLINE, Spec, Step};
+use crate::map::surface::Seams;
+use crate::{Error, Result, Size};
+
+static SHADER: Module = module!("map/conformal/sector.wgsl", &TRIG);
+
+/// The logarithm takes the centre to be this part of the outer radius away.
+const SMALLEST_RADIUS: f64 = 1e-15;
+
+uniform! {
+    struct SectorParams {
+        center: [f32; 2],
+        heading: [f32; 2],
+        origin: [f32; 2],
+        step: [f32; 2],
+        outer: f32,
+        hole: f32,
+        half_sweep: f32,
+        edge_allowance: f32,
+        is_sideways: u32,
+        is_linear: u32,
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Outline {
+    Corners([[f64; 2]; 4]),
+    Radii([f64; 2]),
+}
+
+/// Unrolls a sector of a ring, or a whole ring, into a rectangle. Nothing is mirrored.
+///
+/// The corners land on the output's corner pixel centres. By default the outer arc keeps its length, and the
+/// rectangle has the shape that keeps angles.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Sector {
+    outline: Outline,
+    center: Option<[f64; 2]>,
+    angles: Option<[f64; 2]>,
+    radial: Radial,
+    facing: Option<Facing>,
+    direction: Direction,
+}
+
+directed!(Sector);
+
+impl Sector {
+    /// The full ring between two radii, about the middle of the picture.
+    pub fn new(inner: f64, outer: f64) -> Self {
+        let (outline, direction) = (Outline::Radii([inner, outer]), Direction::default());
+        Self { outline, center: None, angles: None, radial: Radial::Log, facing: None, direction }
+    }
+
+    /// The sector with two corners on the outer arc and then two on the inner, anticlockwise on screen.
+    ///
+    /// Corners that were picked by hand need not be exact. It takes no centre or angles.
+    pub fn from_corners(corners: [[f64; 2]; 4]) -> Self {
+        Self { outline: Outline::Corners(corners), ..Self::new(0.0, 0.0) }
+    }
+
+    /// The centre of the arcs.
+    pub fn center(self, center: [f64; 2]) -> Self {
+        Self { center: Some(center), ..self }
+    }
+
+    /// The sector runs clockwise from one angle to the other, in degrees clockwise from the x axis.
+    pub fn angles(self, from: f64, to: f64) -> Self {
+        Self { angles: Some([from, to]), ..self }
+    }
+
+    /// How the radius is spread. The default is [`Radial::Log`].
+    pub fn radial(self, radial: Radial) -> Self {
+        Self { radial, ..self }
+    }
+
+    /// Where the outer arc lands. By default it stays on the side that it faces, and a full ring's goes on top.
+    pub fn facing(self, facing: Facing) -> Self {
+        Self { facing: Some(facing), ..self }
+    }
+
+    /// The picture's size, and the sector in it.
+    fn fan(&self, input: Size, warnings: &mut Vec<String>) -> Result<(Size, Fan)> {
+        match self.outline {
+            Outline::Corners(_) if self.center.is_some() || self.angles.is_some() => {
+                Err(Error::invalid("a sector that is given by its corners takes no centre or angles"))
+            }
+            Outline::Corners(corners) => {
+                let fan = Fan::from_corners(corners, warnings)?;
+                Ok((self.direction.picture(input, fan.bounds().canvas())?, fan))
+            }
+            Outline::Radii(radii) => {
+                let fan = Fan::from_polar(radii, self.angles.unwrap_or([0.0, 360.0]), warnings)?;
+                let center = self.center.map(|center| checked_point("the centre", center)).transpose()?;
+                let (picture, center) = self.direction.place(input, center, fan.bounds())?;
+                Ok((picture, Fan { center, ..fan }))
+            }
+        }
+    }
+}
+
+impl Spec for Sector {
+    fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
+        let mut warnings = Vec::new();
+        let (picture, fan) = self.fan(input, &mut warnings)?;
+        let depth = match self.radial {
+            Radial::Log if fan.inner < SMALLEST_RADIUS * fan.outer => {
+                return Err(Error::invalid(
+                    "the inner radius is 0, which has no logarithm: give a larger one, or use --radial linear",
+                ));
+            }
+            Radial::Log => (fan.outer / fan.inner).ln(),
+            Radial::Linear => 1.0 - fan.inner / fan.outer,
+        };
+        let (is_sideways, signs) = self.facing.unwrap_or_else(|| Facing::of(&fan)).axes();
+        let spans = DVec2::new(fan.sweep, depth);
+        let sizes = self.direction.sizes(input, picture, swap_if(is_sideways, spans * fan.outer))?;
+        let last = swap_if(is_sideways, sizes.plain.as_dvec2() - 1.0);
+        let map = UnrolledSector {
+            fan,
+            heading: fan.heading(),
+            origin: DVec2::new(last.x / 2.0, last.y * signs.y.max(0.0)),
+            step: signs * spans / last,
+            hole: if fan.inner > 0.0 { fan.inner } else { -NO_OUTLINE },
+            edge_allowance: if fan.is_ring() { NO_OUTLINE } else { 0.0 },
+            is_sideways,
+            radial: self.radial,
+            plain: sizes.plain,
+        };
+        Ok(sizes.step(map, fan.bounds(), warnings))
+    }
+}
+
+fn swap_if(swap: bool, point: DVec2) -> DVec2 {
+    if swap { point.yx() } else { point }
+}
+
+/// Polar coordinates here are the angle from the heading, and ln(r / outer) or r / outer - 1.
+#[derive(Debug)]
+struct UnrolledSector {
+    fan: Fan,
+    heading: DVec2,
+    /// The plain pixel at the middle of the outer arc, with the angle's axis first.
+    origin: DVec2,
+    /// The change in polar coordinates from one plain pixel to the next.
+    step: DVec2,
+    /// The inner radius as an outline, which it is not if it is 0.
+    hole: f64,
+    /// Added to the margin of the straight edges, which a ring does not have.
+    edge_allowance: f64,
+    is_sideways: bool,
+    radial: Radial,
+    plain: Size,
+}
+
+impl UnrolledSector {
+    fn program(&self, body: &str) -> Program {
+        Program::new(body).module(&SHADER).uniform(SectorParams {
+            center: self.fan.center.as_vec2().into(),
+            heading: self.heading.as_vec2().into(),
+            origin: self.origin.as_vec2().into(),
+            step: self.step.as_vec2().into(),
+            outer: self.fan.outer as f32,
+            hole: self.hole as f32,
+            half_sweep: (self.fan.sweep / 2.0) as f32,
+            edge_allowance: self.edge_allowance as f32,
+            is_sideways: self.is_sideways.into(),
+            is_linear: (self.radial == Radial::Linear).into(),
+        })
+    }
+}
+
+impl Bijection for UnrolledSector {
+    const NAME: &str = "sector";
+    const EXTENDS: bool = true;
+
+    fn to_shape(&self, point: DVec2) -> Mapped {
+        let polar = (swap_if(self.is_sideways, point) - self.origin) * self.step;
+        let radius = self.fan.outer * if self.radial == Radial::Linear { 1.0 + polar.y } else { polar.y.exp() };
+        Mapped::at(self.fan.center + self.heading.rotate(DVec2::from_angle(polar.x)) * radius)
+    }
+
+    fn to_plain(&self, point: DVec2) -> Mapped {
+        let offset = point - self.fan.center;
+        let (radius, angle) = (offset.length(), self.heading.perp_dot(offset).atan2(self.heading.dot(offset)));
+        let part = (radius / self.fan.outer).max(SMALLEST_RADIUS);
+        let polar = DVec2::new(angle, if self.radial == Radial::Linear { part - 1.0 } else { part.ln() });
+        let edge_margin = radius * (self.fan.sweep / 2.0 - angle.abs()).clamp(-1.0, 1.0) + self.edge_allowance;
+        Mapped::at(swap_if(self.is_sideways, polar / self.step + self.origin))
+            .within((self.fan.outer - radius).min(radius - self.hole).min(edge_margin))
+    }
+
+    fn to_shape_program(&self) -> Program {
+        self.program("return sector_to_shape($0, p);")
+    }
+
+    fn to_plain_program(&self) -> Program {
+        self.program("return sector_to_plain($0, p);")
+    }
+
+    fn describe(&self) -> String {
+        let Fan { center, inner, outer, start, sweep } = self.fan;
+        let angles = DVec2::new(start, start + sweep) * (180.0 / PI);
+        let radial = if self.radial == Radial::Linear { "linear" } else { "logarithmic" };
+        format!("centre {}, {radial} radii {inner:.2},{outer:.2}, angles {}", spell(center), spell(angles))
+    }
+
+    fn plain_seams(&self) -> Seams {
+        if !self.fan.is_ring() {
+            return Seams::Flat;
+        }
+        let around = swap_if(self.is_sideways, DVec2::X);
+        Seams::Custom(Arc::new(RingSeam { last: self.plain.as_dvec2() - 1.0, around }))
+    }
+}
