@@ -1,10 +1,11 @@
 //! The 8x8 cosine transform in floats, factored as by Arai, Agui and Nakajima.
 //!
 //! The factoring leaves each coefficient scaled by [`gain`], which the quantisation tables absorb.
+//! Callers run each axis as a loop over several blocks: a whole block is too long a chain for a processor to overlap.
 
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
-use super::simd::{Floats, Simd};
+use super::simd::Floats;
 
 /// cos(kπ/16) √2, and 1 for k = 0.
 const GAINS: [f32; 8] = [1.0, 1.387_039_9, 1.306_563, 1.175_875_6, 1.0, 0.785_694_96, 0.541_196_1, 0.275_899_38];
@@ -16,14 +17,9 @@ pub(super) fn gain(index: usize) -> f32 {
     GAINS[index / 8] * GAINS[index % 8]
 }
 
-/// Rows of samples to columns of coefficients.
+/// Samples to coefficients along one axis. A block takes this, a transposition, and this again.
 #[inline(always)]
-pub(super) fn forward<S: Simd>(simd: S, rows: [S::Floats; 8]) -> [S::Floats; 8] {
-    forward_pass(simd.transpose(forward_pass(rows)))
-}
-
-#[inline(always)]
-fn forward_pass<F: Floats>(x: [F; 8]) -> [F; 8] {
+pub(super) fn forward<F: Floats>(x: [F; 8]) -> [F; 8] {
     let (s0, s1, s2, s3) = (x[0] + x[7], x[1] + x[6], x[2] + x[5], x[3] + x[4]);
     let (d0, d1, d2, d3) = (x[0] - x[7], x[1] - x[6], x[2] - x[5], x[3] - x[4]);
 
@@ -46,23 +42,28 @@ fn forward_pass<F: Floats>(x: [F; 8]) -> [F; 8] {
     ]
 }
 
-/// Columns of coefficients to rows of samples.
+/// Coefficients to samples along one axis.
 #[inline(always)]
-pub(super) fn inverse<S: Simd>(simd: S, columns: [S::Floats; 8]) -> [S::Floats; 8] {
-    inverse_pass(simd.transpose(inverse_pass(columns)))
+pub(super) fn inverse<F: Floats>(c: [F; 8]) -> [F; 8] {
+    let even = [c[0] + c[4], c[0] - c[4], c[2] + c[6], c[2] - c[6]];
+    finish_inverse(even, [c[1] + c[7], c[1] - c[7], c[5] + c[3], c[5] - c[3]])
+}
+
+/// [`inverse`] where all but the first four coefficients are zero.
+#[inline(always)]
+pub(super) fn inverse_low<F: Floats>(c: [F; 8]) -> [F; 8] {
+    finish_inverse([c[0], c[0], c[2], c[2]], [c[1], c[1], c[3], c[3] * -1.0])
 }
 
 #[inline(always)]
-fn inverse_pass<F: Floats>(c: [F; 8]) -> [F; 8] {
-    let (outer, inner, slope) = (c[0] + c[4], c[0] - c[4], c[2] + c[6]);
-    let turned = (c[2] - c[6]) * SQRT_2 - slope;
+fn finish_inverse<F: Floats>([outer, inner, slope, tilt]: [F; 4], [sum, high, middle, low]: [F; 4]) -> [F; 8] {
+    let turned = tilt * SQRT_2 - slope;
     let (s0, s1, s2, s3) = (outer + slope, inner + turned, inner - turned, outer - slope);
 
-    let (sum, high, difference, low) = (c[1] + c[7], c[1] - c[7], c[5] + c[3], c[5] - c[3]);
     let shared = (low + high) * (2.0 * COS_PI_8);
-    let d0 = sum + difference;
+    let d0 = sum + middle;
     let d1 = shared - low * (2.0 * GAINS[2]) - d0;
-    let d2 = (sum - difference) * SQRT_2 - d1;
+    let d2 = (sum - middle) * SQRT_2 - d1;
     let d3 = shared - high * (2.0 * GAINS[6]) - d2;
     [s0 + d0, s1 + d1, s2 + d2, s3 + d3, s3 - d3, s2 - d2, s1 - d1, s0 - d0]
 }

@@ -1,7 +1,7 @@
 //! JPEG coding on all cores.
 
 mod dct;
-mod decode;
+pub(crate) mod decode;
 mod encode;
 mod simd;
 mod tables;

@@ -8,7 +8,7 @@ pub(super) const MAX_LENGTH: usize = 258;
 /// Bytes hashed, and so the shortest match.
 const KEY: usize = 8;
 const HASH_BITS: u32 = 12;
-const MAX_STRIDE: usize = 61;
+const MAX_SKIP: usize = 126;
 
 pub(super) struct Match {
     pub start: usize,
@@ -21,7 +21,7 @@ pub(super) fn find(bytes: &[u8], costs: &[u8]) -> Vec<Match> {
     let key_at = |at: usize| u64::from_le_bytes(bytes[at..at + KEY].as_chunks().0[0]);
     let mut seen = [0u32; 1 << HASH_BITS];
     let mut matches = Vec::new();
-    let (mut at, mut covered, mut misses, mut last_distance) = (1, 0, 0, 1);
+    let (mut at, mut covered, mut misses, mut last_distance) = (1, 0, 0usize, 1);
     while at + KEY <= bytes.len() {
         let key = key_at(at);
         let slot = &mut seen[(key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - HASH_BITS)) as usize];
@@ -33,15 +33,17 @@ pub(super) fn find(bytes: &[u8], costs: &[u8]) -> Vec<Match> {
                 (covered.max(distance)..at).rev().take(MAX_LENGTH - KEY).take_while(repeats).last().unwrap_or(at);
             let end = at + common_prefix(&bytes[at..bytes.len().min(start + MAX_LENGTH)], &bytes[at - distance..]);
             let saved: u32 = bytes[start..end].iter().take(32).map(|&byte| u32::from(costs[usize::from(byte)])).sum();
-            if saved > 14 + distance.ilog2() {
+            if saved > 16 + distance.ilog2() {
                 matches.push(Match { start, length: end - start, distance });
-                (at, covered, misses, last_distance) = (end, end, 0, distance);
+                // Short matches occur by chance, so only a long one brings the search back to every byte.
+                misses = misses.saturating_sub((end - start).pow(2) / 16);
+                (at, covered, last_distance) = (end, end, distance);
                 continue;
             }
             misses += 8;
         }
-        misses += 1;
-        at += (1 + misses / 8).min(MAX_STRIDE);
+        misses = (misses + 1).min(8 * MAX_SKIP);
+        at += 1 + misses / 8;
     }
     matches
 }

@@ -4,6 +4,7 @@
 //! MCUs) to [`paint`] as they go, so neither holds the coefficients of the whole image.
 
 mod bits;
+mod canvas;
 mod header;
 mod huffman;
 mod multi_scan;
@@ -32,7 +33,7 @@ fn truncated() -> String {
 
 /// How finely the work is cut. The pixels do not depend on it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tuning {
+pub(crate) struct Tuning {
     pub level: Level,
     /// Coded bytes that [`single_scan`] reads as one run.
     pub run_bytes: usize,
@@ -64,7 +65,7 @@ pub(crate) fn decode(bytes: &[u8], max_pixels: u64) -> Result<Frame> {
     decode_with(bytes, max_pixels, Tuning::default())
 }
 
-pub(super) fn decode_with(bytes: &[u8], max_pixels: u64, tuning: Tuning) -> Result<Frame> {
+pub(crate) fn decode_with(bytes: &[u8], max_pixels: u64, tuning: Tuning) -> Result<Frame> {
     let mut parser = Parser::new(bytes)?;
     let mut scans = vec![parser.next_scan()?.ok_or_else(|| corrupt("it holds no image"))?];
     let first = parser.image()?;

@@ -12,8 +12,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::canvas::{Canvas, UNITS};
 use super::header::{Image, Scan};
-use super::paint::{Canvas, Painter, Targets};
+use super::paint::{Painter, Targets};
 use super::tokens::{BAD, Cursor, DC, LANES, LAST, MAX_BLOCKS, Piece, Run, SLACK, Tables, Token, Tokenize};
 use super::unescape::{Stop, unescape};
 use super::{Result, Tuning, corrupt, truncated};
@@ -26,7 +27,7 @@ pub(super) const MAX_THREADS: usize = 16;
 const PATIENCE: u32 = 1 << 15;
 
 /// Blocks filled from tokens before they are transformed.
-const BATCH: usize = 64;
+const BATCH: usize = 128;
 
 pub(super) fn suits(image: &Image, scan: &Scan<'_>) -> bool {
     let in_order = scan.members.iter().map(|member| member.component).eq(0..image.components.len());
@@ -194,11 +195,11 @@ impl Row {
         #[repr(align(64))]
         struct Batch([i16; BATCH * 64]);
         let Batch(batch) = &mut Batch([0; BATCH * 64]);
-        let (mut filled, full) = (0, BATCH / unit.len() * unit.len() * 64);
+        let (mut filled, full) = (0, (BATCH / unit.len()).min(UNITS) * unit.len() * 64);
         for (tokens, range) in &self.parts {
-            for &token in &tokens[range.clone()] {
-                batch[(filled + token as usize % 64) % (BATCH * 64)] = (token >> 16) as i16;
-                filled += (token & LAST) as usize;
+            let mut rest = &tokens[range.clone()];
+            while !rest.is_empty() {
+                rest = scatter(rest, batch, &mut filled, full);
                 if filled == full {
                     flush(&mut batch[..full]);
                     filled = 0;
@@ -207,6 +208,29 @@ impl Row {
         }
         flush(&mut batch[..filled]);
     }
+}
+
+/// Writes tokens into `batch` until the next block would start at `full`. Returns the tokens that are left.
+#[inline(never)]
+fn scatter<'a>(mut tokens: &'a [Token], batch: &mut [i16; BATCH * 64], filled: &mut usize, full: usize) -> &'a [Token] {
+    let mut put = |start: usize, token: Token| {
+        batch[(start + token as usize % 64) % (BATCH * 64)] = (token >> 16) as i16;
+        start + (token & LAST) as usize
+    };
+    let mut start = *filled;
+    // Eight tokens end eight blocks at most.
+    while start + 8 * 64 <= full
+        && let Some((&group, rest)) = tokens.split_first_chunk::<8>()
+    {
+        (start, tokens) = (group.into_iter().fold(start, &mut put), rest);
+    }
+    while start < full
+        && let Some(&token) = tokens.split_off_first()
+    {
+        start = put(start, token);
+    }
+    *filled = start;
+    tokens
 }
 
 /// Cuts the stream of true tokens into rows. All counts are in blocks.

@@ -87,7 +87,7 @@ impl Scratch {
 
 pub(super) struct Line<'a> {
     pub color: Color,
-    pub stretches: [Option<&'a Stretch>; 4],
+    pub stretches: &'a [Stretch],
     /// For each component, the nearest line of samples and the next nearest.
     pub sources: [[&'a [u8]; 2]; 4],
     /// Whether the line's number is odd.
@@ -103,10 +103,8 @@ impl Kernel for Line<'_> {
     fn run<S: Simd>(self, simd: S) {
         let Self { color, stretches, sources, odd, scratch, pixels } = self;
         let mut lines = [&[][..]; 4];
-        for (index, out) in scratch.lines.iter_mut().enumerate() {
-            if let Some(stretch) = stretches[index] {
-                lines[index] = stretch.apply(sources[index], odd, &mut scratch.sums, out);
-            }
+        for (index, (stretch, out)) in stretches.iter().zip(&mut scratch.lines).enumerate() {
+            lines[index] = stretch.apply(sources[index], odd, &mut scratch.sums, out);
         }
         let [a, b, c, black] = lines;
         match color {

@@ -61,9 +61,10 @@ impl Quantizer {
         Self { scales, middle: middle * unit }
     }
 
+    /// Transforms along the second axis, and quantises.
     #[inline(always)]
-    fn apply<S: Simd>(&self, simd: S, rows: &[S::Floats; 8], out: &mut Quantized) {
-        let mut columns = dct::forward(simd, *rows);
+    fn apply<S: Simd>(&self, simd: S, half_done: &[S::Floats; 8], out: &mut Quantized) {
+        let mut columns = dct::forward(*half_done);
         // Centring the samples changes only the first coefficient.
         columns[0] = columns[0] - simd.load_grey(&[64, 0, 0, 0, 0, 0, 0, 0]) * self.middle;
         out.nonzero = simd.quantize(columns, &self.scales, &mut out.block);
@@ -100,8 +101,11 @@ impl Kernel for Band<'_> {
                     (&padded[..], unit_bytes)
                 };
                 load_unit(simd, layout, bytes, stride, &mut samples);
-                for (rows, &component) in samples.iter().zip(components) {
-                    quantizers[component.min(1)].apply(simd, rows, &mut batch[filled]);
+                for block in &mut samples[..components.len()] {
+                    *block = simd.transpose(dct::forward(*block));
+                }
+                for (block, &component) in samples.iter().zip(components) {
+                    quantizers[component.min(1)].apply(simd, block, &mut batch[filled]);
                     filled += 1;
                 }
                 if layout == Layout::HalfChroma {

@@ -13,7 +13,7 @@ use super::{Block, CB_TO_BLUE, CB_TO_GREEN, CR_TO_GREEN, CR_TO_RED, Kernel, Simd
 use crate::io::jpeg::tables::ZIGZAG;
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::io::jpeg) struct Avx2(());
+pub(crate) struct Avx2(());
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
@@ -37,7 +37,7 @@ impl Avx2 {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::io::jpeg) struct Lanes(__m256);
+pub(crate) struct Lanes(__m256);
 
 impl Add for Lanes {
     type Output = Self;
@@ -236,13 +236,15 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn is_flat(self, block: &Block) -> bool {
-        let [a, b, c, d]: [__m256i; 4] = cast(*block);
+    fn any(self, block: &Block, mask: &Block) -> bool {
+        let (block, mask): ([__m256i; 4], [__m256i; 4]) = (cast(*block), cast(*mask));
         // SAFETY: `self` proves AVX2.
         unsafe {
-            let a = _mm256_and_si256(a, _mm256_setr_epi64x(!0xffff, -1, -1, -1));
-            let any = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
-            _mm256_testz_si256(any, any) != 0
+            let mut any = _mm256_setzero_si256();
+            for i in 0..4 {
+                any = _mm256_or_si256(any, _mm256_and_si256(block[i], mask[i]));
+            }
+            _mm256_testz_si256(any, any) == 0
         }
     }
 

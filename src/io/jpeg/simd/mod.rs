@@ -49,8 +49,8 @@ pub(super) trait Simd: Copy {
     /// Scales and rounds coefficients. Bit k of the result is set if the k-th in zigzag order is not zero.
     fn quantize(self, columns: [Self::Floats; 8], scales: &[f32; 64], block: &mut Block) -> u64;
 
-    /// Whether all coefficients but the first are zero.
-    fn is_flat(self, block: &Block) -> bool;
+    /// Whether any coefficient is nonzero where `mask` is all ones.
+    fn any(self, block: &Block, mask: &Block) -> bool;
     fn dequantize(self, block: &Block, scales: &[f32; 64]) -> [Self::Floats; 8];
     /// Rounds and clamps rows of samples.
     fn to_bytes(self, rows: [Self::Floats; 8]) -> [[u8; 8]; 8];
@@ -67,7 +67,7 @@ pub(super) trait Kernel {
 
 /// The choice of an instruction set.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Level {
+pub(crate) enum Level {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),

@@ -83,8 +83,8 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn is_flat(self, block: &Block) -> bool {
-        block[1..].iter().fold(0, |any, value| any | value) == 0
+    fn any(self, block: &Block, mask: &Block) -> bool {
+        block.iter().zip(mask).fold(0, |any, (value, mask)| any | (value & mask)) != 0
     }
 
     #[inline(always)]
