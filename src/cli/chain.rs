@@ -1,9 +1,11 @@
 //! Maps and chains of them, from words.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
+use clap::builder::Resettable;
 use clap::parser::ValueSource;
-use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches, Subcommand, ValueHint};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, Subcommand, ValueHint};
 use rewarp::map::MAX_CHAIN;
 use rewarp::{Error, Map, Result};
 
@@ -16,6 +18,8 @@ pub struct Chain {
     /// For each map in order, its name and then its own options in the order typed, each as `--name=value` or
     /// `--flag`. [`parse_map`] takes them back, and an option appended to them overrides an earlier one.
     pub words: Vec<Vec<OsString>>,
+    /// The files that options name to be read, such as a mask, which no output may replace.
+    pub files: Vec<PathBuf>,
 }
 
 impl Chain {
@@ -24,7 +28,8 @@ impl Chain {
         let map = MapArgs::from_arg_matches(matches).map_err(usage)?.to_map()?;
         let (name, own) = matches.subcommand().ok_or_else(|| Error::Invalid("no map is named".into()))?;
         let typed = command.find_subcommand(name).map(|command| own_options(command, own)).unwrap_or_default();
-        let mut chain = Self { map, words: vec![std::iter::once(name.into()).chain(typed).collect()] };
+        let words = vec![std::iter::once(name.into()).chain(typed).collect()];
+        let mut chain = Self { map, words, files: files_read(own) };
         for text in own.get_many::<String>(THEN).into_iter().flatten() {
             let next = split(text).and_then(Self::parse).map_err(|error| match error {
                 Error::Invalid(reason) => Error::Invalid(format!("in --then \"{text}\": {reason}")),
@@ -32,6 +37,7 @@ impl Chain {
             })?;
             chain.map = chain.map.then(next.map);
             chain.words.extend(next.words);
+            chain.files.extend(next.files);
             if chain.words.len() > MAX_CHAIN {
                 return Err(Error::Invalid(format!("a chain has at most {MAX_CHAIN} maps")));
             }
@@ -61,8 +67,13 @@ pub fn split(text: &str) -> Result<Vec<String>> {
 
 /// The parser behind [`parse_map`]: one subcommand per map, with only the map's own options and `--then`.
 pub fn map_command() -> Command {
+    text_command(|map| map)
+}
+
+/// A parser for a map that is given as text. `extend` adds the arguments that are not the map's own.
+pub fn text_command(extend: impl Fn(Command) -> Command) -> Command {
     let bare = Command::new("").no_binary_name(true).disable_help_flag(true).disable_help_subcommand(true);
-    with_maps(bare, |map| map).mut_subcommands(lenient)
+    with_maps(bare, extend).mut_subcommands(lenient)
 }
 
 const THEN: &str = "then";
@@ -77,6 +88,12 @@ pub fn with_maps(command: Command, extend: impl Fn(Command) -> Command) -> Comma
         .help("A further map, repeatable; the whole chain is one pass, with one resampling");
     let maps = MapArgs::augment_subcommands(command);
     maps.about(None).long_about(None).subcommand_required(true).mut_subcommands(|map| extend(map.arg(then.clone())))
+}
+
+/// Adds `A`'s arguments. The description stays the command's own, which clap would replace with `A`'s doc comment.
+pub fn extend<A: Args>(command: Command) -> Command {
+    let (about, long_about) = (command.get_about().cloned(), command.get_long_about().cloned());
+    A::augment_args(command).about(Resettable::from(about)).long_about(Resettable::from(long_about))
 }
 
 /// Lets a value start with a minus sign, as in `--center -3,4`, and a repeated option override the earlier one.
@@ -114,6 +131,11 @@ fn own_options(command: &Command, matches: &ArgMatches) -> Vec<OsString> {
     }
     words.sort_by_key(|&(place, _)| place);
     words.into_iter().map(|(_, word)| word).collect()
+}
+
+fn files_read(matches: &ArgMatches) -> Vec<PathBuf> {
+    let ids = matches.ids().map(|id| id.as_str()).filter(|id| !["inputs", "output", "report", "emit_wgsl"].contains(id));
+    ids.filter_map(|id| matches.try_get_many::<PathBuf>(id).ok()?).flatten().cloned().collect()
 }
 
 /// A parser's complaint as one line, without its usage text.

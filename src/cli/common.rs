@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 use rewarp::io::still::WriteOptions;
-use rewarp::{Antialias, Backend, Background, Depth, Edge, Engine, Error, Filter, Light, Options, Rect, Result};
+use rewarp::{Antialias, Backend, Background, Depth, Edge, Engine, EngineBuilder, Error, Filter, Light, Options, Rect, Result};
 
 use super::Console;
 
@@ -47,7 +47,7 @@ pub struct RenderArgs {
     strip: bool,
     /// The most pixels that a source or an output may have [default: 2000000000]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..), help_heading = "Files")]
-    pub max_pixels: Option<u64>,
+    max_pixels: Option<u64>,
     /// Also write the complete shader for this job
     #[arg(long, value_name = "FILE", help_heading = "Files")]
     pub emit_wgsl: Option<PathBuf>,
@@ -72,6 +72,26 @@ impl RenderArgs {
         set(options, self.max_pixels, Options::max_pixels)
     }
 
+    /// These options, with `defaults` for those that are not given.
+    pub fn or(self, defaults: &Self) -> Self {
+        // `--fast` stands for a filter and an antialiasing of its own.
+        let inherits = !self.fast;
+        Self {
+            filter: self.filter.or(defaults.filter.filter(|_| inherits)),
+            antialias: self.antialias.or(defaults.antialias.filter(|_| inherits)),
+            fast: self.fast || defaults.fast,
+            light: self.light.or(defaults.light),
+            edge: self.edge.or(defaults.edge),
+            background: self.background.or(defaults.background),
+            region: self.region.or(defaults.region),
+            quality: self.quality.or(defaults.quality),
+            depth: self.depth.or(defaults.depth),
+            strip: self.strip || defaults.strip,
+            max_pixels: self.max_pixels.or(defaults.max_pixels),
+            emit_wgsl: self.emit_wgsl,
+        }
+    }
+
     pub fn write_options(&self) -> WriteOptions {
         set(WriteOptions::new().strip(self.strip), self.quality, WriteOptions::quality)
     }
@@ -93,22 +113,53 @@ pub struct EngineArgs {
     require_hardware: bool,
     /// The most threads that compute [default: one per core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
-    pub threads: Option<u16>,
+    threads: Option<u16>,
 }
 
 impl EngineArgs {
     /// Caps the threads and opens the device. Call it once.
     pub fn open(&self, console: Console) -> Result<Engine> {
+        let engine = self.start()?.build()?;
+        console.device(&engine);
+        Ok(engine)
+    }
+
+    /// Caps the threads, and returns the choice of device. Call it once.
+    pub fn start(&self) -> Result<EngineBuilder> {
         if let Some(threads) = self.threads {
-            // The codecs use the global pool too.
+            // The back ends and the codecs all use the global pool.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
             pool.map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))?;
         }
-        let mut builder = Engine::builder().backend(self.backend.unwrap_or_default());
-        builder = set(builder, self.device.as_deref(), |builder, device| builder.device(device));
-        let engine = builder.require_hardware(self.require_hardware).build()?;
-        console.detail(format_args!("device: {}", engine.device_name()));
-        Ok(engine)
+        let builder = Engine::builder().backend(self.backend.unwrap_or_default());
+        Ok(set(builder, self.device.as_deref(), EngineBuilder::device).require_hardware(self.require_hardware))
+    }
+
+    /// Both sets of options in one, or `None` if they disagree.
+    pub fn merge(&self, other: &Self) -> Option<Self> {
+        let fill = |first: &Self, second: &Self| Self {
+            backend: first.backend.or(second.backend),
+            device: first.device.clone().or_else(|| second.device.clone()),
+            require_hardware: first.require_hardware || second.require_hardware,
+            threads: first.threads.or(second.threads),
+        };
+        Some(fill(self, other)).filter(|merged| *merged == fill(other, self))
+    }
+
+    /// Mesa's software drivers start threads of their own, and take their number only from the environment, which a
+    /// running program cannot change safely. So the program replaces itself. Call it before any input is read.
+    pub fn cap_driver_threads(&self) {
+        #[cfg(unix)]
+        if let Some(threads) = self.threads
+            && (self.backend == Some(Backend::Gpu) || self.device.is_some())
+            && std::env::var_os("LP_NUM_THREADS").is_none()
+            && let Ok(program) = std::env::current_exe()
+        {
+            use std::os::unix::process::CommandExt;
+            let mut again = std::process::Command::new(program);
+            // If that fails, the job still runs, with the driver's own number of threads.
+            let _ = again.args(std::env::args_os().skip(1)).env("LP_NUM_THREADS", threads.to_string()).exec();
+        }
     }
 }
 

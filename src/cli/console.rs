@@ -1,10 +1,10 @@
 //! Messages and progress, on standard error. A closed stream is never a reason to fail.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use rewarp::{Error, Result};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
+use rewarp::{Backend, Engine, Error, Result};
 
 /// How much to say.
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
@@ -39,6 +39,15 @@ impl Console {
         }
     }
 
+    /// Names the device with `-v`, and also without where a software driver stands in for a GPU.
+    pub fn device(self, engine: &Engine) {
+        if engine.backend() == Backend::Gpu && !engine.is_hardware() {
+            self.note(format_args!("device: {}; --backend cpu is faster than a software driver", engine.device_name()));
+        } else {
+            self.detail(format_args!("device: {}", engine.device_name()));
+        }
+    }
+
     /// A bar that counts `unit`s, such as "frames", with their rate and the time left.
     /// It is hidden with `-q`, and where standard error is not a terminal.
     pub fn progress(self, total: Option<u64>, unit: &str) -> ProgressBar {
@@ -46,10 +55,14 @@ impl Console {
             return ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden());
         }
         let template = match total {
-            Some(_) => format!("{{wide_bar}} {{pos}}/{{len}} {unit}, {{per_sec:1}}, {{eta}} left"),
-            None => format!("{{spinner}} {{pos}} {unit}, {{per_sec:1}}"),
+            Some(_) => format!("{{wide_bar}} {{pos}}/{{len}} {unit}, {{rate}} a second, {{eta}} left"),
+            None => format!("{{spinner}} {{pos}} {unit}, {{rate}} a second"),
+        };
+        let rate = |state: &ProgressState, text: &mut dyn fmt::Write| {
+            let _ = write!(text, "{:.1}", state.per_sec());
         };
         let style = ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let style = style.with_key("rate", rate);
         ProgressBar::with_draw_target(total, ProgressDrawTarget::stderr()).with_style(style)
     }
 }

@@ -1,5 +1,6 @@
 //! Whole conversions, from files to files, as the command runs them.
 
+pub mod batch;
 pub mod panorama;
 mod still;
 pub mod video;

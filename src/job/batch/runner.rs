@@ -1,0 +1,228 @@
+//! Runs the jobs of a batch on one device.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Barrier, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use super::job::{Kind, Work};
+use super::memory::{self, Gate};
+use super::record::Report;
+use super::{Batch, Event, Job, Record, Status, Summary};
+use crate::job::still::{Checked, Plans, Warps, create_folder_of};
+use crate::job::{Outcome, StillJob};
+use crate::{Error, Result};
+
+/// A lone source of this many bytes is decoded while the device opens. A smaller one gains nothing, and with a
+/// larger one a missing device would be reported late.
+const OVERLAPPED_BYTES: Range<u64> = 1 << 20..256 << 20;
+/// The program's own memory, where the system does not tell.
+const PROCESS_BYTES: u64 = 64 << 20;
+/// Code that is yet to be paged in, and the allocator's slack.
+const SPARE_BYTES: u64 = 8 << 20;
+/// Each thread's stack and scratch space.
+const THREAD_BYTES: u64 = 2 << 20;
+/// A device gets one part in this many of a stated limit, since its memory may be the host's.
+const DEVICE_SHARE: u64 = 12;
+const MAX_DEVICE_BYTES: u64 = 1 << 30;
+
+type Observer<'a> = &'a (dyn Fn(Event<'_>) + Sync);
+
+struct Runner<'a> {
+    batch: &'a Batch,
+    observe: Observer<'a>,
+    /// What the process holds with no device and no job.
+    process_bytes: u64,
+    plans: Plans,
+    device: Mutex<Option<Arc<Warps>>>,
+    results: Mutex<(Summary, Option<Report>)>,
+}
+
+pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Result<Summary> {
+    let report = batch.report.as_deref().map(Report::create).transpose()?;
+    let threads = rayon::current_num_threads() as u64;
+    let runner = Runner {
+        batch,
+        observe,
+        process_bytes: memory::resident_bytes().unwrap_or(PROCESS_BYTES) + SPARE_BYTES + threads * THREAD_BYTES,
+        plans: Plans::default(),
+        device: Mutex::default(),
+        results: Mutex::new((Summary::default(), report)),
+    };
+    let total = jobs.len();
+    observe(Event::Started(total));
+
+    let (mut stills, mut others) = (Vec::new(), Vec::new());
+    for job in jobs {
+        match job.kind {
+            _ if batch.skip_existing && job.is_done() => runner.finish(Record { status: Status::Skipped, ..blank(&job) }),
+            Kind::Refused(_) => runner.work(job, None),
+            Kind::Still(_) => stills.push(job),
+            Kind::Custom(_) => others.push(job),
+        }
+    }
+    if stills.len() + others.len() > 1 {
+        // Without a device every job would fail alike, so that is said once.
+        runner.device()?;
+    }
+    if stills.len() > 1 {
+        runner.work_side_by_side(stills)?;
+    } else {
+        // On the pool, so that no thread computes beside its own.
+        rayon::scope(|_| stills.into_iter().for_each(|job| runner.work(job, None)));
+    }
+    others.into_iter().for_each(|job| runner.work(job, None));
+
+    let (summary, report) = runner.results.into_inner().unwrap_or_else(PoisonError::into_inner);
+    report.map(Report::finish).transpose()?;
+    Ok(Summary { unfinished: total - summary.done - summary.skipped - summary.failures.len(), ..summary })
+}
+
+impl Runner<'_> {
+    /// Every thread of the pool takes one job after another. Jobs are never rayon tasks themselves: a thread that
+    /// waits inside one job would pick up another, and could then wait for the memory that the first one holds.
+    fn work_side_by_side(&self, jobs: Vec<Job>) -> Result<()> {
+        let budget = match self.batch.max_memory {
+            Some(limit) => limit.saturating_sub(self.idle_bytes(&*self.device()?)),
+            None => memory::default_budget(),
+        };
+        let (gate, queue) = (Gate::new(budget)?, Mutex::new(jobs.into_iter()));
+        let start = Barrier::new(rayon::current_num_threads());
+        rayon::broadcast(|_| {
+            // For the same reason, no thread may meet a job's task before it has entered this loop.
+            start.wait();
+            std::iter::from_fn(|| lock(&queue).next()).for_each(|job| self.work(job, Some(&gate)));
+        });
+        Ok(())
+    }
+
+    fn work(&self, job: Job, gate: Option<&Gate>) {
+        if self.batch.interrupt.load(Ordering::Relaxed) {
+            return;
+        }
+        let (start, mut record) = (Instant::now(), blank(&job));
+        let result = match job.kind {
+            Kind::Refused(error) => Err(error),
+            Kind::Still(still) => self.still(&still, gate, &mut record),
+            Kind::Custom(work) => self.custom(&work, &mut record),
+        };
+        match result {
+            Ok(outcome) => record.outcome = outcome,
+            Err(Error::Interrupted) => return,
+            Err(error) => record.status = Status::Failed(error),
+        }
+        self.finish(Record { elapsed: start.elapsed(), ..record });
+    }
+
+    fn still(&self, job: &StillJob, gate: Option<&Gate>, record: &mut Record) -> Result<Outcome> {
+        let checked = Checked::new(job, &self.plans, self.batch.create_folders)?;
+        let open = || {
+            let start = Instant::now();
+            // A warp that cannot be prepared fails again below, where a lost device is retried.
+            self.device().map(|warps| checked.warm_up(&warps)).map(|_| start.elapsed())
+        };
+        let may_overlap = gate.is_none() && self.batch.max_memory.is_none();
+        let (opening, mut decoded) = if may_overlap && OVERLAPPED_BYTES.contains(&checked.source_bytes()) {
+            rayon::join(open, || Some(checked.read()))
+        } else {
+            (open(), None)
+        };
+        let opening = opening?;
+        let mut outcome = self.with_retry(record, |warps| {
+            checked.warm_up(warps)?;
+            self.check_memory(job, self.idle_bytes(warps) + checked.peak_bytes())?;
+            let _lease = gate.map(|gate| gate.enter(checked.peak_bytes()));
+            if self.batch.interrupt.load(Ordering::Relaxed) {
+                return Err(Error::Interrupted);
+            }
+            let decoded = decoded.take().unwrap_or_else(|| checked.read())?;
+            (self.observe)(Event::Writing);
+            checked.render(decoded, warps, Some(&self.batch.interrupt))
+        })?;
+        outcome.times.prepare += opening;
+        Ok(outcome)
+    }
+
+    fn custom(&self, work: &Work, record: &mut Record) -> Result<Outcome> {
+        record.files.iter().filter(|_| self.batch.create_folders).try_for_each(|file| create_folder_of(file))?;
+        self.with_retry(record, |warps| {
+            (self.observe)(Event::Writing);
+            work(&warps.engine).map(|()| Outcome::default())
+        })
+    }
+
+    fn idle_bytes(&self, warps: &Warps) -> u64 {
+        self.process_bytes + warps.engine.overhead_bytes()
+    }
+
+    fn check_memory(&self, job: &StillJob, bytes: u64) -> Result<()> {
+        let Some(limit) = self.batch.max_memory.filter(|&limit| bytes > limit) else { return Ok(()) };
+        // With room for the device's share of a higher limit, so that the figure named is one that works.
+        let needed = (bytes + bytes / (DEVICE_SHARE - 1)).div_ceil(1 << 20) + 1;
+        let (input, limit) = (job.input.display(), limit >> 20);
+        Err(Error::Limit(format!("{input} needs about {needed} MiB of memory, and --max-memory allows {limit} MiB")))
+    }
+
+    /// Tries `work` on the device, and once more on a new one if that is lost.
+    fn with_retry(&self, record: &mut Record, mut work: impl FnMut(&Warps) -> Result<Outcome>) -> Result<Outcome> {
+        loop {
+            let warps = self.device()?;
+            record.attempts += 1;
+            record.device = Some(warps.engine.device_name());
+            let result = work(&warps);
+            if matches!(result, Err(Error::DeviceLost(_))) {
+                // Another job may have replaced it already.
+                lock(&self.device).take_if(|current| Arc::ptr_eq(current, &warps));
+                if record.attempts == 1 {
+                    continue;
+                }
+            }
+            return result;
+        }
+    }
+
+    /// The open device.
+    fn device(&self) -> Result<Arc<Warps>> {
+        let mut slot = lock(&self.device);
+        if let Some(warps) = &*slot {
+            return Ok(warps.clone());
+        }
+        let builder = self.batch.engine.clone();
+        let engine = match self.batch.max_memory {
+            Some(limit) => builder.memory_budget((limit / DEVICE_SHARE).min(MAX_DEVICE_BYTES)).build()?,
+            None => builder.build()?,
+        };
+        (self.observe)(Event::Opened(&engine));
+        Ok(slot.insert(Arc::new(Warps::new(engine))).clone())
+    }
+
+    fn finish(&self, record: Record) {
+        let (summary, report) = &mut *lock(&self.results);
+        if let Some(report) = report {
+            report.add(&record);
+        }
+        (self.observe)(Event::Finished(&record));
+        match record.status {
+            Status::Done => summary.done += 1,
+            Status::Skipped => summary.skipped += 1,
+            Status::Failed(error) => summary.failures.push((record.input, error)),
+        }
+    }
+}
+
+fn blank(job: &Job) -> Record {
+    Record {
+        input: job.input.clone(),
+        output: job.output.clone(),
+        files: job.output_files(),
+        status: Status::Done,
+        device: None,
+        attempts: 0,
+        outcome: Outcome::default(),
+        elapsed: Default::default(),
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

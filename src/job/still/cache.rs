@@ -1,0 +1,124 @@
+//! Plans and prepared warps, kept for the next file of the same shape.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::backend::plan::Plan;
+use crate::job::panorama::Part;
+use crate::{Engine, Map, Options, PixelFormat, Result, Size, Warp};
+
+/// Enough for six faces in two shapes. A warp holds device memory, so they are not kept without bound.
+const WARPS: usize = 12;
+const PLANS: usize = 64;
+
+/// Everything that a warp depends on.
+#[derive(Clone)]
+pub(super) struct Key {
+    /// The job's map, compared by address, since maps have no equality.
+    origin: Arc<Map>,
+    /// The part's map in words. It differs from the job's only by what the source's header and the part settle.
+    settled: Arc<str>,
+    map: Map,
+    options: Options,
+    size: Size,
+    format: PixelFormat,
+}
+
+impl Key {
+    pub(super) fn new(origin: &Arc<Map>, part: &Part, size: Size, format: PixelFormat) -> Self {
+        let (map, options) = (part.map.clone(), part.options.clone());
+        Self { origin: origin.clone(), settled: format!("{map:?}").into(), map, options, size, format }
+    }
+
+    fn matches(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.origin, &other.origin)
+            && (self.size, self.format, &self.options) == (other.size, other.format, &other.options)
+            && self.settled == other.settled
+    }
+}
+
+/// The most recently used values, newest first.
+struct Recent<T>(Mutex<VecDeque<(Key, Arc<T>)>>);
+
+impl<T> Default for Recent<T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<T> Recent<T> {
+    fn get(&self, key: &Key, capacity: usize, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let find = |entries: &VecDeque<(Key, Arc<T>)>| entries.iter().position(|entry| entry.0.matches(key));
+        let known = {
+            let entries = lock();
+            find(&entries).map(|index| entries[index].1.clone())
+        };
+        // The lock is free meanwhile: `make` may take long, and may run other jobs' tasks while it waits for its own.
+        let value = known.map_or_else(|| make().map(Arc::new), Ok)?;
+        let mut entries = lock();
+        let entry = find(&entries).and_then(|index| entries.remove(index)).unwrap_or_else(|| (key.clone(), value));
+        let value = entry.1.clone();
+        entries.push_front(entry);
+        entries.truncate(capacity);
+        Ok(value)
+    }
+}
+
+/// Validated maps, which need no device.
+#[derive(Default)]
+pub(in crate::job) struct Plans(Recent<Plan>);
+
+impl Plans {
+    pub(super) fn get(&self, key: &Key) -> Result<Arc<Plan>> {
+        self.0.get(key, PLANS, || Plan::new(&key.map, key.size, key.format, &key.options))
+    }
+}
+
+/// An engine, with the warps that it has prepared.
+pub(in crate::job) struct Warps {
+    pub engine: Engine,
+    recent: Recent<Warp>,
+}
+
+impl Warps {
+    pub(in crate::job) fn new(engine: Engine) -> Self {
+        Self { engine, recent: Recent::default() }
+    }
+
+    pub(super) fn get(&self, key: &Key) -> Result<Arc<Warp>> {
+        self.recent.get(key, WARPS, || self.engine.prepare(&key.map, key.size, key.format, &key.options))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::map::Rotate;
+    use crate::{Backend, Filter};
+
+    #[test]
+    fn a_warp_is_reused_only_for_the_same_work() {
+        let warps = Warps::new(Engine::builder().backend(Backend::Cpu).build().unwrap());
+        let origin = Arc::new(Map::from(Rotate::new(10.0)));
+        let get = |origin: &Arc<Map>, angle, options, width, format| {
+            let part = Part { path: "x".into(), map: Rotate::new(angle).into(), options, metadata: Default::default() };
+            warps.get(&Key::new(origin, &part, Size::new(width, 8), format)).unwrap()
+        };
+        let (plain, rgb) = (Options::new, PixelFormat::RGB8);
+        let first = get(&origin, 10.0, plain(), 8, rgb);
+        for other in [
+            get(&Arc::new(Map::clone(&origin)), 10.0, plain(), 8, rgb),
+            get(&origin, 10.001, plain(), 8, rgb),
+            get(&origin, 10.0, plain().filter(Filter::Nearest), 8, rgb),
+            get(&origin, 10.0, plain(), 9, rgb),
+            get(&origin, 10.0, plain(), 8, PixelFormat::GREY8),
+        ] {
+            assert!(!Arc::ptr_eq(&first, &other));
+        }
+        assert!(Arc::ptr_eq(&first, &get(&origin, 10.0, plain(), 8, rgb)));
+
+        (100..).take(WARPS).for_each(|width| drop(get(&origin, 10.0, plain(), width, rgb)));
+        assert_eq!(Arc::strong_count(&first), 1, "the oldest warp is let go");
+    }
+}
