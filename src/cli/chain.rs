@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::Resettable;
+use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, Subcommand, ValueHint};
 use rewarp::map::MAX_CHAIN;
@@ -134,13 +135,14 @@ fn own_options(command: &Command, matches: &ArgMatches) -> Vec<OsString> {
 }
 
 fn files_read(matches: &ArgMatches) -> Vec<PathBuf> {
-    let ids = matches.ids().map(|id| id.as_str()).filter(|id| !["inputs", "output", "report", "emit_wgsl"].contains(id));
+    let ids =
+        matches.ids().map(|id| id.as_str()).filter(|id| !["inputs", "output", "report", "emit_wgsl"].contains(id));
     ids.filter_map(|id| matches.try_get_many::<PathBuf>(id).ok()?).flatten().cloned().collect()
 }
 
 /// A parser's complaint as one line, without its usage text.
 pub fn usage(error: clap::Error) -> Error {
-    if error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
+    if matches!(error.kind(), ErrorKind::MissingSubcommand | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand) {
         return Error::Invalid("no map is named".into());
     }
     let text = error.render().to_string();

@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, value_parser};
+use clap::{ArgMatches, Args, value_parser};
 use rewarp::io::still::WriteOptions;
-use rewarp::{Antialias, Backend, Background, Depth, Edge, Engine, EngineBuilder, Error, Filter, Light, Options, Rect, Result};
+use rewarp::{
+    Antialias, Backend, Background, Depth, Edge, Engine, EngineBuilder, Error, Filter, Light, Options, Rect, Result,
+};
 
 use super::Console;
 
@@ -145,21 +147,22 @@ impl EngineArgs {
         };
         Some(fill(self, other)).filter(|merged| *merged == fill(other, self))
     }
+}
 
-    /// Mesa's software drivers start threads of their own, and take their number only from the environment, which a
-    /// running program cannot change safely. So the program replaces itself. Call it before any input is read.
-    pub fn cap_driver_threads(&self) {
-        #[cfg(unix)]
-        if let Some(threads) = self.threads
-            && (self.backend == Some(Backend::Gpu) || self.device.is_some())
-            && std::env::var_os("LP_NUM_THREADS").is_none()
-            && let Ok(program) = std::env::current_exe()
-        {
-            use std::os::unix::process::CommandExt;
-            let mut again = std::process::Command::new(program);
-            // If that fails, the job still runs, with the driver's own number of threads.
-            let _ = again.args(std::env::args_os().skip(1)).env("LP_NUM_THREADS", threads.to_string()).exec();
-        }
+/// Mesa's software drivers start threads of their own, and take their number only from the environment, which a
+/// running program cannot change safely. So the program replaces itself. Call it before any input is read.
+#[cfg_attr(not(unix), expect(unused_variables))]
+pub fn cap_driver_threads(matches: &ArgMatches) {
+    #[cfg(unix)]
+    if let Ok(Some(threads)) = matches.try_get_one::<u16>("threads")
+        && (matches.get_one("backend") == Some(&Backend::Gpu) || matches.contains_id("device"))
+        && std::env::var_os("LP_NUM_THREADS").is_none()
+        && let Ok(program) = std::env::current_exe()
+    {
+        use std::os::unix::process::CommandExt;
+        let mut again = std::process::Command::new(program);
+        // If that fails, the job still runs, with the driver's own number of threads.
+        let _ = again.args(std::env::args_os().skip(1)).env("LP_NUM_THREADS", threads.to_string()).exec();
     }
 }
 

@@ -52,7 +52,16 @@ pub struct Jobs {
 impl Jobs {
     pub fn new(args: BatchArgs, console: Console) -> Self {
         let (list, protected) = (Vec::new(), Vec::new());
-        Self { list, args, console, protected, creates_folders: false, is_single: true, is_table: false, has_video: false }
+        Self {
+            list,
+            args,
+            console,
+            protected,
+            creates_folders: false,
+            is_single: true,
+            is_table: false,
+            has_video: false,
+        }
     }
 
     pub fn run(self, engine: &EngineArgs) -> Result<()> {
@@ -66,7 +75,11 @@ impl Jobs {
             .interrupt(interrupt::idle_flag());
         batch = set(set(batch, report, Batch::report), self.args.max_memory, Batch::max_memory);
 
-        let bar = if self.is_single || self.has_video { ProgressBar::hidden() } else { self.console.progress(Some(0), "jobs") };
+        let bar = if self.is_single || self.has_video {
+            ProgressBar::hidden()
+        } else {
+            self.console.progress(Some(0), "jobs")
+        };
         let monitor = Monitor { console: self.console, is_single: self.is_single, bar, notes: Mutex::default() };
         let summary = batch.run(self.list, |event| monitor.show(event));
         monitor.bar.finish_and_clear();
@@ -177,7 +190,8 @@ fn in_words(time: Duration) -> String {
 fn bytes(text: &str) -> Result<u64, &'static str> {
     let text = text.trim().to_ascii_lowercase();
     let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
-    let power = ["k", "m", "g", "t"].iter().zip(1..).find_map(|(letter, power)| Some((unit.strip_prefix(letter)?, power)));
+    let power =
+        ["k", "m", "g", "t"].iter().zip(1..).find_map(|(letter, power)| Some((unit.strip_prefix(letter)?, power)));
     let scale = match power {
         Some(("" | "i" | "ib", power)) => Some(1024_f64.powi(power)),
         Some(("b", power)) => Some(1000_f64.powi(power)),

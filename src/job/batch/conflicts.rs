@@ -18,9 +18,9 @@ pub(super) fn check(jobs: &[Job], protected: &[PathBuf], report: Option<&Path>) 
     let inputs: HashMap<_, _> = inputs.map(|input| (places.of(&input), input)).collect();
 
     // The report is written in place, so even a hard link to an input would destroy it.
-    let linked = report.filter(|report| report.is_file()).and_then(|report| {
-        inputs.values().find(|input| same_file(input, report)).map(|input| (report, input))
-    });
+    let linked = report
+        .filter(|report| report.is_file())
+        .and_then(|report| inputs.values().find(|input| same_file(input, report)).map(|input| (report, input)));
     if let Some((report, input)) = linked {
         return Err(overwrites(report, input));
     }

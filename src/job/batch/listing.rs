@@ -29,7 +29,8 @@ impl Counter {
 
     /// The first counter in `text`, with the text before and after it.
     pub(super) fn find(text: &str) -> Option<(&str, Self, &str)> {
-        text.match_indices('%').find_map(|(at, _)| Self::strip(&text[at..]).map(|(this, rest)| (&text[..at], this, rest)))
+        text.match_indices('%')
+            .find_map(|(at, _)| Self::strip(&text[at..]).map(|(this, rest)| (&text[..at], this, rest)))
     }
 
     pub(super) fn format(self, number: u64) -> String {

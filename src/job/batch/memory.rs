@@ -62,7 +62,8 @@ pub(super) fn resident_bytes() -> Option<u64> {
 
 fn proc_bytes(file: &str, key: &str) -> Option<u64> {
     let text = fs::read_to_string(file).ok()?;
-    let kilobytes: u64 = text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()?;
+    let kilobytes: u64 =
+        text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()?;
     Some(kilobytes << 10)
 }
 

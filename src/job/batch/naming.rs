@@ -115,7 +115,12 @@ impl Naming {
         }
         // A file that would overwrite itself stays, so that the batch is refused.
         let mut is_result = |index, path: &Path| writers.get(&places.of(path)).is_some_and(|by| !by.contains(&index));
-        files.into_iter().enumerate().filter(|(index, input)| !is_result(*index, &input.path)).map(|(_, input)| input).collect()
+        files
+            .into_iter()
+            .enumerate()
+            .filter(|(index, input)| !is_result(*index, &input.path))
+            .map(|(_, input)| input)
+            .collect()
     }
 
     /// One pass from left to right, so that nothing in an input's name is taken for a field.
@@ -144,7 +149,9 @@ fn value(field: &str, input: &Path) -> OsString {
         "{stem}" => input.file_stem().map(OsStr::to_owned),
         "{ext}" => input.extension().map(OsStr::to_owned),
         "{name}" => input.file_name().map(OsStr::to_owned),
-        "{parent}" => folder.file_name().map(OsStr::to_owned).or_else(|| Some(folder.canonicalize().ok()?.file_name()?.into())),
+        "{parent}" => {
+            folder.file_name().map(OsStr::to_owned).or_else(|| Some(folder.canonicalize().ok()?.file_name()?.into()))
+        }
         _ => Some(folder.into()),
     };
     value.unwrap_or_default()

@@ -55,7 +55,9 @@ pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Resul
     let (mut stills, mut others) = (Vec::new(), Vec::new());
     for job in jobs {
         match job.kind {
-            _ if batch.skip_existing && job.is_done() => runner.finish(Record { status: Status::Skipped, ..blank(&job) }),
+            _ if batch.skip_existing && job.is_done() => {
+                runner.finish(Record { status: Status::Skipped, ..blank(&job) })
+            }
             Kind::Refused(_) => runner.work(job, None),
             Kind::Still(_) => stills.push(job),
             Kind::Custom(_) => others.push(job),

@@ -69,7 +69,8 @@ mod tests {
             let mut share = |index| {
                 random.shuffle(&mut names);
                 let jobs = names.iter().map(|name| Job::custom("in.png", name, |_| Ok(()))).collect();
-                let mut share = Vec::from_iter(Shard::new(index, count).unwrap().select(jobs).into_iter().map(|job| job.output));
+                let mut share =
+                    Vec::from_iter(Shard::new(index, count).unwrap().select(jobs).into_iter().map(|job| job.output));
                 share.sort();
                 share
             };

@@ -69,14 +69,17 @@ fn from_json(text: &str) -> Result<Vec<JobRow>, String> {
         counted = start;
         match values.next().transpose().map_err(|cause| format!("the JSON is malformed: {cause}"))? {
             None => return Ok(rows),
-            Some(Value::Array(jobs)) => jobs.iter().try_for_each(|job| from_object(line, job).map(|row| rows.push(row)))?,
+            Some(Value::Array(jobs)) => {
+                jobs.iter().try_for_each(|job| from_object(line, job).map(|row| rows.push(row)))?
+            }
             Some(job) => rows.push(from_object(line, &job)?),
         }
     }
 }
 
 fn from_object(line: usize, job: &Value) -> Result<JobRow, String> {
-    let object = job.as_object().ok_or_else(|| format!("line {line}: a job is an object with input, output and map"))?;
+    let object =
+        job.as_object().ok_or_else(|| format!("line {line}: a job is an object with input, output and map"))?;
     let mut cells = [""; 3];
     for (cell, name) in cells.iter_mut().zip(COLUMNS) {
         *cell = match object.iter().find(|(key, _)| key.trim().eq_ignore_ascii_case(name)).map(|(_, value)| value) {

@@ -39,7 +39,8 @@ impl<'a> Checked<'a> {
         let mut outcome = Outcome::default();
         outcome.details.push(format!("source: {}, {} {}", job.input.display(), header.size, header.format));
 
-        let mut checked = Self { job, header, map, write, parts: Vec::new(), has_pyramid: false, part_bytes: 0, outcome };
+        let mut checked =
+            Self { job, header, map, write, parts: Vec::new(), has_pyramid: false, part_bytes: 0, outcome };
         for part in parts {
             checked.add(part, plans)?;
         }
@@ -74,7 +75,10 @@ impl<'a> Checked<'a> {
         }
         // Opening a pipe and closing it again would end its reader.
         let is_stream = |path: &Path| path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
-        outputs().chain(&self.job.wgsl).filter(|path| !is_stream(path)).try_for_each(|path| AtomicFile::create(path).map(drop))
+        outputs()
+            .chain(&self.job.wgsl)
+            .filter(|path| !is_stream(path))
+            .try_for_each(|path| AtomicFile::create(path).map(drop))
     }
 
     pub(in crate::job) fn source_bytes(&self) -> u64 {
@@ -102,7 +106,12 @@ impl<'a> Checked<'a> {
     }
 
     /// Renders and writes every part. `interrupt` stops it as the job's own flag does.
-    pub(in crate::job) fn render(&self, decoded: Decoded, warps: &Warps, interrupt: Option<&AtomicBool>) -> Result<Outcome> {
+    pub(in crate::job) fn render(
+        &self,
+        decoded: Decoded,
+        warps: &Warps,
+        interrupt: Option<&AtomicBool>,
+    ) -> Result<Outcome> {
         let flags = [interrupt, self.job.interrupt.as_deref()];
         let go_on = || match flags.iter().flatten().any(|flag| flag.load(Ordering::Relaxed)) {
             true => Err(Error::Interrupted),
