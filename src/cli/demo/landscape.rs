@@ -58,7 +58,7 @@ impl Landscape {
             skyline(&|_, bearing| {
                 // The sun sets in a valley.
                 let valley = 0.42 + 0.58 * ramp(0.0, 0.7, bearing.distance(SUN.xz()));
-                scale * valley * (0.12 + noise::ridges(bearing * frequency + seed, 7).powi(2))
+                scale * valley * (0.12 + 0.95 * noise::ridges(bearing * frequency + seed, 6).powf(1.5))
             })
         };
         let woods = skyline(&|at, bearing| {
@@ -69,9 +69,9 @@ impl Landscape {
         });
         let ranges = [
             Range { skyline: woods, rock: rgb(0x101c2c), haze: 0.015, snow: 1.0 },
-            Range { skyline: peaks(0.095, 2.3, 40.0), rock: rgb(0x1f2a50), haze: 0.05, snow: 1.0 },
-            Range { skyline: peaks(0.165, 2.9, 23.0), rock: rgb(0x2f3668), haze: 0.13, snow: 1.0 },
-            Range { skyline: peaks(0.265, 3.3, 5.0), rock: rgb(0x444680), haze: 0.25, snow: 0.125 },
+            Range { skyline: peaks(0.08, 1.9, 40.0), rock: rgb(0x1f2a50), haze: 0.05, snow: 1.0 },
+            Range { skyline: peaks(0.145, 2.1, 23.0), rock: rgb(0x2f3668), haze: 0.13, snow: 1.0 },
+            Range { skyline: peaks(0.245, 2.2, 5.0), rock: rgb(0x444680), haze: 0.25, snow: 0.145 },
         ];
         Self { ranges }
     }
@@ -103,7 +103,7 @@ impl Landscape {
 
         // Slopes are lit by how the relief changes on the way to the sun.
         let bearing = direction.xz().normalize();
-        let point = bearing * (1.0 + range.haze + 0.75 * height) * 17.0;
+        let point = bearing * (1.0 + range.haze + 1.1 * height) * 13.0;
         let relief = noise::ridges(point, 4);
         let lit = ramp(-0.04, 0.09, relief - noise::ridges(point + bearing.perp() * 0.09, 4));
         let facing = ramp(1.0, 0.1, bearing.dot(SUN.xz()));

@@ -35,13 +35,13 @@ fn conversions() -> [(&'static str, Pano, &'static str); 3] {
         ("cube.png", Pano::to(Projection::Cubemap), "--to cubemap"),
         (
             "view.png",
-            Pano::to(Projection::Perspective).yaw(12.0).pitch(2.0).hfov(110.0).size(Size::new(960, 540)),
-            "--to perspective --yaw 12 --pitch 2 --hfov 110 --size 960x540",
+            Pano::to(Projection::Perspective).yaw(5.0).pitch(-3.0).hfov(110.0).size(Size::new(960, 540)),
+            "--to perspective --yaw 5 --pitch -3 --hfov 110 --size 960x540",
         ),
         (
             "planet.png",
-            Pano::to(Projection::Stereographic).pitch(-90.0).hfov(270.0).size(Size::new(900, 900)),
-            "--to stereographic --pitch -90 --hfov 270 --size 900x900",
+            Pano::to(Projection::Stereographic).pitch(-90.0).hfov(250.0).size(Size::new(900, 900)),
+            "--to stereographic --pitch -90 --hfov 250 --size 900x900",
         ),
     ]
 }

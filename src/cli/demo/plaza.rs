@@ -15,7 +15,8 @@ use super::noise;
 const SIZE: Size = Size::new(2048, 1024);
 const EYE: Vec3 = vec3(0.0, 2.3, 0.0);
 const FLOOR_RADIUS: f32 = 5.3;
-const ROSE_RADIUS: f32 = 1.35;
+const ROSE_RADIUS: f32 = 1.42;
+const STAR_RADIUS: f32 = 0.74;
 const TILE: f32 = 0.62;
 
 const COLUMNS: usize = 8;
@@ -34,7 +35,7 @@ const CLAY: Vec3 = rgb(0xc65f45);
 const BRASS: Vec3 = rgb(0xf5bd5c);
 const SUNLIGHT: Vec3 = rgb(0xffb070);
 const LAMPLIGHT: Vec3 = rgb(0xffd596);
-const SKYLIGHT: Vec3 = rgb(0x8d90b8);
+const SKYLIGHT: Vec3 = rgb(0x8c9cba);
 
 pub fn draw() -> Result<Frame> {
     let scene = Scene::new();
@@ -73,8 +74,8 @@ impl Scene {
             ("RIGHT", Vec3::X, Vec3::NEG_Z, 0.36),
             ("BACK", Vec3::NEG_Z, Vec3::NEG_X, 0.36),
             ("LEFT", Vec3::NEG_X, Vec3::Z, 0.36),
-            ("UP", Vec3::Y, Vec3::X, 0.0),
-            ("DOWN", Vec3::NEG_Y, Vec3::X, 0.0),
+            ("UP", Vec3::Y, Vec3::X, -0.42),
+            ("DOWN", Vec3::NEG_Y, Vec3::X, 0.44),
         ];
         Self {
             landscape: Landscape::new(),
@@ -86,7 +87,7 @@ impl Scene {
     }
 
     fn label(&self, direction: Vec3, color: Vec3) -> Vec3 {
-        const HEIGHT: f32 = 0.115;
+        const HEIGHT: f32 = 0.105;
         let Some(label) = self.labels.iter().find(|label| direction.dot(label.forward) > 0.8) else { return color };
         let on_face = direction / direction.dot(label.forward);
         let point = vec2(on_face.dot(label.right), on_face.dot(label.forward.cross(label.right)) - label.lift);
@@ -129,7 +130,7 @@ impl Scene {
             sky *= 0.45 + 0.55 * ramp(0.05, 0.3, squared);
             lamps += 0.22 / (squared + 2.5);
         }
-        (SKYLIGHT + LAMPLIGHT * lamps) * sky + SUNLIGHT * 0.42 * sun
+        (SKYLIGHT + LAMPLIGHT * lamps) * sky + SUNLIGHT.lerp(LAMPLIGHT, 0.5) * 0.45 * sun
     }
 
     /// The glow in the air round the lamps.
@@ -176,8 +177,8 @@ fn column(axis: Vec2, from: Vec3, direction: Vec3, reach: f32) -> Option<Vec3> {
         let turn = if fluted { 0.45 * (outward.to_angle() * 14.0).sin() } else { 0.0 };
         Vec2::from_angle(turn).rotate(outward).extend(0.0).xzy()
     };
-    let sky = landscape::air(normal.with_y(0.3)) * 0.42 * (1.0 + 0.6 * normal.y);
-    let lamps = LAMPLIGHT * (0.07 + 0.13 * normal.xz().dot(-axis.normalize()).max(0.0));
+    let sky = landscape::air(normal.with_y(0.3)) * 0.36 * (1.0 + 0.6 * normal.y);
+    let lamps = SUNLIGHT * (0.03 + 0.09 * normal.xz().dot(-axis.normalize()).max(0.0) + 0.3 * ramp(2.6, 4.4, point.y));
     Some(IVORY * (sky + lamps + SUNLIGHT * 0.8 * ramp(-0.35, 1.0, normal.dot(SUN))))
 }
 
@@ -186,17 +187,19 @@ fn paving(point: Vec2) -> Vec3 {
     let radius = point.length();
     let stone = if radius < ROSE_RADIUS {
         rose(point)
-    } else if radius < ROSE_RADIUS + 0.2 || radius > FLOOR_RADIUS - 0.16 {
+    } else if radius < ROSE_RADIUS + 0.12 || radius > FLOOR_RADIUS - 0.16 {
         IVORY
     } else if radius > FLOOR_RADIUS - 0.85 {
         CLAY
     } else {
+        // Half a tile over, so that no joint runs along the seam and looks like a fault.
+        let point = point + TILE / 2.0;
         let (x, y) = (noise::floor(point.x / TILE), noise::floor(point.y / TILE));
         let joint = point.map(|along| to_line(along, TILE)).min_element();
         let tile = if (x + y) % 2 == 0 { IVORY } else { TEAL };
         tile * (0.85 + 0.15 * noise::random(x, y)) * (0.55 + 0.45 * ramp(0.0, 0.016, joint))
     };
-    let inlays = [0.74, ROSE_RADIUS, ROSE_RADIUS + 0.2, FLOOR_RADIUS - 0.85];
+    let inlays = [STAR_RADIUS, ROSE_RADIUS, ROSE_RADIUS + 0.12, FLOOR_RADIUS - 0.85];
     let is_inlay = inlays.iter().any(|inlay| (radius - inlay).abs() < 0.018);
     if is_inlay { BRASS * 1.3 } else { stone * (1.08 - 0.26 * noise::ridges(point * 2.2, 3).powi(3)) }
 }
@@ -205,10 +208,10 @@ fn rose(point: Vec2) -> Vec3 {
     let (radius, angle) = (point.length(), point.to_angle());
     // Each set of points with its period, its offset, its length and the colour of its lit half.
     let points =
-        [(PI / 2.0, 0.0, ROSE_RADIUS, BRASS), (PI / 2.0, PI / 4.0, 1.2, IVORY), (PI / 4.0, PI / 8.0, 1.05, CLAY)];
+        [(PI / 2.0, 0.0, STAR_RADIUS, BRASS), (PI / 2.0, PI / 4.0, 0.62, IVORY), (PI / 4.0, PI / 8.0, 0.54, CLAY)];
     let petal = points.iter().find_map(|&(period, offset, length, color)| {
         let local = Vec2::from_angle((angle - offset + period / 2.0).rem_euclid(period) - period / 2.0) * radius;
-        (local.y.abs() < 0.3 * (length - local.x)).then(|| if local.y > 0.0 { color } else { color * 0.5 })
+        (local.y.abs() < 0.22 * (length - local.x)).then(|| if local.y > 0.0 { color } else { color * 0.5 })
     });
-    petal.filter(|_| radius > 0.74).unwrap_or(NAVY)
+    petal.unwrap_or(NAVY)
 }

@@ -39,6 +39,7 @@ pub(super) mod tag {
     pub const YCBCR_SUBSAMPLING: u16 = 530;
     pub const XMP: u16 = 700;
     pub const COPYRIGHT: u16 = 33432;
+    pub const EXPOSURE_TIME: u16 = 33434;
     pub const EXIF_DIRECTORY: u16 = 34665;
     pub const ICC_PROFILE: u16 = 34675;
     pub const GPS_DIRECTORY: u16 = 34853;

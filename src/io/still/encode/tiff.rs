@@ -22,14 +22,7 @@ const STRAIGHT_ALPHA: usize = 2;
 pub(super) struct Tiff(AtomicFile);
 
 pub(super) fn start(mut file: AtomicFile, layout: &Layout, metadata: &Metadata) -> io::Result<Tiff> {
-    let header = |big| {
-        // The strips' offsets do not change the header's length.
-        let len = header(layout, metadata, big, 0).len();
-        header(layout, metadata, big, len as u64)
-    };
-    let classic = header(false);
-    let fits = classic.len() as u64 + layout.frame_bytes() <= u32::MAX.into();
-    file.write_all(&if fits { classic } else { header(true) })?;
+    file.write_all(&smallest_header(layout, metadata))?;
     Ok(Tiff(file))
 }
 
@@ -46,6 +39,14 @@ impl Encoder for Tiff {
     fn finish(self: Box<Self>) -> io::Result<AtomicFile> {
         Ok(self.0)
     }
+}
+
+/// That of a classic TIFF, unless the file is too long for its 32-bit offsets.
+fn smallest_header(layout: &Layout, metadata: &Metadata) -> Vec<u8> {
+    // The strips' offsets do not change the header's length.
+    let placed = |big| header(layout, metadata, big, header(layout, metadata, big, 0).len() as u64);
+    let classic = placed(false);
+    if classic.len() as u64 + layout.frame_bytes() <= u32::MAX.into() { classic } else { placed(true) }
 }
 
 /// Everything before the pixels.
@@ -83,4 +84,31 @@ fn header(layout: &Layout, metadata: &Metadata, big: bool, pixels_at: u64) -> Ve
     // Aligned pixels can be mapped into memory by a reader.
     bytes.resize(bytes.len().next_multiple_of(16), 0);
     bytes
+}
+
+#[cfg(test)]
+mod tests {
+    use tiff::decoder::Decoder;
+    use tiff::tags::Tag;
+
+    use super::*;
+    use crate::io::still::container::Container;
+    use crate::{Channels, Size};
+
+    #[test]
+    fn a_file_past_four_gigabytes_is_a_bigtiff() {
+        for (height, version) in [(65000, 42), (65536, 43), (200_000, 43)] {
+            let (size, channels, depth) = (Size::new(65536, height), Channels::Grey, Depth::U8);
+            let layout = Layout { container: Container::Tiff, size, channels, depth, half: false, quality: 90 };
+            let header = smallest_header(&layout, &Metadata::default());
+            assert_eq!(u16::from_ne_bytes([header[2], header[3]]), version);
+
+            let mut decoder = Decoder::new(io::Cursor::new(&header)).unwrap();
+            let [offsets, lengths] =
+                [Tag::StripOffsets, Tag::StripByteCounts].map(|tag| decoder.get_tag_u64_vec(tag).unwrap());
+            assert_eq!(decoder.dimensions().unwrap(), (65536, height));
+            assert_eq!(offsets[0], header.len() as u64);
+            assert_eq!(offsets.last().unwrap() + lengths.last().unwrap(), offsets[0] + size.pixels());
+        }
+    }
 }

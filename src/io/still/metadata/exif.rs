@@ -83,9 +83,11 @@ pub(in crate::io::still) fn capture_fields<S: Fetch + ?Sized>(main: &Directory<'
         tag::DESCRIPTION => is_caption,
         _ => false,
     });
-    for tag in [tag::EXIF_DIRECTORY, tag::GPS_DIRECTORY] {
+    // Some phones misplace the main directory's tags, offsets among them, below the first one of the capture.
+    for (tag, first) in [(tag::EXIF_DIRECTORY, tag::EXPOSURE_TIME), (tag::GPS_DIRECTORY, 0)] {
         let Some(child) = main.child(tag) else { continue };
-        let inner = copy(&child, &|tag| !matches!(tag, tag::MAKER_NOTE | tag::INTEROPERABILITY_DIRECTORY));
+        let inner =
+            copy(&child, &|tag| tag >= first && !matches!(tag, tag::MAKER_NOTE | tag::INTEROPERABILITY_DIRECTORY));
         fields.extend((!inner.is_empty()).then(|| Field::directory(tag, inner)));
     }
     fields

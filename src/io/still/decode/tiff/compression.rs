@@ -43,6 +43,9 @@ impl Codec {
         let unsupported = |name: &str| Err(Fault::Unsupported(format!("{name} compression")));
         let method = match tags.number(tag::COMPRESSION).unwrap_or(1) {
             1 => Method::None,
+            4 if [tag::BITS_PER_SAMPLE, tag::SAMPLES_PER_PIXEL].iter().any(|&tag| tags.number(tag) > Some(1)) => {
+                return Err(Fault::damaged("it claims fax compression, but is not bilevel"));
+            }
             4 => Method::Group4,
             5 => Method::Lzw,
             7 => Method::Jpeg {
@@ -203,7 +206,7 @@ fn jpeg(mut chunk: impl Read, tables: &[u8], ycbcr: bool, tile: Size, row_bytes:
     let stored = decoder.input_colorspace().unwrap_or(ColorSpace::Luma);
     let wanted = if ycbcr && stored.num_components() == 3 { ColorSpace::RGB } else { stored };
     if decoder.dimensions().map(|(width, _)| width * wanted.num_components()) != Some(row_bytes) {
-        return Err(Fault::damaged("its JPEG data does not match its tags"));
+        return Err(Fault::Unsupported("JPEG data in this layout".into()));
     }
     decoder.set_options(options.jpeg_set_out_colorspace(wanted));
     decoder.decode().map_err(Fault::damaged)
