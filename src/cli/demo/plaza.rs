@@ -187,7 +187,7 @@ fn paving(point: Vec2) -> Vec3 {
     let radius = point.length();
     let stone = if radius < ROSE_RADIUS {
         rose(point)
-    } else if radius < ROSE_RADIUS + 0.12 || radius > FLOOR_RADIUS - 0.16 {
+    } else if !(ROSE_RADIUS + 0.12..FLOOR_RADIUS - 0.16).contains(&radius) {
         IVORY
     } else if radius > FLOOR_RADIUS - 0.85 {
         CLAY

@@ -12,13 +12,14 @@ fn exiftool(folder: &Path, args: &str) -> String {
     String::from_utf8(tool(folder, "exiftool", &format!("-q -overwrite_original {args}"))).unwrap()
 }
 
-/// A display profile of no tags, padded to `len` bytes.
+/// A display profile of `len` bytes, most of which are one private tag.
 fn profile(space: &[u8; 4], len: usize) -> Vec<u8> {
     let mut profile =
         [&(len as u32).to_be_bytes(), b"none", &[2, 0, 0, 0], b"mntr", space, b"XYZ "].map(|part| *part).concat();
-    profile.resize(132, 0);
+    profile.resize(128, 0);
     profile[36..40].copy_from_slice(b"acsp");
-    profile.extend((132..len).map(|at| (at % 251) as u8));
+    profile.extend([1, u32::from_be_bytes(*b"test"), 144, len as u32 - 144].map(u32::to_be_bytes).concat());
+    profile.extend((144..len).map(|at| (at % 251) as u8));
     profile
 }
 
