@@ -104,8 +104,9 @@ pub(super) fn transcode(
 ) -> Result<()> {
     let (size, format) = (reader.header().size(), reader.header().format());
     let _decoder = StopOnDrop(reader.stopper());
-    let skips_with = (engine.backend() == Backend::Cpu && reader.can_skip_rows()).then(|| options.clone());
-    let rows = if skips_with.is_some() { warp.plan.source_rows() } else { 0..size.height };
+    let skips = engine.backend() == Backend::Cpu && reader.can_skip_rows() && reader.header().frames() != Some(0);
+    let skips_with = skips.then(|| options.clone());
+    let rows = if skips { warp.plan.source_rows() } else { 0..size.height };
     let mut inlet = Inlet { reader, camera, skips_with, rows, busy: Duration::ZERO };
     let ((used, empty), (full, shots)) = (mpsc::channel(), mpsc::channel());
     // A file has no bursts, and fewer frames stay in the cache.

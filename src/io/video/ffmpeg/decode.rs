@@ -78,9 +78,9 @@ impl Decoder {
 
 fn command(header: &Header, container: &Container, abilities: &Abilities) -> Command {
     let mut command = process::command("ffmpeg");
-    process::add_input(command.args(["-nostdin", "-copyts"]).args(container.shift()), &container.path);
+    process::add_input(command.args(["-nostdin", "-copyts"]).args(container.shift(0.0)), &container.path);
     command.args(["-map", &format!("0:{}", container.video_stream), "-map_metadata", "-1", "-map_chapters", "-1"]);
-    command.args([abilities.timing_option, "passthrough", "-enc_time_base", &header.clock.inverse().to_string()]);
+    command.args([abilities.timing_option(), "passthrough", "-enc_time_base", &header.clock.inverse().to_string()]);
 
     let mut name = raw::name(header.format).unwrap_or_default();
     if let PixelFormat::Yuv(yuv) = header.format {

@@ -35,18 +35,25 @@ impl Encoder {
         let preamble = nut::stream_header(header, settings.format)
             .ok_or_else(|| Error::Unsupported(format!("ffmpeg has no pixel format for {}", settings.format)))?;
         let (file, extension, mut notes) = (AtomicPath::create(path)?, extension(path), Vec::new());
-        let color = color_args(header, settings.format);
+        let (color, abilities) = (color_args(header, settings.format), Abilities::get()?);
 
         // Older versions take colour tags from the output's options, and newer ones from the frames.
         let mut command = process::command("ffmpeg");
         command.args(["-nostdin", "-y", "-copyts"]).args(&color).args(["-f", "nut", "-i", "pipe:0"]);
         if let Some(source) = &header.container {
-            command.args(source.shift());
+            let is_early = abilities.forgets_opus_delay() && matches!(extension.as_str(), "mkv" | "webm");
+            command.args(source.shift(if is_early { source.opus_delay } else { 0.0 }));
             command.args(options.duration.iter().flat_map(|seconds| ["-t".into(), format!("{seconds:.6}")]));
             process::add_input(&mut command, &source.path);
         }
-        command.args(["-map", "0:v", Abilities::get()?.timing_option, "passthrough"]);
-        command.args(["-enc_time_base:v", &header.clock.inverse().to_string()]).args(&color).args(&settings.args);
+        command.args(["-map", "0:v"]).args(&color).args(&settings.args);
+        if !is_given(&options.encoder_args, &["-r", "-r:v", "-fps_mode", "-fps_mode:v", "-vsync"]) {
+            let (mode, option, value) = match settings.is_steady {
+                true => ("cfr", "-r", header.rate),
+                false => ("passthrough", "-enc_time_base:v", header.clock.inverse()),
+            };
+            command.args([abilities.timing_option(), mode, option, &value.to_string()]);
+        }
         if let Some(source) = &header.container {
             let from = if options.strip { "-1" } else { "1" };
             command.args(["-map_metadata:g", from, "-map_chapters", from]);
@@ -97,6 +104,10 @@ impl Encoder {
     }
 }
 
+fn is_given(words: &[String], names: &[&str]) -> bool {
+    words.iter().any(|word| names.contains(&word.as_str()))
+}
+
 fn color_args(header: &Header, stored: PixelFormat) -> Vec<String> {
     let mut tags = header.color.clone();
     let name = |name: &str| Some(name.to_owned());
@@ -125,9 +136,8 @@ fn copy_other_streams(
     given: &[String],
     notes: &mut Vec<String>,
 ) {
-    let is_given = |names: &[&str]| given.iter().any(|word| names.contains(&word.as_str()));
     command.args(["-map", "1:a?"]);
-    let is_up_to_us = !is_given(&["-an", "-c:a", "-codec:a", "-acodec"]);
+    let is_up_to_us = !is_given(given, &["-an", "-c:a", "-codec:a", "-acodec"]);
     for (index, codec) in source.audio.iter().enumerate().filter(|_| is_up_to_us) {
         let substitute = audio_substitute(extension, codec);
         command.args([&format!("-c:a:{index}"), substitute.unwrap_or("copy")]);
@@ -141,7 +151,7 @@ fn copy_other_streams(
             _ => {}
         }
     }
-    for (index, codec) in source.subtitles.iter().enumerate().filter(|_| !is_given(&["-sn"])) {
+    for (index, codec) in source.subtitles.iter().enumerate().filter(|_| !is_given(given, &["-sn"])) {
         let fits = match extension {
             "mp4" | "m4v" | "mov" => codec == "mov_text",
             "webm" => codec == "webvtt",

@@ -13,7 +13,7 @@ use crate::{Channels, ChromaSiting, ColorMatrix, Depth, Error, PixelFormat, Resu
 #[derive(Debug)]
 pub(in crate::io::video) struct Container {
     pub(super) path: PathBuf,
-    /// The file's first timestamp in seconds, which becomes 0 for every stream alike.
+    /// The time, in seconds, that becomes 0 for every stream alike.
     pub(super) start: f64,
     pub(super) video_stream: u64,
     /// When the picture should end, in seconds after `start`.
@@ -22,15 +22,18 @@ pub(in crate::io::video) struct Container {
     pub(super) pixel_format: String,
     /// The codec of each audio stream.
     pub audio: Vec<String>,
+    /// The seconds by which Opus sound starts early, to prime its decoder.
+    pub(super) opus_delay: f64,
     /// The codec of each subtitle stream.
     pub(super) subtitles: Vec<String>,
     pub spherical: Option<Spherical>,
 }
 
 impl Container {
-    /// The options that put this file's timestamps on the job's clock. Picture and sound get the same.
-    pub(super) fn shift(&self) -> [String; 2] {
-        ["-itsoffset".into(), format!("{:.6}", -self.start)]
+    /// The options that put this file's timestamps on the job's clock, and then `delay` seconds later.
+    pub(super) fn shift(&self, delay: f64) -> [String; 2] {
+        // At exactly minus the start, ffmpeg 5 would move the streams that it uses to 0, and lose their offset.
+        ["-itsoffset".into(), format!("{:.6}", delay - self.start + if self.start > 0.0 { 1e-6 } else { 0.0 })]
     }
 }
 
@@ -64,7 +67,10 @@ pub(super) fn probe(path: &Path) -> Result<(Header, Container)> {
         (Some(base), Some(mean)) if (base.per_second() / mean.per_second() - 1.0).abs() > 0.01 => mean,
         (base, mean) => base.or(mean).unwrap_or_default(),
     };
-    let start = number(&report["format"], "start_time").unwrap_or(0.0);
+    // Sound may start before 0, but frames in NUT may not.
+    let start = number(&report["format"], "start_time").filter(|&start| start > 0.0);
+    let start = start.unwrap_or(number(video, "start_time").unwrap_or(0.0).min(0.0));
+    let opus = streams("audio").next().filter(|_| streams("audio").all(|stream| stream["codec_name"] == "opus"));
     let duration = number(video, "duration");
     let video_end = duration.map(|duration| number(video, "start_time").map_or(0.0, |first| first - start) + duration);
     let estimate = duration.or(number(&report["format"], "duration")).map(|seconds| seconds * rate.per_second());
@@ -85,6 +91,7 @@ pub(super) fn probe(path: &Path) -> Result<(Header, Container)> {
         video_end,
         pixel_format: pixel_format.into(),
         audio: codecs("audio"),
+        opus_delay: opus.and_then(|opus| number(opus, "start_time")).map_or(0.0, |first| (-first).clamp(0.0, 0.08)),
         subtitles: codecs("subtitle"),
         spherical: spherical(video),
     };

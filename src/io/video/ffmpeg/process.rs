@@ -153,8 +153,8 @@ fn gist(messages: impl Read) -> String {
 /// What the installed ffmpeg can do.
 pub(super) struct Abilities {
     encoders: Vec<String>,
-    /// The option that was `-vsync` until ffmpeg 5.1.
-    pub timing_option: &'static str,
+    /// That of libavcodec.
+    version: (u32, u32),
 }
 
 impl Abilities {
@@ -173,8 +173,18 @@ impl Abilities {
         });
         Ok(KNOWN.get_or_init(|| Self {
             encoders: list.lines().filter_map(|line| line.split_whitespace().nth(1)).map(String::from).collect(),
-            timing_option: if version.is_some_and(|version| version < (59, 37)) { "-vsync" } else { "-fps_mode" },
+            version: version.unwrap_or((u32::MAX, 0)),
         }))
+    }
+
+    /// The option that changed its name in ffmpeg 5.1.
+    pub(super) fn timing_option(&self) -> &'static str {
+        if self.version < (59, 37) { "-vsync" } else { "-fps_mode" }
+    }
+
+    /// Before ffmpeg 6, Opus that is copied into Matroska comes out early by its decoder's delay.
+    pub(super) fn forgets_opus_delay(&self) -> bool {
+        self.version < (60, 0)
     }
 
     pub(super) fn has_encoder(&self, name: &str) -> bool {

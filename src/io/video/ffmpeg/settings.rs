@@ -34,12 +34,17 @@ const FFV1: Codec = Codec { name: "ffv1", most_bits: 16, least_side: 1, quality:
 const KEEP_RGB: [&str; 9] =
     ["ffv1", "png", "qtrle", "utvideo", "huffyuv", "ffvhuff", "magicyuv", "libx264rgb", "rawvideo"];
 
+/// The encoders that cannot time each frame. The first stands for ffmpeg's own choice.
+const STEADY: [&str; 6] = ["", "mpeg4", "libxvid", "mpeg1video", "mpeg2video", "libtheora"];
+
 /// How the picture is encoded.
 pub(in crate::io::video) struct Settings {
     /// What ffmpeg is given. We convert to it ourselves, since ffmpeg would change range and matrix unasked.
     pub format: PixelFormat,
     /// Whether chroma is left whole only because a side is odd.
     pub is_odd: bool,
+    /// Whether the encoder or the container has only a steady rate, so that frames are repeated to stay in sync.
+    pub(super) is_steady: bool,
     pub notes: Vec<String>,
     pub(super) args: Vec<&'static str>,
 }
@@ -86,6 +91,7 @@ impl Settings {
             args.extend(["-x265-params", "log-level=error"]);
         }
 
+        let is_steady = STEADY.contains(&codec) || matches!(extension.as_str(), "avi" | "mxf");
         let keeps_rgb = match named_format {
             Some(named) => !matches!(named, Some((PixelFormat::Yuv(_), _))),
             None => KEEP_RGB.contains(&codec),
@@ -94,7 +100,7 @@ impl Settings {
             let (channels, depth) = options.packed(header.format);
             let channels = if channels.has_alpha() { Channels::Rgba } else { Channels::Rgb };
             let format = PixelFormat::Packed(channels, if depth == Depth::U8 { depth } else { Depth::U16 });
-            return Ok(Self { format, is_odd: false, notes, args });
+            return Ok(Self { format, is_odd: false, is_steady, notes, args });
         }
         let alignment = PixelFormat::Yuv(yuv).alignment();
         let is_odd =
@@ -107,7 +113,7 @@ impl Settings {
             // If that encoder needs another format, ffmpeg's conversion has to leave the range alone.
             args.extend(["-vf", "scale=in_range=pc:out_range=pc"]);
         }
-        Ok(Self { format: PixelFormat::Yuv(yuv), is_odd, notes, args })
+        Ok(Self { format: PixelFormat::Yuv(yuv), is_odd, is_steady, notes, args })
     }
 }
 
