@@ -49,7 +49,7 @@ impl Lattice {
     }
 
     pub(crate) fn to_texels(self, pixels: DVec2) -> DVec2 {
-        (pixels - self.origin) / self.spacing()
+        (pixels - self.origin) * self.spacing().recip()
     }
 
     fn count(self, pixels: UVec2) -> UVec2 {

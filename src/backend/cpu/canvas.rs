@@ -42,6 +42,16 @@ impl<'a> Canvas<'a> {
         canvases
     }
 
+    /// Starts to fetch the memory of `rect`, which lies on the canvas, so that it is there when its colours are.
+    pub(super) fn prefetch(&self, rect: Rect) {
+        let size = self.texel.bytes();
+        for rows in &self.planes {
+            for row in &rows[(rect.y - self.area.y) as usize..][..rect.height as usize] {
+                prefetch(row, (rect.x - self.area.x) as usize * size, rect.width as usize * size);
+            }
+        }
+    }
+
     /// Stores the part of `rect` that lies on the canvas. `colors` holds its rows, each padded to whole groups.
     pub(super) fn store(&mut self, isa: Isa, space: Space, rect: Rect, colors: &mut Buffer<4>) {
         let Some(part) = rect.intersection(self.area) else { return };

@@ -1,45 +1,70 @@
 //! Plain interpolation in a window, eight samples at a time.
 #![allow(unsafe_code)]
 
-use fearless_simd::{f32x4, f64x4};
+use bytemuck::Pod;
+use fearless_simd::{f32x4, f64x4, u32x8};
 
 use super::points::{Colors, Points};
 use super::simd::*;
 use super::weights::Weights;
 use super::window::Window;
+use crate::sample::color::ALPHA_BIAS;
 use crate::sample::filter::NEAREST_OFFSET;
 
 /// Groups whose offsets and weights are prepared together, and then used for every channel. They fit the L1 cache.
 const CHUNK: usize = 16;
 
-/// The offsets in a plane of each sample's first tap. Each is at most the `limit` it was made with.
+/// Where each sample's first tap lies. Each offset is at most the `limit` it was made with.
 type Offsets = [[u32; LANES]; CHUNK];
 
 /// Turns positions into offsets and fractions.
 #[derive(Clone, Copy)]
 struct Locator {
     stride: usize,
+    /// The size of a texel, as a power of two.
+    texel_shift: u32,
     /// From the texel at or before a sample, back to its first tap.
     lead: i32,
     limit: u32,
 }
 
 impl Locator {
-    /// For a kernel that reads `rows` rows of `columns` floats.
+    /// In floats, for a kernel that reads `rows` rows of `columns` floats.
     fn new(window: &Window, rows: usize, columns: usize) -> Self {
         let stride = window.stride();
         let limit = window.plane(0).len().checked_sub((rows - 1) * stride + columns);
         let lead = (rows.div_ceil(2) - 1) * (stride + 1);
-        Self { stride, lead: lead as i32, limit: limit.expect("a window holds one sample's taps") as u32 }
+        Self {
+            stride,
+            texel_shift: 0,
+            lead: lead as i32,
+            limit: limit.expect("a window holds one sample's taps") as u32,
+        }
     }
 
     #[inline(always)]
-    fn locate<S: Simd>(&self, x: f32x8<S>, y: f32x8<S>, offsets: &mut [u32; LANES]) -> (f32x8<S>, f32x8<S>) {
+    fn locate<S: Simd>(&self, (x, y): (f32x8<S>, f32x8<S>), offsets: &mut [u32; LANES]) -> (f32x8<S>, f32x8<S>) {
         let ((column, left), (row, top)) = (truncate(x), truncate(y));
-        let offset = (row * self.stride as i32 + column - self.lead).bitcast::<fearless_simd::u32x8<S>>();
+        let offset = (row * self.stride as i32 + (column << self.texel_shift) - self.lead).bitcast::<u32x8<S>>();
         // The window covers every tap. The clamp makes memory safety independent of that.
         offset.min(self.limit).store_array(offsets);
         (x - left, y - top)
+    }
+
+    /// Locates at most [`CHUNK`] groups.
+    #[inline(always)]
+    fn locate_all<S: Simd>(
+        self,
+        simd: S,
+        points: Points<'_>,
+        offsets: &mut Offsets,
+        fractions: &mut [[Group; 2]; CHUNK],
+    ) {
+        for (index, (offsets, fractions)) in (0..points.len()).zip(offsets.iter_mut().zip(fractions)) {
+            let (across, down) = self.locate(points.position(simd, index), offsets);
+            fractions[0].store(across);
+            fractions[1].store(down);
+        }
     }
 }
 
@@ -49,7 +74,7 @@ pub(super) fn nearest<S: Simd>(simd: S, window: &Window, points: &Points<'_>, co
     let mut offsets = [0; LANES];
     for index in 0..points.len() {
         let (x, y) = points.position(simd, index);
-        locator.locate(x + NEAREST_OFFSET as f32, y + NEAREST_OFFSET as f32, &mut offsets);
+        locator.locate((x + NEAREST_OFFSET as f32, y + NEAREST_OFFSET as f32), &mut offsets);
         for channel in 0..colors.channels {
             let plane = window.plane(channel);
             colors.plane(channel)[index] = Group(offsets.map(|offset| plane[offset as usize]));
@@ -60,18 +85,12 @@ pub(super) fn nearest<S: Simd>(simd: S, window: &Window, points: &Points<'_>, co
 #[inline(always)]
 pub(super) fn bilinear<S: Simd>(simd: S, window: &Window, points: &Points<'_>, colors: &mut Colors<'_>) {
     let locator = Locator::new(window, 2, 2);
-    let (mut offsets, mut fractions): (Offsets, _) = ([[0; LANES]; CHUNK], [[Group::ZERO; 2]; CHUNK]);
-    for first in (0..points.len()).step_by(CHUNK) {
-        let len = CHUNK.min(points.len() - first);
-        for (index, (offsets, fractions)) in (first..first + len).zip(offsets.iter_mut().zip(&mut fractions)) {
-            let (x, y) = points.position(simd, index);
-            let (across, down) = locator.locate(x, y, offsets);
-            fractions[0].store(across);
-            fractions[1].store(down);
-        }
+    let (mut offsets, mut fractions) = ([[0; LANES]; CHUNK], [[Group::ZERO; 2]; CHUNK]);
+    for (first, points) in points.chunks(CHUNK) {
+        locator.locate_all(simd, points, &mut offsets, &mut fractions);
         for channel in 0..colors.channels {
             let plane = window.plane(channel);
-            let results = &mut colors.plane(channel)[first..first + len];
+            let results = &mut colors.plane(channel)[first..][..points.len()];
             for (result, (offsets, [across, down])) in results.iter_mut().zip(offsets.iter().zip(&fractions)) {
                 // SAFETY: offsets are at most `limit`, which leaves room for two floats on this row and the next.
                 let (upper, lower) =
@@ -85,14 +104,68 @@ pub(super) fn bilinear<S: Simd>(simd: S, window: &Window, points: &Points<'_>, c
     }
 }
 
-/// The floats at `offsets`, and their right neighbours.
+/// Bilinear interpolation of 8-bit RGBA, straight from its bytes and premultiplying as it goes.
+/// With so few taps, one load for all channels beats making planes. Offsets must fit in 31 bits.
+#[inline(always)]
+pub(super) fn bilinear_rgba8<S: Simd>(
+    simd: S,
+    (bytes, stride): (&[u8], usize),
+    points: &Points<'_>,
+    colors: &mut Colors<'_>,
+) {
+    let limit = bytes.len().checked_sub(stride + 8).expect("a window holds one sample's taps");
+    let locator = Locator { stride, texel_shift: 2, lead: 0, limit: limit as u32 };
+    let (mut offsets, mut fractions) = ([[0; LANES]; CHUNK], [[Group::ZERO; 2]; CHUNK]);
+    for (first, points) in points.chunks(CHUNK) {
+        locator.locate_all(simd, points, &mut offsets, &mut fractions);
+        let mut results = colors.planes::<4>(first, points.len());
+        for (index, (offsets, [across, down])) in (0..points.len()).zip(offsets.iter().zip(&fractions)) {
+            // SAFETY: offsets are at most `limit`, which leaves room for two texels on this row and the next.
+            let (upper, lower) = unsafe { (pairs(simd, bytes, offsets), pairs(simd, &bytes[stride..], offsets)) };
+            let (right, below) = (across.load(simd), down.load(simd));
+            let (left, above) = (splat(simd, 1.0) - right, splat(simd, 1.0) - below);
+            let taps =
+                [(upper.0, left * above), (upper.1, right * above), (lower.0, left * below), (lower.1, right * below)];
+            let mut sums = [splat(simd, 0.0); 4];
+            for (tap, (texels, weight)) in taps.into_iter().enumerate() {
+                let alpha: f32x8<S> = (texels.bitcast::<u32x8<S>>() >> 24).bitcast::<i32x8<S>>().to_float();
+                let weight = weight * alpha.mul_add(1.0 / 255.0, ALPHA_BIAS as f32);
+                sums[3] = if tap == 0 { weight } else { sums[3] + weight };
+                for (channel, sum) in sums[..3].iter_mut().enumerate() {
+                    // Channels stay where they are in the word until they are summed.
+                    let color: f32x8<S> = (texels.bitcast::<i32x8<S>>() & (0xff << (8 * channel))).to_float();
+                    *sum = if tap == 0 { color * weight } else { color.mul_add(weight, *sum) };
+                }
+            }
+            for ((result, sum), scale) in results.iter_mut().zip(sums).zip([1.0, 1.0 / 256.0, 1.0 / 65536.0, 1.0]) {
+                result[index].store(sum * scale);
+            }
+        }
+    }
+}
+
+/// The four bytes at each offset, and the four after them.
 ///
 /// # Safety
-/// Every offset plus 2 is at most `plane.len()`.
+/// From every offset, at least 8 bytes of `plane` remain.
 #[inline(always)]
-unsafe fn pairs<S: Simd>(simd: S, plane: &[f32], offsets: &[u32; LANES]) -> (f32x8<S>, f32x8<S>) {
-    // SAFETY: the caller keeps both floats inside `plane`. Any bits are an f64.
+unsafe fn pairs<S: Simd, T: Pod>(simd: S, plane: &[T], offsets: &[u32; LANES]) -> (f32x8<S>, f32x8<S>) {
+    // SAFETY: the caller keeps all 8 bytes inside `plane`. Any bits are an f64.
     let pair = |lane: usize| unsafe { plane.as_ptr().add(offsets[lane] as usize).cast::<f64>().read_unaligned() };
+    #[cfg(target_arch = "x86_64")]
+    if simd.level().as_avx2().is_some() {
+        use std::arch::x86_64::{_mm256_castpd_ps, _mm256_setr_pd, _mm256_shuffle_ps};
+        // Given the portable form, the compiler takes the pairs apart in integer registers, at three times the cost.
+        // SAFETY: the token proves AVX2.
+        return unsafe {
+            let first = _mm256_castpd_ps(_mm256_setr_pd(pair(0), pair(1), pair(4), pair(5)));
+            let second = _mm256_castpd_ps(_mm256_setr_pd(pair(2), pair(3), pair(6), pair(7)));
+            (
+                _mm256_shuffle_ps::<0x88>(first, second).simd_into(simd),
+                _mm256_shuffle_ps::<0xdd>(first, second).simd_into(simd),
+            )
+        };
+    }
     let first = f64x4::load_array(simd, [pair(0), pair(1), pair(4), pair(5)]);
     let second = f64x4::load_array(simd, [pair(2), pair(3), pair(6), pair(7)]);
     unzip_halves(first.bitcast(), second.bitcast())
@@ -109,11 +182,10 @@ pub(super) fn separable<S: Simd, W: Weights, const TAPS: usize>(
 ) {
     let locator = Locator::new(window, TAPS, TAPS.next_multiple_of(4));
     let (mut offsets, mut weights): (Offsets, _) = ([[0; LANES]; CHUNK], [[[Group::ZERO; TAPS]; 2]; CHUNK]);
-    for first in (0..points.len()).step_by(CHUNK) {
-        let len = CHUNK.min(points.len() - first);
-        for (index, (offsets, weights)) in (first..first + len).zip(offsets.iter_mut().zip(&mut weights)) {
-            let (x, y) = points.position(simd, index);
-            let (across, down) = locator.locate(x, y, offsets);
+    for (first, points) in points.chunks(CHUNK) {
+        let len = points.len();
+        for (index, (offsets, weights)) in (0..len).zip(offsets.iter_mut().zip(&mut weights)) {
+            let (across, down) = locator.locate(points.position(simd, index), offsets);
             kernel.taps(across, &mut weights[0]);
             kernel.taps(down, &mut weights[1]);
         }

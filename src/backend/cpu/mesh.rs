@@ -1,8 +1,9 @@
 //! The adaptive mesh: cuts the output into cells over which a polynomial can stand in for the map.
 //!
-//! A cell has 5x5 nodes. It is accepted when the third differences along every row and column are small, which
-//! means that a quadratic would nearly do; the quartic that is used is then far closer. Unlike a midpoint test,
-//! this cannot be fooled by symmetry. Other cells are halved across the axis that failed, down to single pixels.
+//! A cell has 5x5 nodes, and a quartic through them. It is accepted when the third differences along every row and
+//! column are tiny, so that even a quadratic would nearly do. If they are only small, the quartic must also hit the map
+//! at four more points, where it strays the most. Unlike a midpoint test, neither is fooled by symmetry. Other cells
+//! are halved across the axis that failed, down to single pixels.
 
 use glam::{BVec2, DVec2, IVec2};
 
@@ -21,9 +22,13 @@ pub(super) const ROOT: Size = Size::new(128, 64);
 
 /// The largest third difference of positions, in source texels. At a kink, the error is under half of it.
 const POSITION_TOLERANCE: f64 = 0.1;
-/// The same for the outline, in output pixels.
+/// Third differences up to this many times larger are let through, if the probes agree.
+const PROBED_ROUGHNESS: f64 = 40.0;
+/// The largest error at a probe, as a part of the tolerance.
+const PROBE_ERROR: f64 = 0.08;
+/// The largest third difference for the outline, in output pixels.
 const OUTLINE_TOLERANCE: f64 = 0.01;
-/// The same for the weight of a view.
+/// The largest third difference for the weight of a view.
 const SHARE_TOLERANCE: f64 = 0.004;
 /// Where the map has no value at any node, it is probed this many pixels apart before the cell is called blank.
 const VOID_PROBE_STEP: usize = 4;
@@ -122,7 +127,7 @@ impl<'a> Mesh<'a> {
     fn fit(&self, cell: Rect) -> Result<(Sheet, Option<Overlap>), Misfit> {
         let grid = Grid::over(cell);
         let nodes = self.nodes(&grid, View::First);
-        let sheet = self.sheet(cell, &grid, &nodes)?;
+        let sheet = self.sheet(cell, &grid, &nodes, View::First)?;
         if !self.plan.geometry.has_second_view() {
             return Ok((sheet, None));
         }
@@ -132,12 +137,13 @@ impl<'a> Mesh<'a> {
         }
         require_same(&each(&shares, |share| share < 1.0))?;
         require_smooth(&shares, SHARE_TOLERANCE)?;
-        let second =
-            self.sheet(cell, &grid, &self.nodes(&grid, View::Second)).map_err(|_| Misfit::Rough(BVec2::TRUE))?;
+        let second = self
+            .sheet(cell, &grid, &self.nodes(&grid, View::Second), View::Second)
+            .map_err(|_| Misfit::Rough(BVec2::TRUE))?;
         Ok((sheet, Some(Overlap { second, share: Quartic::through(&grid, &shares) })))
     }
 
-    fn sheet(&self, cell: Rect, grid: &Grid, nodes: &NodeValues<Option<Mapped>>) -> Result<Sheet, Misfit> {
+    fn sheet(&self, cell: Rect, grid: &Grid, nodes: &NodeValues<Option<Mapped>>, view: View) -> Result<Sheet, Misfit> {
         let margins = each(nodes, |node| node.map_or(f64::NAN, |mapped| mapped.margin));
         let is_whole = nodes.as_flattened().iter().all(Option::is_some);
         if stays_positive(&each(&margins, |margin| -margin)) {
@@ -147,13 +153,13 @@ impl<'a> Mesh<'a> {
         let Some(Mapped { chart, position: middle, .. }) = nodes[2][2] else { return Err(Misfit::Rough(BVec2::TRUE)) };
 
         let period = self.period(chart);
-        let positions = each(nodes, |node| {
-            let mut position = node.map_or(middle, |mapped| mapped.position);
+        let in_texels = |Mapped { mut position, .. }| {
             if (position.x - middle.x).abs() > period / 2.0 {
                 position.x -= period.copysign(position.x - middle.x);
             }
             self.lattice.to_texels(position)
-        });
+        };
+        let positions = each(nodes, |node| node.map_or(middle, in_texels));
         let (low, high) = positions
             .as_flattened()
             .iter()
@@ -165,17 +171,28 @@ impl<'a> Mesh<'a> {
         // Under magnification, the error is held to a fraction of an output pixel too.
         let scale = (high - low).max_element() / (4.0 * grid.step.max_element());
         let tolerance = POSITION_TOLERANCE * (2.0 * scale).clamp(1e-3, 1.0);
-        let rough = roughness(&xs).max(roughness(&ys)).cmpgt(DVec2::splat(tolerance));
-        if rough.any() {
-            return Err(Misfit::Rough(rough));
+        let roughness = roughness(&xs).max(roughness(&ys)) / tolerance;
+        let too_rough = roughness.cmpgt(DVec2::splat(PROBED_ROUGHNESS));
+        if too_rough.any() {
+            return Err(Misfit::Rough(too_rough));
+        }
+        let (x, y) = (Quartic::through(grid, &xs), Quartic::through(grid, &ys));
+        let is_hit = |probe: DVec2| {
+            let truth = self.map(probe, view).filter(|mapped| mapped.chart == chart).map(in_texels);
+            truth.is_some_and(|truth| {
+                truth.distance(origin + DVec2::new(x.at(probe), y.at(probe))) <= PROBE_ERROR * tolerance
+            })
+        };
+        if roughness.max_element() > 1.0 && !grid.probes().into_iter().all(is_hit) {
+            return Err(Misfit::Rough(roughness.cmpge(DVec2::splat(roughness.max_element() / 2.0))));
         }
         let slack = (high.y - low.y) / 4.0;
         Ok(Sheet {
             chart,
             origin: origin.as_ivec2(),
             margin: self.outline(grid, &margins)?,
-            x: Quartic::through(grid, &xs),
-            y: Quartic::through(grid, &ys),
+            x,
+            y,
             rows: [low.y - slack, high.y + slack],
             may_shrink: self.plan.antialias == Antialias::Auto && may_shrink(grid, &positions),
         })

@@ -45,6 +45,7 @@ impl Painter {
             }
             return;
         }
+        canvas.prefetch(visible);
         match cell {
             Cell::Blank => {
                 self.colors.set(0, pass.background);

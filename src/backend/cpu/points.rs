@@ -56,8 +56,9 @@ pub(super) struct Points<'a> {
 }
 
 impl Points<'_> {
+    #[inline(always)]
     pub(super) fn len(&self) -> usize {
-        self.x.len()
+        self.x.len().min(self.y.len())
     }
 
     #[inline(always)]
@@ -65,8 +66,15 @@ impl Points<'_> {
         (self.x[index].load(simd) + self.shift.x, self.y[index].load(simd) + self.shift.y)
     }
 
+    #[inline(always)]
     pub(super) fn part(&self, range: Range<usize>) -> Self {
         Self { x: &self.x[range.clone()], y: &self.y[range], ..*self }
+    }
+
+    /// Parts of at most `len` groups, each with the index of its first.
+    #[inline(always)]
+    pub(super) fn chunks(self, len: usize) -> impl Iterator<Item = (usize, Self)> {
+        (0..self.len()).step_by(len).map(move |first| (first, self.part(first..self.len().min(first + len))))
     }
 }
 
@@ -94,6 +102,12 @@ impl Colors<'_> {
     #[inline(always)]
     pub(super) fn plane(&mut self, channel: usize) -> &mut [Group] {
         &mut self.groups[channel * PLANE_LEN..]
+    }
+
+    #[inline(always)]
+    pub(super) fn planes<const N: usize>(&mut self, first: usize, len: usize) -> [&mut [Group]; N] {
+        let mut planes = self.groups.chunks_mut(PLANE_LEN);
+        std::array::from_fn(|_| &mut planes.next().unwrap_or_default()[first..][..len])
     }
 
     /// The same planes, from group `first` on.

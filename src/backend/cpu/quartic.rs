@@ -25,6 +25,12 @@ impl Grid {
         Self { center: DVec2::new(cell.x.into(), cell.y.into()) + span / 2.0, step: span / (NODES - 1) as f64 }
     }
 
+    /// The four points, near the corners, where a polynomial through the nodes strays the most.
+    pub(super) fn probes(&self) -> [DVec2; 4] {
+        [(-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)]
+            .map(|way| self.center + DVec2::from(way) * 1.644 * self.step)
+    }
+
     pub(super) fn node(&self, column: usize, row: usize) -> DVec2 {
         self.center + (DVec2::new(column as f64, row as f64) - 2.0) * self.step
     }
@@ -65,6 +71,13 @@ impl Quartic {
         let along_x = std::array::from_fn(|j| std::array::from_fn(|i| (i + 1) as f32 * term(j, i + 1)));
         let along_y = std::array::from_fn(|j| std::array::from_fn(|i| (j + 1) as f32 * term(j + 1, i)));
         [Self { terms: along_x, ..*self }, Self { terms: along_y, ..*self }]
+    }
+
+    /// The value at one point.
+    pub(super) fn at(&self, point: DVec2) -> f64 {
+        let offset = (point - self.center).as_vec2();
+        let row = |terms: &[f32; NODES]| terms.iter().rfold(0.0, |sum, term| sum * offset.x + term);
+        self.terms.iter().rfold(0.0, |sum, terms| sum * offset.y + row(terms)).into()
     }
 
     /// How far the value moves over a rectangle of this size at the cell's centre.

@@ -60,8 +60,13 @@ impl Sampler {
         };
         let area = Bounds { first: request.origin + first.as_ivec2(), last: request.origin + last.as_ivec2() };
         let level = Level { nearest: request.filter == Filter::Nearest && shapes.is_none(), ..request.level };
+        let (points, colors) = (&Points { shift: -first, ..points }, &mut colors);
+        if request.filter == Filter::Bilinear && shapes.is_none() && level.is_plain_rgba8(area) {
+            let texels = self.window.stored(&level, area);
+            return vectorized!(isa, simd => interpolate::bilinear_rgba8(simd, texels, points, colors));
+        }
         self.window.load(&level, area);
-        let (window, points, colors) = (&self.window, &Points { shift: -first, ..points }, &mut colors);
+        let window = &self.window;
         match (kernel, &shapes) {
             (_, None) if level.nearest => {
                 return vectorized!(isa, simd => interpolate::nearest(simd, window, points, colors));

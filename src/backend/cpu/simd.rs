@@ -65,6 +65,18 @@ pub(super) fn unzip_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> (f32x8<S>, f32x
     (shuffle!(a, b, [0, 2, 8, 10, 4, 6, 12, 14]), shuffle!(a, b, [1, 3, 9, 11, 5, 7, 13, 15]))
 }
 
+/// Asks for `len` bytes from `start` on to be brought into the cache. It does no harm if they are not in `bytes`.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub(super) fn prefetch(bytes: &[u8], start: usize, len: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (start..start + len).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 has SSE, and a prefetch never faults, whatever its address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(offset).cast()) };
+    }
+}
+
 /// The instruction set that kernels run with.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Isa(pub(super) fearless_simd::Level);

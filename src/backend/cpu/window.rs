@@ -6,11 +6,11 @@ use glam::{DVec4, IVec2};
 
 use super::codec::{self, Planes, Space};
 use super::simd::*;
-use crate::Depth;
-use crate::frame::Plane;
+use crate::frame::{Plane, Texel};
 use crate::sample::color;
 use crate::sample::lattice::Bounds;
 use crate::sample::tap::Taps;
+use crate::{Channels, Depth};
 
 /// Groups after each plane, so that a kernel may read whole vectors from any texel.
 const PADDING: usize = 32;
@@ -27,6 +27,15 @@ pub(super) struct Level<'a> {
     pub space: Space,
     /// Whether folded taps must be whole texels.
     pub nearest: bool,
+}
+
+impl Level<'_> {
+    /// Whether `bilinear_rgba8` can read `area`.
+    pub(super) fn is_plain_rgba8(&self, area: Bounds) -> bool {
+        let span = self.planes[0].stride.saturating_mul(area.count().y as usize);
+        let is_rgba8 = self.space.source == Texel::packed(Channels::Rgba, Depth::U8);
+        is_rgba8 && !self.space.linear && cfg!(target_endian = "little") && i32::try_from(span).is_ok()
+    }
 }
 
 /// See the module's comment. Kernels may read stale values outside the loaded area, but give them no weight.
@@ -68,26 +77,38 @@ impl Window {
             self.groups.resize(planes_len * level.planes.len(), Group::ZERO);
         }
 
-        let line_len = self.stride() * texel.bytes();
-        let is_direct = level.taps.are_direct(area);
         for (plane, groups) in level.planes.iter().zip(self.groups.chunks_mut(planes_len)) {
-            let start = || area.first.y as usize * plane.stride + area.first.x as usize * texel.bytes();
-            let (bytes, stride) = if is_direct && start() + (rows - 1) * plane.stride + line_len <= plane.bytes.len() {
-                (&plane.bytes[start()..], plane.stride)
-            } else {
-                self.gathered.resize(self.gathered.len().max(rows * line_len), 0);
-                for (y, line) in (area.first.y..=area.last.y).zip(self.gathered.chunks_mut(line_len)) {
-                    let line = &mut line[..area.count().x as usize * texel.bytes()];
-                    let gather = if level.taps.follow_rules() { gather_by_rules } else { gather_by_folding };
-                    gather(level, plane, IVec2::new(area.first.x, y), line);
-                }
-                (self.gathered.as_slice(), line_len)
-            };
+            let (bytes, stride) = texels(level, plane, area, &mut self.gathered);
             let planes = Planes { groups: &mut *groups, plane_len: self.plane_len, columns: self.columns };
             codec::unpack(level.isa, texel, bytes, stride, rows, planes);
             level.space.enter(level.isa, groups, self.plane_len, self.columns * rows);
         }
     }
+
+    /// The first plane's taps in `area` as they are stored, and their stride.
+    pub(super) fn stored<'a>(&'a mut self, level: &Level<'a>, area: Bounds) -> (&'a [u8], usize) {
+        texels(level, &level.planes[0], area, &mut self.gathered)
+    }
+}
+
+/// The taps of `area` in rows of whole groups, and their stride: the plane's own bytes, unless a seam is in the way.
+fn texels<'a>(level: &Level<'_>, plane: &Plane<'a>, area: Bounds, gathered: &'a mut Vec<u8>) -> (&'a [u8], usize) {
+    let (count, size) = (area.count().as_usizevec2(), plane.texel.bytes());
+    let line_len = count.x.next_multiple_of(LANES) * size;
+    if level.taps.are_direct(area) {
+        let start = area.first.y as usize * plane.stride + area.first.x as usize * size;
+        if let Some(bytes) = plane.bytes[start..].get(..(count.y - 1) * plane.stride + line_len) {
+            // Most maps go on to the right.
+            (0..count.y).for_each(|row| prefetch(plane.bytes, start + row * plane.stride + line_len, line_len));
+            return (bytes, plane.stride);
+        }
+    }
+    gathered.resize(gathered.len().max(count.y * line_len), 0);
+    let gather = if level.taps.follow_rules() { gather_by_rules } else { gather_by_folding };
+    for (y, line) in (area.first.y..=area.last.y).zip(gathered.chunks_mut(line_len)) {
+        gather(level, plane, area.first.with_y(y), &mut line[..count.x * size]);
+    }
+    (gathered, line_len)
 }
 
 /// Fills `line` with the taps from `first` on, in runs that are each one copy or one repeated texel.
