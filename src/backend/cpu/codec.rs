@@ -178,15 +178,17 @@ fn pack_group<S: Simd, const B: usize, const C: usize>(
             store_strided(words, &mut bytes[B * channel..], B, B * C);
         }
     }
-    if joins && B * C == 3 {
-        const SQUEEZE: [u8; 16] = [0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0];
-        let squeezed =
-            joined.to_bytes().swizzle_dyn_within_blocks(u8x32::block_splat(u8x16::load_array(simd, SQUEEZE)));
-        let (low, high) = squeezed.split();
-        low.store_slice(&mut bytes[..16]);
-        bytes[12..24].copy_from_slice(&high.to_array()[..12]);
+    if joins && B * C < 4 {
+        let mut squeeze = [0; 16];
+        for (index, from) in squeeze[..4 * B * C].iter_mut().enumerate() {
+            *from = (index / (B * C) * 4 + index % (B * C)) as u8;
+        }
+        let (low, high) =
+            joined.to_bytes().swizzle_dyn_within_blocks(u8x32::block_splat(u8x16::load_array(simd, squeeze))).split();
+        bytes[..4 * B * C].copy_from_slice(&low.to_array()[..4 * B * C]);
+        bytes[4 * B * C..8 * B * C].copy_from_slice(&high.to_array()[..4 * B * C]);
     } else if joins {
-        store_strided(joined, bytes, B * C, B * C);
+        joined.to_bytes().store_slice(&mut bytes[..32]);
     }
 }
 

@@ -86,7 +86,7 @@ pub(super) fn filter<S: Simd, W: Weights, const C: usize>(
 ) {
     let planes: [&[f32]; C] = std::array::from_fn(|channel| window.plane(channel));
     let radius = W::RADIUS as f32;
-    let taps_across = |scale: f32| ((2.0 * radius * scale + 0.999) as usize).clamp(1, MAX_TAPS);
+    let taps_across = |scale: f32| usize::from((2.0 * radius * scale + 0.999) as u8).clamp(1, MAX_TAPS);
     let mut sums = [[Group::ZERO; LANES]; C];
     let mut totals = [Group::ZERO; LANES];
     for index in 0..points.len() {
@@ -117,8 +117,8 @@ pub(super) fn filter<S: Simd, W: Weights, const C: usize>(
 
         for (lane, per_width) in per_width.to_array().into_iter().enumerate().take(points.lanes) {
             let (mut sum, mut total) = ([splat(simd, 0.0); C], splat(simd, 0.0));
+            let mut steps = Group::INDICES.load(simd) * per_width;
             for vector in 0..vectors {
-                let steps = (Group::INDICES.load(simd) + (vector * LANES) as f32) * per_width;
                 // SAFETY: offsets are at most `limit`, which leaves room for `vectors` whole vectors in every plane.
                 let read = |channel: usize, row: &Row| unsafe {
                     planes[channel]
@@ -151,6 +151,7 @@ pub(super) fn filter<S: Simd, W: Weights, const C: usize>(
                         }
                     }
                 }
+                steps += LANES as f32 * per_width;
             }
             totals[lane].store(total);
             for (sums, sum) in sums.iter_mut().zip(sum) {

@@ -1,0 +1,68 @@
+"""Kernels, from memory to memory. rewarp's times come from the Rust benchmarks beside this folder."""
+
+import re
+import statistics
+import timeit
+from collections.abc import Callable
+from functools import partial
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from .bench import Bench, hardware, output_of, table
+
+WIDTH, HEIGHT = 3840, 1920
+FORMATS = {"grey": 1, "rgb": 3, "rgba": 4}
+FILTERS = {"bilinear": cv2.INTER_LINEAR, "catmull-rom": cv2.INTER_CUBIC}
+
+
+def milliseconds(work: Callable[[], object]) -> float:
+    return 1000 * statistics.median(timeit.repeat(work, number=1, repeat=15))
+
+
+def view_map() -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """The view of benches/kernels.rs: 90° wide, at yaw 30 and pitch 10, in a panorama of twice its size."""
+    x, y = np.meshgrid((np.arange(WIDTH) + 0.5) / WIDTH * 2 - 1, (HEIGHT - 2 * np.arange(HEIGHT) - 1) / WIDTH)
+    cos, sin = np.cos(np.radians(10)), np.sin(np.radians(10))
+    up, forward = y * cos + sin, cos - y * sin
+    longitude, latitude = np.arctan2(x, forward) + np.radians(30), np.arctan2(up, np.hypot(x, forward))
+    across, down = (longitude / np.pi + 1) * WIDTH - 0.5, (1 - 2 * latitude / np.pi) * HEIGHT - 0.5
+    return across.astype(np.float32), down.astype(np.float32)
+
+
+def own_times() -> dict[str, float]:
+    wanted = "/(grey|rgb|rgba)/(bilinear|catmull-rom)"
+    settings = ["--output-format", "bencher", "--warm-up-time", 0.5, "--measurement-time", 1.5]
+    text = output_of(["cargo", "bench", "--quiet", "--bench", "kernels", "--", *settings, wanted])
+    found = re.findall(r"test cpu/(\S+) \.\.\. bench:\s+([\d,]+) ns", text)
+    return {name: int(nanoseconds.replace(",", "")) / 1e6 for name, nanoseconds in found}
+
+
+def beside_opencv(_: Bench) -> str:
+    ours, (across, down), rows = own_times(), view_map(), []
+    turn = cv2.getRotationMatrix2D(((WIDTH - 1) / 2, (HEIGHT - 1) / 2), -17, 1)
+    for pixels, channels in FORMATS.items():
+        panorama = np.random.default_rng(1).integers(0, 256, (2 * HEIGHT, 2 * WIDTH, channels), np.uint8)
+        picture = panorama[:HEIGHT, :WIDTH].copy()
+        target = picture.copy()
+        copy = milliseconds(partial(np.copyto, target, picture))
+        for name, flag in FILTERS.items():
+            remap = milliseconds(partial(cv2.remap, panorama, across, down, flag, target))
+            affine = milliseconds(partial(cv2.warpAffine, picture, turn, (WIDTH, HEIGHT), target, flag))
+            pairs = [(ours[f"view/{pixels}/{name}"], remap), (ours[f"rotate/{pixels}/{name}"], affine)]
+            cells = [cell for own, peer in pairs for cell in (f"{own:.1f}", f"{peer:.1f} ({peer / own:.2f}x)")]
+            rows.append([f"{pixels}, {name}", *cells, f"{copy:.1f}"])
+    results = table(["pixels, filter", "view", "OpenCV `remap`", "rotation", "OpenCV `warpAffine`", "copy"], rows)
+    return (
+        f"{results}\n\nMilliseconds on {hardware()}. OpenCV {cv2.__version__} had {cv2.getNumThreads()} threads; "
+        "in brackets is its time over ours."
+    )
+
+
+def conformal(_: Bench) -> str:
+    return f"{output_of(['cargo', 'bench', '--quiet', '--bench', 'conformal']).strip()}\n\nMeasured on {hardware()}."
+
+
+def gpu(_: Bench) -> str:
+    return f"{output_of(['cargo', 'bench', '--quiet', '--bench', 'gpu']).strip()}\n\nThe host had {hardware()}."
