@@ -88,9 +88,7 @@ fn waves(size: Size, format: PixelFormat) -> Frame {
 /// between two texels with `nearest`.
 fn is_on_a_step(plan: &Plan, plane: usize, texel: DVec2) -> bool {
     let lattice = plan.planes[plane].lattice;
-    let side = if let Antialias::Supersample(side) = plan.antialias { side.into() } else { 1_u32 };
-    (0..side * side).any(|index| {
-        let offset = (DVec2::new((index % side).into(), (index / side).into()) + 0.5) / f64::from(side) - 0.5;
+    plan.sample_offsets().any(|offset| {
         let at = |nudge: DVec2| plan.geometry.map(lattice.to_pixels(texel + offset) + nudge, View::First);
         let here = at(DVec2::ZERO);
         let is_tie = here.is_some_and(|here| {

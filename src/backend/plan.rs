@@ -86,6 +86,18 @@ impl Plan {
         matches!(self.geometry.surface().seams, Seams::Globe)
     }
 
+    /// N, for N by N samples a texel.
+    pub(crate) fn samples_per_side(&self) -> u32 {
+        if let Antialias::Supersample(side) = self.antialias { side.into() } else { 1 }
+    }
+
+    /// Where a texel's samples lie, in texels from its centre.
+    pub(crate) fn sample_offsets(&self) -> impl Iterator<Item = DVec2> + use<> {
+        let side = self.samples_per_side();
+        (0..side * side)
+            .map(move |index| (DVec2::new((index % side).into(), (index / side).into()) + 0.5) / f64::from(side) - 0.5)
+    }
+
     /// The coverage and the footprint of the sample at `point` of the output, which maps to `here`.
     pub(crate) fn examine(
         &self,

@@ -14,7 +14,7 @@ use crate::sample::filter::NEAREST_OFFSET;
 use crate::sample::footprint::Footprint;
 use crate::sample::lattice::PYRAMID_WEIGHTS;
 use crate::sample::tap::Taps;
-use crate::{Antialias, Depth, Filter, FrameView, FrameViewMut, Rect};
+use crate::{Depth, Filter, FrameView, FrameViewMut, Rect};
 
 /// Fills `target` with the rectangle `area` of the whole output.
 pub(crate) fn render(plan: &Plan, source: &FrameView<'_>, area: Rect, target: &mut FrameViewMut<'_>) {
@@ -41,14 +41,9 @@ struct Sampler<'a> {
 
 impl Sampler<'_> {
     fn pixel(&self, point: DVec2) -> DVec4 {
-        let Antialias::Supersample(count) = self.plan.antialias else { return self.blend(point) };
         let (low, high) = Rect::from(self.plan.geometry.output_size()).edges();
-        let (side, mut sum) = (f64::from(count), DVec4::ZERO);
-        for (x, y) in (0..count).flat_map(|y| (0..count).map(move |x| (x, y))) {
-            let offset = (DVec2::new(x.into(), y.into()) + 0.5) / side - 0.5;
-            sum += self.blend((point + offset * self.plane.lattice.spacing()).clamp(low, high));
-        }
-        sum / (side * side)
+        let sample = |offset: DVec2| self.blend((point + offset * self.plane.lattice.spacing()).clamp(low, high));
+        self.plan.sample_offsets().map(sample).sum::<DVec4>() / f64::from(self.plan.samples_per_side().pow(2))
     }
 
     /// Mixes the two views of the source where they overlap.

@@ -78,11 +78,14 @@ pub(super) struct Mesh<'a> {
     plan: &'a Plan,
     lattice: Lattice,
     size: Size,
+    /// Those of the output, in pixels.
+    edges: (DVec2, DVec2),
 }
 
 impl<'a> Mesh<'a> {
     pub(super) fn new(plan: &'a Plan, lattice: Lattice) -> Self {
-        Self { plan, lattice, size: lattice.size(plan.geometry.output_size()) }
+        let output = plan.geometry.output_size();
+        Self { plan, lattice, size: lattice.size(output), edges: Rect::from(output).edges() }
     }
 
     /// Visits the cells that touch `area`.
@@ -117,7 +120,7 @@ impl<'a> Mesh<'a> {
     }
 
     fn map(&self, texel: DVec2, view: View) -> Option<Mapped> {
-        self.plan.geometry.map(self.lattice.to_pixels(texel), view)
+        self.plan.geometry.map(self.lattice.to_pixels(texel).clamp(self.edges.0, self.edges.1), view)
     }
 
     fn nodes(&self, grid: &Grid, view: View) -> NodeValues<Option<Mapped>> {
@@ -125,7 +128,7 @@ impl<'a> Mesh<'a> {
     }
 
     fn fit(&self, cell: Rect) -> Result<(Sheet, Option<Overlap>), Misfit> {
-        let grid = Grid::over(cell);
+        let grid = Grid::over(cell, 0.5 - 0.5 / f64::from(self.plan.samples_per_side()));
         let nodes = self.nodes(&grid, View::First);
         let sheet = self.sheet(cell, &grid, &nodes, View::First)?;
         if !self.plan.geometry.has_second_view() {

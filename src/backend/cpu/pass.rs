@@ -34,9 +34,6 @@ pub(super) struct Pass<'a> {
 impl<'a> Pass<'a> {
     pub(super) fn all(isa: Isa, plan: &'a Plan, source: &FrameView<'a>, pyramid: &'a Pyramid) -> Vec<Self> {
         let is_copy = plan.filter == Filter::Nearest && plan.antialias == Antialias::Off;
-        let side = if let Antialias::Supersample(side) = plan.antialias { side.into() } else { 1_u32 };
-        let offset =
-            |index: u32| (DVec2::new((index % side).into(), (index / side).into()) + 0.5) / f64::from(side) - 0.5;
         let mut end = 0;
         let passes = plan.planes.chunk_by(|a, b| (a.lattice, a.source) == (b.lattice, b.source)).map(|members| {
             let (first, planes) = (members[0], end..end + members.len());
@@ -49,7 +46,7 @@ impl<'a> Pass<'a> {
             let coarser = (1..=pyramid.top_level())
                 .map(|level| planes.clone().map(|plane| pyramid.level(plane, level)).collect());
             let levels = std::iter::once(source.planes[planes.clone()].to_vec()).chain(coarser).collect();
-            let offsets = (0..side * side).map(offset).collect();
+            let offsets = plan.sample_offsets().collect();
             Self { isa, plan, planes, lattice: first.lattice, space, target: first.target, background, offsets, levels }
         });
         passes.collect()

@@ -4,6 +4,8 @@ use glam::DVec2;
 
 use super::simd::*;
 use crate::Rect;
+use crate::sample::footprint::DIFFERENCE_STEP;
+use crate::sample::lattice::Lattice;
 
 /// Nodes along each side of a cell.
 pub(super) const NODES: usize = 5;
@@ -11,7 +13,7 @@ pub(super) const NODES: usize = 5;
 /// A value at each node of a cell, by row and then by column.
 pub(super) type NodeValues<T = f64> = [[T; NODES]; NODES];
 
-/// Where the nodes of a cell lie: evenly from its first pixel to its last.
+/// Where the nodes of a cell lie: evenly from its first sample to its last.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Grid {
     pub center: DVec2,
@@ -20,9 +22,11 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn over(cell: Rect) -> Self {
+    /// Samples lie up to `reach` from their pixel's centre.
+    pub(super) fn over(cell: Rect, reach: f64) -> Self {
         let span = cell.size().as_dvec2() - 1.0;
-        Self { center: DVec2::new(cell.x.into(), cell.y.into()) + span / 2.0, step: span / (NODES - 1) as f64 }
+        let center = DVec2::new(cell.x.into(), cell.y.into()) + span / 2.0;
+        Self { center, step: (span + 2.0 * reach) / (NODES - 1) as f64 }
     }
 
     /// The four points, near the corners, where a polynomial through the nodes strays the most.
@@ -65,12 +69,16 @@ impl Quartic {
         Self { terms: std::array::from_fn(|j| columns.map(|column| column[j] as f32)), center: grid.center }
     }
 
-    /// The derivatives along x and y.
-    pub(super) fn slopes(&self) -> [Self; 2] {
+    /// The derivatives along x and y, each taken in the middle of the step that the reference's differences make.
+    pub(super) fn slopes(&self, lattice: Lattice) -> [Self; 2] {
         let term = |j: usize, i: usize| self.terms.get(j).and_then(|row| row.get(i)).copied().unwrap_or(0.0);
         let along_x = std::array::from_fn(|j| std::array::from_fn(|i| (i + 1) as f32 * term(j, i + 1)));
         let along_y = std::array::from_fn(|j| std::array::from_fn(|i| (j + 1) as f32 * term(j + 1, i)));
-        [Self { terms: along_x, ..*self }, Self { terms: along_y, ..*self }]
+        let lead = DIFFERENCE_STEP / 2.0 / lattice.spacing();
+        [
+            Self { terms: along_x, center: self.center - lead * DVec2::X },
+            Self { terms: along_y, center: self.center - lead * DVec2::Y },
+        ]
     }
 
     /// The value at one point.

@@ -118,7 +118,7 @@ impl Shader {
         margin.fill(pass.isa, tile, coverage);
         let is_smooth = pass.plan.antialias == Antialias::Auto;
         if is_smooth {
-            let slopes = margin.slopes();
+            let slopes = margin.slopes(pass.lattice);
             slopes[0].fill(pass.isa, tile, along_x);
             slopes[1].fill(pass.isa, tile, along_y);
         }
@@ -143,7 +143,7 @@ impl Shader {
     /// Fills in the footprints. Returns the key if one serves the whole tile as it is, and else fills in the keys.
     fn smooth_footprints(&mut self, pass: &Pass<'_>, tile: &Tile<'_>, sheet: &Sheet) -> Option<Key> {
         let (len, chart) = (tile.len(), sheet.chart as u8);
-        let slopes = [sheet.x.slopes(), sheet.y.slopes()];
+        let slopes = [sheet.x.slopes(pass.lattice), sheet.y.slopes(pass.lattice)];
         for (slope, plane) in slopes.as_flattened().iter().zip(self.slopes.planes_mut(len)) {
             slope.fill(pass.isa, tile, plane);
         }
