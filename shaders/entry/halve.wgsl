@@ -16,11 +16,11 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
         let first = 2 * texel - 1;
         if taps_are_plain(taps, TexelBounds(first, first + 3)) {
             for (var y = 0; y < 4; y++) {
-                var row = taps_row(taps, taps_phase(taps, first + vec2i(0, y)));
-                var part = taps_next(taps, &row) * PYRAMID_WEIGHTS.x;
-                part += taps_next(taps, &row) * PYRAMID_WEIGHTS.y;
-                part += taps_next(taps, &row) * PYRAMID_WEIGHTS.z;
-                part += taps_next(taps, &row) * PYRAMID_WEIGHTS.w;
+                var row = taps_row(taps, taps_phase(taps, vec2f(first + vec2i(0, y))));
+                var part = color_weigh(taps_next(taps, &row), PYRAMID_WEIGHTS.x);
+                part += color_weigh(taps_next(taps, &row), PYRAMID_WEIGHTS.y);
+                part += color_weigh(taps_next(taps, &row), PYRAMID_WEIGHTS.z);
+                part += color_weigh(taps_next(taps, &row), PYRAMID_WEIGHTS.w);
                 sum += part * PYRAMID_WEIGHTS[y];
             }
         } else {

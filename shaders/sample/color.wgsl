@@ -10,8 +10,8 @@ fn linear_to_srgb(color: vec3f) -> vec3f {
     return select(curve, color * 12.92, color <= vec3f(0.0031308));
 }
 
-// The working colour of what a texture holds.
-fn color_to_working(stored: vec4f) -> vec4f {
+// What a texture holds, as a working colour that is not yet premultiplied.
+fn color_read(stored: vec4f) -> vec4f {
     let samples = stored * SOURCE_SCALE;
     var color = select(vec3f(0.0), samples.xyz, vec3u(0u, 1u, 2u) < vec3u(SOURCE_COLORS));
     if IS_LINEAR {
@@ -20,8 +20,12 @@ fn color_to_working(stored: vec4f) -> vec4f {
     if !SOURCE_HAS_ALPHA {
         return vec4f(color, 1.0);
     }
-    let alpha = select(samples.w, samples.y, SOURCE_COLORS == 1u) + ALPHA_BIAS;
-    return vec4f(color * alpha, alpha);
+    return vec4f(color, select(samples.w, samples.y, SOURCE_COLORS == 1u) + ALPHA_BIAS);
+}
+
+// `weight` times the working colour. Premultiplying and weighing together saves three products a tap.
+fn color_weigh(straight: vec4f, weight: f32) -> vec4f {
+    return vec4f(straight.xyz, 1.0) * (straight.w * weight);
 }
 
 // The samples of a working colour, in the order in which the target stores them.
@@ -29,8 +33,8 @@ fn color_from_working(working: vec4f) -> vec4f {
     var color = working.xyz;
     var alpha = 1.0;
     if TARGET_HAS_ALPHA {
-        color = select(color / working.w, vec3f(0.0), working.w == 0.0);
-        alpha = select(working.w - ALPHA_BIAS, 0.0, working.w < 2.0 * ALPHA_BIAS);
+        color *= select(1.0 / working.w, 0.0, working.w == 0.0);
+        alpha = select(working.w, 0.0, TARGET_IS_FLOAT && working.w < 2.0 * ALPHA_BIAS);
     }
     if IS_LINEAR {
         color = linear_to_srgb(color);

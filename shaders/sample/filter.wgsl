@@ -31,6 +31,12 @@ fn sum_add(sum: ptr<function, TapSum>, tap: vec4f, weight: f32) {
     (*sum).least = min((*sum).least, tap);
 }
 
+fn sum_add_texel(sum: ptr<function, TapSum>, straight: vec4f, weight: f32) {
+    (*sum).color += color_weigh(straight, weight);
+    (*sum).total += weight;
+    (*sum).least = min((*sum).least, color_weigh(straight, 1.0));
+}
+
 // A channel of floats whose taps are all at least zero stays so.
 fn sum_finish(sum: TapSum) -> vec4f {
     let color = sum.color / sum.total;
@@ -41,26 +47,22 @@ fn sum_finish(sum: TapSum) -> vec4f {
 }
 
 // Adds one row of an unstretched kernel. `before` and `after` weigh the taps on either side, nearest first.
-fn sum_add_row(sum: ptr<function, TapSum>, taps: Taps, phase: vec2i, before: vec3f, after: vec3f, weight: f32, ends_short: bool) {
+fn sum_add_row(sum: ptr<function, TapSum>, taps: Taps, phase: vec2i, before: vec3f, after: vec3f, ends_short: bool) {
     var row = taps_row(taps, phase);
-    var part: TapSum;
     if KERNEL_RADIUS > 2 {
-        sum_add(&part, taps_next(taps, &row), before.z);
+        sum_add_texel(sum, taps_next(taps, &row), before.z);
     }
     if KERNEL_RADIUS > 1 {
-        sum_add(&part, taps_next(taps, &row), before.y);
+        sum_add_texel(sum, taps_next(taps, &row), before.y);
     }
-    sum_add(&part, taps_next(taps, &row), before.x);
+    sum_add_texel(sum, taps_next(taps, &row), before.x);
     if KERNEL_RADIUS > 1 {
-        sum_add(&part, taps_next(taps, &row), after.x);
+        sum_add_texel(sum, taps_next(taps, &row), after.x);
     }
     if KERNEL_RADIUS > 2 {
-        sum_add(&part, taps_next(taps, &row), after.y);
+        sum_add_texel(sum, taps_next(taps, &row), after.y);
     }
-    sum_add(&part, select(taps_next(taps, &row), vec4f(0.0), ends_short), after[KERNEL_RADIUS - 1]);
-    (*sum).color += part.color * weight;
-    (*sum).total += part.total * weight;
-    (*sum).least = min((*sum).least, part.least);
+    sum_add_texel(sum, select(taps_next(taps, &row), vec4f(0.0), ends_short), after[KERNEL_RADIUS - 1]);
 }
 
 fn kernel_side(nearest: f32) -> vec3f {
@@ -76,16 +78,17 @@ fn filter_point(taps: Taps, center: vec2f) -> vec4f {
     // On a texel's centre the last tap is out of reach, and must not count even if it is infinite.
     let ends_short = vec2(SOURCE_IS_FLOAT) & (fraction == vec2f(0.0));
     let rows = taps_count(taps).y;
-    var phase = taps_phase(taps, vec2i(corner) + 1 - KERNEL_RADIUS);
+    var phase = taps_phase(taps, corner + f32(1 - KERNEL_RADIUS));
     var sum: TapSum;
     if KERNEL_RADIUS == 1 && !SOURCE_IS_FLOAT {
-        sum_add_row(&sum, taps, phase, before, after, 1.0 - fraction.y, false);
+        sum_add_row(&sum, taps, phase, before * (1.0 - fraction.y), after * (1.0 - fraction.y), false);
         phase.y = rule_advance(Y_RULE, phase.y, 1, rows);
-        sum_add_row(&sum, taps, phase, before, after, fraction.y, false);
+        sum_add_row(&sum, taps, phase, before * fraction.y, after * fraction.y, false);
         return sum.color;
     }
     for (var y = 1 - KERNEL_RADIUS; y <= KERNEL_RADIUS - i32(ends_short.y); y++) {
-        sum_add_row(&sum, taps, phase, before, after, kernel_weight(f32(y) - fraction.y), ends_short.x);
+        let weight = kernel_weight(f32(y) - fraction.y);
+        sum_add_row(&sum, taps, phase, before * weight, after * weight, ends_short.x);
         phase.y = rule_advance(Y_RULE, phase.y, 1, rows);
     }
     return sum_finish(sum);
@@ -94,8 +97,8 @@ fn filter_point(taps: Taps, center: vec2f) -> vec4f {
 // Any kernel. `are_plain` is a constant at each call, so that plain taps pay nothing for folds.
 fn filter_stretched(taps: Taps, center: vec2f, footprint: Footprint, are_plain: bool) -> vec4f {
     // Distances are measured from a texel nearby, where f32 has bits to spare.
-    let corner = vec2i(floor(center));
-    let fraction = center - floor(center);
+    let corner = floor(center);
+    let fraction = center - corner;
     let reach = vec2f(footprint.width, footprint.height) * f32(KERNEL_RADIUS);
     let scale = 1.0 / vec2f(footprint.width, footprint.height);
     var sum: TapSum;
@@ -104,13 +107,13 @@ fn filter_stretched(taps: Taps, center: vec2f, footprint: Footprint, are_plain: 
         let middle = fraction.x + footprint.shear * down;
         let row_weight = kernel_weight(down * scale.y);
         var x = floor(middle - reach.x) + 1.0;
-        var row = taps_row(taps, taps_phase(taps, corner + vec2i(vec2f(x, y))));
+        var row = taps_row(taps, taps_phase(taps, corner + vec2f(x, y)));
         for (; x < middle + reach.x; x += 1.0) {
             let weight = row_weight * kernel_weight((x - middle) * scale.x);
             if are_plain {
-                sum_add(&sum, taps_next(taps, &row), weight);
+                sum_add_texel(&sum, taps_next(taps, &row), weight);
             } else {
-                sum_add(&sum, taps_any(taps, corner + vec2i(vec2f(x, y))), weight);
+                sum_add(&sum, taps_any(taps, vec2i(corner + vec2f(x, y))), weight);
             }
         }
     }

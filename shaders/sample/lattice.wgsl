@@ -44,7 +44,7 @@ fn chart_rectangle(chart: u32) -> vec4u {
 fn lattice_bounds(lattice: TexelLattice, chart: u32) -> TexelBounds {
     let shift = lattice.shift.xyxy;
     let counts = vec4i((chart_rectangle(chart) + (vec4u(1u) << shift) - 1u) >> shift);
-    return TexelBounds(min(counts.xy, counts.zw - 1), counts.zw - 1);
+    return TexelBounds(select(min(counts.xy, counts.zw - 1), vec2i(0), STARTS_AT_ORIGIN), counts.zw - 1);
 }
 
 fn bounds_contain(bounds: TexelBounds, area: TexelBounds) -> bool {

@@ -12,8 +12,9 @@ fn taps_of(level: u32, chart: u32) -> Taps {
     return Taps(level, chart, lattice_bounds(lattice_at(level), chart), job.places[level].xy);
 }
 
+// Not premultiplied.
 fn taps_texel(taps: Taps, texel: vec2i) -> vec4f {
-    return color_to_working(fetch_texel(taps.level, taps.place, texel));
+    return color_read(fetch_texel(taps.level, taps.place, texel));
 }
 
 // Whether every tap of `area` is one texel, which the rules alone can find.
@@ -39,14 +40,13 @@ fn rule_period(rule: u32, count: i32) -> i32 {
     return select(2 * count, count, rule == RULE_WRAP);
 }
 
-fn rule_phase(rule: u32, offset: i32, count: i32) -> i32 {
+fn rule_phase(rule: u32, offset: f32, count: i32) -> i32 {
     if rule == RULE_CLAMP {
-        return offset;
+        return i32(offset);
     }
-    // GPUs have no integer division. This quotient may be one out.
-    let period = rule_period(rule, count);
-    let rest = offset - period * i32(floor(f32(offset) / f32(period)));
-    return rest + select(select(0, -period, rest >= period), period, rest < 0);
+    // GPUs have no integer division. This one is exact for a million texels, and past that stays in range.
+    let period = f32(rule_period(rule, count));
+    return i32(clamp(offset - period * floor((offset + 0.5) / period), 0.0, period - 1.0));
 }
 
 // `steps` is at most one period.
@@ -69,8 +69,8 @@ fn taps_count(taps: Taps) -> vec2i {
     return taps.bounds.last - taps.bounds.first + 1;
 }
 
-fn taps_phase(taps: Taps, texel: vec2i) -> vec2i {
-    let offset = texel - taps.bounds.first;
+fn taps_phase(taps: Taps, texel: vec2f) -> vec2i {
+    let offset = texel - vec2f(taps.bounds.first);
     let count = taps_count(taps);
     return vec2i(rule_phase(X_RULE, offset.x, count.x), rule_phase(Y_RULE, offset.y, count.y));
 }
@@ -133,10 +133,10 @@ fn taps_fold(taps: Taps, texel: vec2i, nudge: vec2f) -> vec2f {
 
 fn taps_nearest(taps: Taps, texel: vec2i) -> vec4f {
     if !taps_are_plain(taps, TexelBounds(texel, texel)) {
-        return taps_texel(taps, vec2i(floor(taps_fold(taps, texel, vec2f(0.0)) + NEAREST_OFFSET)));
+        return color_weigh(taps_texel(taps, vec2i(taps_fold(taps, texel, vec2f(0.0)) + NEAREST_OFFSET)), 1.0);
     }
-    var row = taps_row(taps, taps_phase(taps, texel));
-    return taps_next(taps, &row);
+    var row = taps_row(taps, taps_phase(taps, vec2f(texel)));
+    return color_weigh(taps_next(taps, &row), 1.0);
 }
 
 // Any tap at all. Its loop visits one texel for a plain tap, up to four for a folded one, and up to eight at a corner.
@@ -145,7 +145,7 @@ fn taps_any(taps: Taps, texel: vec2i) -> vec4f {
     var other_point: vec2f;
     var share = 1.0;
     if taps_are_plain(taps, TexelBounds(texel, texel)) {
-        let row = taps_row(taps, taps_phase(taps, texel));
+        let row = taps_row(taps, taps_phase(taps, vec2f(texel)));
         point = vec2f(vec2i(taps.bounds.first.x + rule_index(X_RULE, row.phase, taps_count(taps).x), row.y));
     } else {
         let outside = sign(texel - clamp(texel, taps.bounds.first, taps.bounds.last));
@@ -165,7 +165,7 @@ fn taps_any(taps: Taps, texel: vec2i) -> vec4f {
         let corner = floor(point);
         let fraction = point - corner;
         let weights = select(fraction, 1.0 - fraction, offset == vec2f(0.0));
-        sum += taps_texel(taps, vec2i(corner + offset)) * (weights.x * weights.y * share);
+        sum += color_weigh(taps_texel(taps, vec2i(corner + offset)), weights.x * weights.y * share);
         if offset.x == 0.0 && fraction.x > 0.0 {
             offset.x = 1.0;
         } else if offset.y == 0.0 && fraction.y > 0.0 {

@@ -1,5 +1,7 @@
 //! The library's front: an engine, the warps that it prepares, and the frames that they run on.
 
+#[cfg(test)]
+mod reuse;
 mod source;
 mod stream;
 mod warp;

@@ -40,9 +40,9 @@ pub(crate) struct Gpu {
     /// OpenGL has one context, and wgpu panics if a thread waits long for it. Threads wait here instead.
     turn: Option<Mutex<()>>,
     /// The number of buffers, textures and pipelines made so far.
-    pub(super) created: AtomicU64,
+    pub created: AtomicU64,
     /// The bytes of pixels sent so far.
-    pub(super) uploaded: AtomicU64,
+    pub uploaded: AtomicU64,
 }
 
 /// Nothing that these locks guard is left half changed by a panic.

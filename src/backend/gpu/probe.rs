@@ -22,11 +22,6 @@ pub(crate) fn evaluate(program: Program, inputs: &[[f32; 4]]) -> Vec<[f32; 4]> {
     let mut linker = Linker::default();
     linker.include(&MAPPED);
     linker.define("probed(x: vec4f) -> vec4f", program);
-    run(linker, inputs)
-}
-
-/// Runs the linker's `fn probed(x: vec4f) -> vec4f` on each input.
-pub(super) fn run(linker: Linker, inputs: &[[f32; 4]]) -> Vec<[f32; 4]> {
     let mut assembly = Assembly::of(linker);
     assembly.bind_buffer(binding::OUTPUT, wgpu::BufferBindingType::Storage { read_only: false });
     assembly.line(format_args!(

@@ -35,6 +35,8 @@ static SHADE: Module = module!("sample/shade.wgsl", &FOOTPRINT);
 static RESIDENT: Module = module!("fetch/resident.wgsl");
 static PAGED: Module = module!("fetch/paged.wgsl");
 static TO_BUFFER: Module = module!("store/buffer.wgsl");
+static WHOLE_WORDS: Module = module!("store/whole_words.wgsl", &TO_BUFFER);
+static SHARED_WORDS: Module = module!("store/shared_words.wgsl", &TO_BUFFER);
 static TO_TEXTURE: Module = module!("store/texture.wgsl");
 static WARP: Module = module!("entry/warp.wgsl", &SHADE);
 static SUPERSAMPLE: Module = module!("entry/supersample.wgsl", &SHADE);
@@ -205,7 +207,8 @@ impl Assembly {
         self.choose("IS_SUBSAMPLED", plan.source_format.alignment() != UVec2::ONE);
         self.choose("HAS_PYRAMID", plan.top_level > 0);
         self.choose("CHART_COUNT", surface.charts.len() as u32);
-        self.choose("HAS_CUSTOM_SEAMS", surface.custom().is_some());
+        self.choose("STARTS_AT_ORIGIN", surface.charts.iter().all(|chart| (chart.x, chart.y) == (0, 0)));
+self.choose("HAS_CUSTOM_SEAMS", surface.custom().is_some());
         self.choose("HAS_RIM", surface.custom().is_some_and(|fold| fold.has_rim()));
         let [x_rule, y_rule] = surface.rules(plan.edge);
         self.choose("X_RULE", x_rule as u32);
@@ -247,7 +250,8 @@ impl Assembly {
     /// The output's texels. Returns the bytes of one in the output buffer.
     fn target(&mut self, texel: Texel, fetch: Fetch, store: Store) -> usize {
         self.choose("TARGET_HAS_ALPHA", texel.alpha);
-        self.choose("TARGET_PEAK", texel.peak as f32);
+        self.choose("TARGET_IS_FLOAT", texel.depth == Depth::F32);
+self.choose("TARGET_PEAK", texel.peak as f32);
         self.choose("TARGET_PADDING", texel.padding);
         let (channels, bytes) = match store {
             Store::Frame => (texel.channels, texel.bytes()),
@@ -257,7 +261,7 @@ impl Assembly {
                 return format::texel_bytes(texture);
             }
         };
-        self.linker.include(&TO_BUFFER);
+        self.linker.include(if bytes.is_multiple_of(4) { &WHOLE_WORDS } else { &SHARED_WORDS });
         self.bind_buffer(binding::OUTPUT, BufferBindingType::Storage { read_only: false });
         self.choose("TARGET_CHANNELS", channels as u32);
         self.choose("TARGET_SAMPLE_BYTES", (bytes / channels) as u32);
