@@ -58,7 +58,8 @@ impl PointTable {
     /// If there is no such column, or one is chosen twice.
     pub fn choose_columns(&mut self, x: &str, y: &str) -> Result<()> {
         let find = |name: &str| {
-            let numbered = || name.trim().parse::<usize>().ok()?.checked_sub(1);
+            let exists = |column: &usize| *column < self.width() || self.table.rows.is_empty();
+            let numbered = || name.trim().parse::<usize>().ok()?.checked_sub(1).filter(exists);
             let unknown = || Error::invalid(format!("there is no column {}{}", quoted(name), self.names()));
             self.table.column(name).or_else(numbered).ok_or_else(unknown)
         };
@@ -106,10 +107,9 @@ impl PointTable {
 
     fn default_columns(&self, first: &Row) -> Result<[usize; 2]> {
         let Some(names) = &self.table.header else {
-            // What starts like a number counts, so that a mistyped one is reported and not skipped.
-            let starts_number = |first: char| first.is_numeric() || "+-−.".contains(first);
-            let is_number = |cell: &str| cell.starts_with(starts_number) || cell.eq_ignore_ascii_case(MISSING);
-            let mut numbers = (0..first.cells.len()).filter(|&column| is_number(first.cell(column)));
+            // One number anywhere in a column counts, so that a damaged cell is reported and does not shift the pair.
+            let mut numbers =
+                (0..self.width()).filter(|&column| self.table.rows.iter().any(|row| self.is_numeric(row, column)));
             let pair = numbers.next().zip(numbers.next()).map(Into::into);
             return pair.ok_or_else(|| self.table.error(first, "expected two numbers, x and y"));
         };
@@ -123,13 +123,24 @@ impl PointTable {
         })
     }
 
+    fn width(&self) -> usize {
+        self.table.header.iter().chain(self.table.rows.iter().map(|row| &row.cells)).map(Vec::len).max().unwrap_or(0)
+    }
+
+    /// Whether a cell is meant as a number, even an ambiguous or a missing one.
+    fn is_numeric(&self, row: &Row, column: usize) -> bool {
+        let cell = row.cell(column);
+        let is_digits = cell.trim_start_matches('-').chars().all(|next| next.is_ascii_digit() || ".,".contains(next));
+        !cell.is_empty() && (is_digits || cell.eq_ignore_ascii_case(MISSING) || self.table.number(row, column).is_ok())
+    }
+
     /// The end of a message that lists the first columns.
     fn names(&self) -> String {
         match &self.table.header {
             Some(names) => {
                 format!(" among {}", Vec::from_iter(names.iter().take(12).map(|name| quoted(name))).join(", "))
             }
-            None => ": the table has no header, so give its number".into(),
+            None => format!(": the table has no header, so give a number from 1 to {}", self.width()),
         }
     }
 

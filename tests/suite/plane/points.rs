@@ -32,7 +32,7 @@ fn everything_but_the_coordinates_passes_through() {
         ("1,2\n", "1.1250,0\n"),
         ("id,Y,note,X\n007,2,\"a, \"\"b\"\"\",1.5\n", "id,Y,note,X\n007,0,\"a, \"\"b\"\"\",1.6250\n"),
         ("\u{FEFF}x;y;note\r\n1,5;2,25;é\r\n", "x;y;note\n1,6250;0,25;é\n"),
-        ("cat\t1\t2\t0.90\n", "cat\t1.1250\t0\t0.90\n"),
+        ("01.jpg\t1\t2\t0.90\n", "01.jpg\t1.1250\t0\t0.90\n"),
         ("  1   2  \"a b\"\n", "1.1250 0 \"a b\"\n"),
         ("x,y,note\n,,hidden\nNaN,NaN,lost\n", "x,y,note\n,,hidden\nNaN,NaN,lost\n"),
         ("x,y\n", "x,y\n"),
@@ -52,7 +52,8 @@ fn chosen_columns_move_in_pairs() {
     boxes.choose_columns("3", "4").unwrap();
     boxes.move_to_source(&shift()).unwrap();
     assert_eq!(boxes.to_string(), "left,top,right,bottom\n1,2,3,6\n");
-    assert!(boxes.choose_columns("top", "5").unwrap_err().to_string().contains("twice"));
+    assert!(boxes.choose_columns("top", "1").unwrap_err().to_string().contains("twice"));
+    assert!(boxes.choose_columns("5", "6").unwrap_err().to_string().contains("no column \"5\""));
     assert!(boxes.choose_columns("x", "y").unwrap_err().to_string().contains("no column \"x\" among \"left\""));
 }
 
@@ -71,6 +72,7 @@ fn a_bad_table_is_named_and_left_whole() {
         ("x,y\n1,2\n3,\n", "line 3"),
         ("row,col\n1,2\n", "--columns"),
         ("5\n", "two numbers"),
+        ("n/a,2,3\n4,5,6\n", "line 1"),
     ] {
         let mut table = table(text);
         let message = table.move_to_output(&shift()).unwrap_err().to_string();
