@@ -2,13 +2,16 @@
 
 use glam::{DMat2, DVec2};
 
-use super::homography::HORIZON_GAP;
 use super::quad::{Quadrilateral, span};
 use crate::map::shader::{Module, Program, module, uniform};
 use crate::map::step::{Mapped, Step};
 use crate::{Result, Size};
 
 static SHADER: Module = module!("map/plane/bilinear.wgsl");
+
+/// Continued beyond the quadrilateral, the picture ends where it has narrowed to this many pixels. Any narrower, and
+/// a pixel's neighbours lie so far off in the source that it cannot tell how far it is from the outline.
+const NARROWEST: f64 = 8.0;
 
 uniform! {
     struct BilinearParams {
@@ -59,7 +62,9 @@ impl Bilinear {
             twist,
             rectangle_center: rectangle.center(),
             rectangle_span: span(rectangle),
-            least_divisor: (HORIZON_GAP * steepest).min(least_inside / 2.0).max(1e-9),
+            least_divisor: (NARROWEST / axes.x_axis.length().min(axes.y_axis.length()))
+                .min(least_inside / 2.0)
+                .max(1e-9),
             margin_scale: 1.0 / steepest.max(1e-9),
             inverse,
             output,

@@ -220,3 +220,37 @@ impl Step for ComplexStep {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::gpu::probe;
+
+    #[test]
+    fn wgsl_is_finite_and_agrees_with_f64_over_the_whole_range() {
+        let parts = [0.0, 1e-30, 1e-12, 1e-3, 0.24, 0.49, 1.0, 1.7, 19.0, 41.0, 45.0, 1e6, 9e17_f32];
+        let parts = Vec::from_iter(parts.into_iter().flat_map(|part| [part, -part]));
+        let inputs = Vec::from_iter(parts.iter().flat_map(|&re| parts.iter().map(move |&im| [re, im, 0.0, 0.0])));
+        let periodic = ["exp(z)", "sin(z)", "cos(z)", "tan(z)", "sinh(z)", "cosh(z)", "tanh(z)"];
+        let others = "1/z z^2 z^7 z^0.3 sqrt(z) log(z) abs(z) asin(z) acos(z) atan(z) asinh(z) acosh(z) atanh(z)";
+        for text in periodic.into_iter().chain(others.split(' ')) {
+            let expression = Expression::parse(text).unwrap();
+            let Code { statements, table, .. } = expression.to_wgsl();
+            let body = format!("let z = x.xy;\n{statements}return vec4f(value, f32(is_defined), 0.0);");
+            let outputs = probe::evaluate(Program::new(body).module(&FUNCTIONS).table(table.into()), &inputs);
+            for (&[re, im, ..], [value_re, value_im, is_defined, _]) in inputs.iter().zip(outputs) {
+                let (z, got) = (Complex64::new(re.into(), im.into()), Complex64::new(value_re.into(), value_im.into()));
+                let wanted = expression.evaluate(z).map(|value| value.z);
+                assert!(got.is_finite(), "{text} at {z}");
+                // f32 does not know the phase of a large angle, and the phase decides whether tan is at a pole.
+                let angle_error = if periodic.contains(&text) { 3e-7 * z.norm() } else { 0.0 };
+                if angle_error > 0.1 && text.starts_with("tan") {
+                    continue;
+                }
+                assert_eq!(is_defined == 1.0, wanted.is_some(), "{text} at {z}");
+                let error = wanted.map_or(0.0, |wanted| (got - wanted).norm() / wanted.norm().max(1.0));
+                assert!(error < 4e-6 + 10.0 * angle_error, "{text} at {z}: {got}, not {wanted:?}");
+            }
+        }
+    }
+}

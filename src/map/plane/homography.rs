@@ -10,7 +10,7 @@ use crate::{Result, Size};
 static SHADER: Module = module!("map/plane/homography.wgsl");
 
 /// The picture ends this many pixels short of its horizon. Nearer to it, positions run off too fast to be measured.
-pub(super) const HORIZON_GAP: f64 = 0.125;
+const HORIZON_GAP: f64 = 0.125;
 
 uniform! {
     struct HomographyParams {

@@ -40,7 +40,7 @@ fn shaders_agree_with_f64_on_cuts_at_poles_and_past_overflow() {
         "exp(-1/z^2)",
         "1/exp(30z) + z",
         "z + 1/cosh(25z) + z^-40",
-        "tanh(1e9z) + z^0.1/2",
+        "tanh(1e9re(z) + i) + z^0.1/2",
     ];
     for text in texts {
         assert_shows_its_geometry(complex(text), SOURCE);
