@@ -1,5 +1,8 @@
 use rewarp::Rect;
-use rewarp::map::{Affine, Anamorph, Camera, Complex, Fit, Mirror, Pano, Projection, Quad, QuadModel, Resize, Rotate};
+use rewarp::map::{
+    Affine, Anamorph, Camera, CircleToRect, Complex, Fit, Mirror, Pano, Projection, Quad, QuadModel, Resize, Rotate,
+    Sector,
+};
 
 use super::*;
 use crate::support::{max_difference, pixel};
@@ -74,6 +77,12 @@ fn plane_maps_chain_with_sphere_maps() {
     let view = Pano::new(Projection::Equirect, Projection::Perspective).yaw(20.0).pitch(15.0).size(Size::new(60, 50));
     assert_composes(view.clone().into(), Complex::new("sin(z)").unwrap().into());
     assert_composes(Affine::new().reflect(90.0).into(), view.into());
+}
+
+#[test]
+fn plane_maps_chain_with_conformal_maps() {
+    assert_composes(Complex::new("sin(z)").unwrap().into(), CircleToRect::new().radius(20.0).into());
+    assert_composes(Sector::new(8.0, 22.0).into(), Camera::new().eye([2.0, 1.0, -9.0]).into());
 }
 
 #[test]
