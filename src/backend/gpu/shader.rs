@@ -208,7 +208,7 @@ impl Assembly {
         self.choose("HAS_PYRAMID", plan.top_level > 0);
         self.choose("CHART_COUNT", surface.charts.len() as u32);
         self.choose("STARTS_AT_ORIGIN", surface.charts.iter().all(|chart| (chart.x, chart.y) == (0, 0)));
-self.choose("HAS_CUSTOM_SEAMS", surface.custom().is_some());
+        self.choose("HAS_CUSTOM_SEAMS", surface.custom().is_some());
         self.choose("HAS_RIM", surface.custom().is_some_and(|fold| fold.has_rim()));
         let [x_rule, y_rule] = surface.rules(plan.edge);
         self.choose("X_RULE", x_rule as u32);
@@ -251,7 +251,7 @@ self.choose("HAS_CUSTOM_SEAMS", surface.custom().is_some());
     fn target(&mut self, texel: Texel, fetch: Fetch, store: Store) -> usize {
         self.choose("TARGET_HAS_ALPHA", texel.alpha);
         self.choose("TARGET_IS_FLOAT", texel.depth == Depth::F32);
-self.choose("TARGET_PEAK", texel.peak as f32);
+        self.choose("TARGET_PEAK", texel.peak as f32);
         self.choose("TARGET_PADDING", texel.padding);
         let (channels, bytes) = match store {
             Store::Frame => (texel.channels, texel.bytes()),

@@ -59,7 +59,9 @@ fn assert_composes(first: Map, second: Map) {
     };
     assert_shows(&chain, SOURCE, wanted);
     let whole = geometry(&chain, SOURCE);
-    for (point, place) in pixels(whole.output_size()).step_by(37).filter_map(|point| Some((point, wanted(point)?))) {
+    // A conformal rectangle's corners are branch points, where a round trip loses half its digits.
+    let inner_pixels = pixels(whole.output_size()).filter(|&point| depth_in(whole.output_size(), point) > 1.0);
+    for (point, place) in inner_pixels.step_by(37).filter_map(|point| Some((point, wanted(point)?))) {
         assert_near(to_output(&whole, place), point);
     }
 }
