@@ -72,14 +72,18 @@ fn region_to_plain(disc: DiscParams, map: RegionParams, guide: GuideParams, firs
     var z = region_draw_in(guess, 1.0 + disc.reach);
     var margin = (1.0 - length(guess)) / length(tangent.zw);
     var is_settled = margin < -GUIDE_FAR_CELLS * guide.cell;
+    var nearest = NO_OUTLINE;
     for (var steps = 0u; steps < GUIDE_MAX_STEPS && !is_settled; steps++) {
         let sums = region_value_and_slope(map, first, z);
-        let aim = z + complex_divide(w - sums.xy, sums.zw);
+        let miss = w - sums.xy;
         let scale = length(sums.zw);
+        let aim = z + complex_divide(miss, sums.zw);
         let next = region_draw_in(aim, 1.0 + disc.reach);
         margin = (1.0 - length(aim)) * scale;
         is_settled = distance(next, z) * scale < max(GUIDE_LAST_STEP, -0.1 * margin);
+        nearest = min(nearest, length(miss));
         z = next;
     }
-    return mapped_within(mapped_at(disc_leave(disc, z)), margin);
+    // Beyond a sharp corner there is nothing to converge to.
+    return mapped_within(mapped_at(disc_leave(disc, z)), select(-nearest, margin, is_settled));
 }

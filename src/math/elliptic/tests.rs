@@ -1,6 +1,9 @@
 //! The tables come from mpmath at 60 digits, by the textbook formulas in their comments.
 
 use super::*;
+use crate::backend::gpu::probe::evaluate;
+use crate::map::conformal::ELLIPTIC;
+use crate::map::shader::Program;
 
 /// K'/K, k, k', K: `mfrom(q=exp(-pi ratio))` and `ellipk`.
 const MODULI: [[f64; 4]; 5] = [
@@ -92,5 +95,52 @@ fn every_shape_keeps_its_outline_and_inverts() {
         let edge = ellipse.to_ellipse(rim);
         assert!((edge.re.hypot(edge.im / ratio) - 1.0).abs() < 1e-8, "{ratio}: {edge}");
         assert_near(ellipse.to_disc(ellipse.to_ellipse(inside)), inside, 1e-8);
+    }
+}
+
+/// `cases` in WGSL. `call` is an expression in the point `p`, its `gap`, and the shape's terms `a`, `b` and `c`.
+fn on_gpu(call: &str, cases: [(Complex64, [[f32; 4]; 3]); 10]) -> Vec<Complex64> {
+    let body = format!(
+        "let p = x.xy;
+        let gap = x.z;
+        let at = $table + 3u * u32(x.w);
+        let a = table[at];
+        let b = table[at + 1u];
+        let c = table[at + 2u];
+        return vec4f({call}, 0.0, 0.0);"
+    );
+    let input =
+        |((z, _), index): (&(Complex64, _), u8)| [z.re, z.im, 1.0 - z.norm_sqr(), index.into()].map(|x| x as f32);
+    let program = Program::new(body).module(&ELLIPTIC).table(cases.iter().flat_map(|case| case.1).collect());
+    let results = evaluate(program, &Vec::from_iter(cases.iter().zip(0..).map(input)));
+    results.into_iter().map(|[re, im, ..]| Complex64::new(re.into(), im.into())).collect()
+}
+
+#[test]
+fn the_wgsl_rectangle_matches_mpmath_both_ways() {
+    let terms = |aspect| {
+        let rectangle = Rectangle::new(aspect);
+        let [length, nome, is_wide] = rectangle.shape();
+        [[length, nome, is_wide, 0.0], rectangle.landen(), [0.0; 4]]
+    };
+    let cases = cases(RECTANGLES);
+    let there = on_gpu("rectangle_to_disc(a.xyz, p)", cases.map(|(aspect, point, _)| (point, terms(aspect))));
+    let back = on_gpu("disc_to_rectangle(a.xyz, b, p, gap)", cases.map(|(aspect, _, w)| (w, terms(aspect))));
+    for (index, (_, point, w)) in cases.into_iter().enumerate() {
+        assert_near(there[index], w, 1e-6);
+        assert_near(back[index], point, 2e-6);
+    }
+}
+
+#[test]
+fn the_wgsl_ellipse_matches_mpmath_both_ways() {
+    let terms =
+        |ellipse: Ellipse, [b, c]: [[f32; 4]; 2]| [[ellipse.slack() as f32, ellipse.scale as f32, 0.0, 0.0], b, c];
+    let cases = cases(ELLIPSES).map(|(ratio, z, w)| (Ellipse::new(ratio), z, w));
+    let there = on_gpu("a.y * disc_to_ellipse(a.x, b, c, p, gap)", cases.map(|(e, z, _)| (z, terms(e, e.weights()))));
+    let back = on_gpu("ellipse_to_disc(b, c, p / a.y)", cases.map(|(e, _, w)| (w, terms(e, e.ascents()))));
+    for (index, (_, z, w)) in cases.into_iter().enumerate() {
+        assert_near(there[index], w, 2e-6);
+        assert_near(back[index], z, 1e-6);
     }
 }

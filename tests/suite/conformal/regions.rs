@@ -73,6 +73,17 @@ fn a_mask_gives_its_largest_region_without_holes_to_a_fraction_of_a_pixel() {
 }
 
 #[test]
+fn hairs_and_cracks_on_a_mask_are_ignored() {
+    let is_set = |x: u32, y: u32| {
+        let is_hair = (x == 480 && (60..200).contains(&y)) || (x == y + 40 && (600..700).contains(&y));
+        is_hair || ((Complex64::new(x.into(), y.into()) - CENTER).norm() < 300.0 && (y != 440 || x > 260))
+    };
+    let mask = paint(PICTURE, Channels::Grey, Depth::U8, |x, y, _| is_set(x, y).into());
+    let solved = region(Contour::from_mask(&mask.view(), 0.0).unwrap());
+    assert!(worst(&solved, 0.98, |z| CENTER + 300.0 * z) < 0.3, "{:?}", solved.describe());
+}
+
+#[test]
 fn long_and_off_centre_regions_agree_with_their_closed_forms() {
     let ellipse = geometry(EllipseToCircle::new().center(pair(CENTER)).axes(420.0, 150.0));
     let solved = region(contour(circle(600).map(|z| CENTER + Complex64::new(420.0 * z.re, 150.0 * z.im))));

@@ -7,6 +7,7 @@ use glam::DVec2;
 use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
+use super::hairs::is_stepped;
 use crate::map::conformal::contour::polygon;
 use crate::map::conformal::{complex, vector};
 
@@ -154,8 +155,7 @@ fn round_off(vertices: &[DVec2]) -> Vec<DVec2> {
 
 /// The noise in the points, from how the curvature jumps between them. The median ignores corners.
 fn noise(vertices: &[DVec2], spacing: f64) -> f64 {
-    let is_stepped = vertices.iter().all(|&vertex| (2.0 * vertex).fract() == DVec2::ZERO);
-    let floor = if is_stepped && (vertices.len() >= DENSE || spacing < 2.0) { ROUNDING_NOISE } else { 0.0 };
+    let floor = if is_stepped(vertices) && (vertices.len() >= DENSE || spacing < 2.0) { ROUNDING_NOISE } else { 0.0 };
     let stride = (SHORTEST_RIPPLE / 2.0 / spacing).clamp(1.0, (vertices.len() / DENSE).max(1) as f64);
     let points = Vec::from_iter(vertices.iter().copied().step_by(stride as usize));
     if points.len() < DENSE {

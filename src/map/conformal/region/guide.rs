@@ -60,22 +60,24 @@ impl Guide {
         let index = ((w - self.origin) / self.cell).clamp(DVec2::ZERO, DVec2::splat((CELLS - 1) as f64));
         let Tangent { offset, slope } = self.tangents[index.y as usize * CELLS + index.x as usize];
         let guess = offset + slope * complex(w);
-        let (mut z, mut margin) = (draw_in(guess, 1.0 + reach), (1.0 - length(guess)) / length(slope));
-        if margin < -FAR_CELLS * self.cell {
-            return (z, margin);
+        let (mut z, rough_margin) = (draw_in(guess, 1.0 + reach), (1.0 - length(guess)) / length(slope));
+        if rough_margin < -FAR_CELLS * self.cell {
+            return (z, rough_margin);
         }
+        let mut nearest = f64::INFINITY;
         for _ in 0..MAX_STEPS {
             let (value, slope) = series.value_and_slope(z);
-            let (aim, scale) = (z + (complex(w) - value) / slope, length(slope));
-            let next = draw_in(aim, 1.0 + reach);
-            let moved = length(next - z) * scale;
-            (z, margin) = (next, (1.0 - length(aim)) * scale);
+            let (miss, scale) = (complex(w) - value, length(slope));
+            let aim = z + miss / slope;
+            let (next, margin) = (draw_in(aim, 1.0 + reach), (1.0 - length(aim)) * scale);
             // Outside, z only slides along the rim, and the margin hardly depends on where it stops.
-            if moved < LAST_STEP.max(-0.1 * margin) {
-                break;
+            if length(next - z) * scale < LAST_STEP.max(-0.1 * margin) {
+                return (next, margin);
             }
+            (z, nearest) = (next, nearest.min(miss.norm_sqr()));
         }
-        (z, margin)
+        // Beyond a sharp corner there is nothing to converge to.
+        (z, -nearest.sqrt())
     }
 
     /// The cells for the shader, row by row.

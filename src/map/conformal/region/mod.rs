@@ -3,6 +3,7 @@
 mod correspondence;
 mod curve;
 mod guide;
+mod hairs;
 mod series;
 mod solution;
 

@@ -9,6 +9,7 @@ use num_complex::Complex64;
 use super::correspondence::rim_angles;
 use super::curve::{MIN_CUTOFF, Outline, SAMPLES};
 use super::guide::Guide;
+use super::hairs::without_hairs;
 use super::series::{MAX_TERMS, Series};
 use crate::map::conformal::contour::polygon;
 use crate::map::conformal::{spell, vector};
@@ -71,6 +72,7 @@ impl Solution {
                 spell(center)
             )));
         }
+        let vertices = &without_hairs(vertices);
         let outline = Outline::new(vertices);
         let mut cutoff = request.smoothing.map_or_else(|| outline.natural_cutoff(), |length| outline.cutoff(length));
         let mut best = Self::solve(vertices, &outline, center, cutoff);
@@ -86,7 +88,7 @@ impl Solution {
                 best = smoother;
             }
         }
-        let limit = (WORST_MISS * (polygon::area(vertices) / PI).sqrt()).max(best.explained + 2.0);
+        let limit = (WORST_MISS * (polygon::area(vertices).abs() / PI).sqrt()).max(best.explained + 2.0);
         let miss = if request.smoothing.is_some() { best.residual } else { best.miss() };
         if miss > limit {
             return Err(Error::Limit(format!(
