@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # Runs a job table on a Slurm cluster: one shard, and one GPU, per task of a job array.
 #
-#   sbatch examples/slurm-array.sh jobs.csv [options of rewarp batch]
-#   sbatch --array=0-31 examples/slurm-array.sh jobs.csv      more tasks
-#   SHARDS=32 sbatch --array=5,9 examples/slurm-array.sh jobs.csv      only two of the 32, again
+#   sbatch examples/slurm-array.sh jobs.csv
+#   sbatch --array=0-31 examples/slurm-array.sh jobs.csv --max-memory 8G    # 32 tasks, with options for rewarp
+#   SHARDS=32 sbatch --array=5,9 examples/slurm-array.sh jobs.csv           # two of those 32 again
 #
 # The table's paths are relative to the folder of the sbatch call, which every node has to see.
 # REWARP names the command if it is not on the PATH. ALLOW_SOFTWARE=1 accepts a software driver, for trials.
@@ -35,8 +35,6 @@ options=(--backend gpu --threads "${SLURM_CPUS_PER_TASK:-1}")
 # Vulkan does not read the variable in which Slurm names this task's GPU, so pass it on.
 gpu=${CUDA_VISIBLE_DEVICES:-${ROCR_VISIBLE_DEVICES:-}}
 [[ ! $gpu =~ ^[0-9]+$ ]] || options+=(--device "$gpu")
-# A picture that is too large is then one failed job, and not the end of the task.
-((${SLURM_MEM_PER_NODE:-0} == 0)) || options+=(--max-memory "${SLURM_MEM_PER_NODE}M")
 
 # --skip-existing lets a task that was preempted or ran out of time go on where it stopped.
 exec "${REWARP:-rewarp}" batch "$jobs" --shard "$shard" --skip-existing \

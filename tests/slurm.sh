@@ -150,7 +150,8 @@ await node_is_idle
 
 # Runs the example to its end. Sets `array` to its job number, and `failed` to the number of tasks that failed.
 submit() {
-  array=$(REWARP=$rewarp ALLOW_SOFTWARE=1 timeout 20 sbatch --parsable "$@" "$root/examples/slurm-array.sh" jobs.csv)
+  array=$(REWARP=$rewarp ALLOW_SOFTWARE=1 timeout 20 sbatch --parsable "$@" "$root/examples/slurm-array.sh" \
+    jobs.csv --max-memory 8G)
   await queue_is_empty
   failed=$(timeout 10 scontrol --oneliner show job "$array" | grep -c JobState=FAILED || true)
 }

@@ -69,7 +69,16 @@ impl Console {
 
 /// One write per line, so that the lines of processes that share a log do not mix.
 fn line(message: impl Display) {
-    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+    let mut text = String::new();
+    for character in format!("{message}\n").chars() {
+        // File names may hold anything, and must not steer the terminal.
+        if character.is_control() && character != '\n' {
+            text.extend(character.escape_default());
+        } else {
+            text.push(character);
+        }
+    }
+    let _ = io::stderr().write_all(text.as_bytes());
 }
 
 /// Writes a result to standard output. A reader that has gone away wanted no more.

@@ -97,7 +97,7 @@ impl Recipe {
 
     fn video(&self, input: PathBuf, output: PathBuf, shader: Option<PathBuf>, jobs: &Jobs) -> Job {
         if jobs.args.max_memory.is_some() {
-            let reason = "--max-memory holds only for stills, so this video is refused";
+            let reason = "--max-memory holds only for stills; run video without it";
             return Job::refused(input, output, Error::Unsupported(reason.into()));
         }
         let (args, console, mut render) = (self.args.video.clone(), jobs.console, self.args.render.clone());

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
@@ -10,7 +10,7 @@ use rewarp::job::batch::{Batch, Event, Job, Record, Shard, Status, Summary};
 use rewarp::{Error, Result};
 
 use super::common::{EngineArgs, set};
-use super::{Console, interrupt};
+use super::{Console, console, interrupt};
 
 /// The summary names this many of the inputs that failed. Each has had its own line before.
 const NAMED_FAILURES: usize = 5;
@@ -26,10 +26,10 @@ pub struct BatchArgs {
     /// Run only share K of N, with K from 0; every node splits the jobs the same way
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
-    /// Write one line of JSON per job, with its status, error, device and times
+    /// Write one line of JSON per job, with its status, error, device and times; - is standard output
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
-    /// Stay within this much memory, such as 500M or 8G, and refuse a job that needs more
+    /// Stay within this much memory, such as 500M or 8G, and refuse a still that needs more, or a video
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub max_memory: Option<u64>,
 }
@@ -66,7 +66,8 @@ impl Jobs {
 
     pub fn run(self, engine: &EngineArgs) -> Result<()> {
         let start = Instant::now();
-        let report = self.args.report.map(|path| if path == Path::new("-") { "/dev/stdout".into() } else { path });
+        let prints_report = self.args.report.as_deref() == Some(Path::new("-"));
+        let report = self.args.report.filter(|_| !prints_report);
         let mut batch = Batch::new(engine.start()?)
             .skip_existing(self.args.skip_existing)
             .create_folders(self.creates_folders)
@@ -81,9 +82,17 @@ impl Jobs {
             self.console.progress(Some(0), "jobs")
         };
         let monitor = Monitor { console: self.console, is_single: self.is_single, bar, notes: Mutex::default() };
-        let summary = batch.run(self.list, |event| monitor.show(event));
+        let print_failure = OnceLock::new();
+        let summary = batch.run(self.list, |event| {
+            if let (Event::Finished(record), true) = (&event, prints_report)
+                && let Err(error) = monitor.bar.suspend(|| console::print(record.to_json() + "\n"))
+            {
+                print_failure.get_or_init(|| error);
+            }
+            monitor.show(event);
+        });
         monitor.bar.finish_and_clear();
-        let mut summary = summary?;
+        let mut summary = print_failure.into_inner().map_or(summary, Err)?;
 
         if self.is_single {
             self.console.detail(format_args!("total: {}", in_words(start.elapsed())));

@@ -39,6 +39,9 @@ pub fn read_jobs(path: impl AsRef<Path>) -> Result<Vec<JobRow>> {
     let path = path.as_ref();
     let bytes = read_bytes(path)?;
     let text = decode_text(&bytes).map_err(|reason| Error::content(path, reason))?;
+    // Remarks become empty lines, so that the others keep their numbers.
+    let is_remark = |line: &str| ["#", "//", "```"].iter().any(|mark| line.trim_start().starts_with(mark));
+    let text = Vec::from_iter(text.lines().map(|line| if is_remark(line) { "" } else { line })).join("\n");
     let start = text.trim_start();
     let is_array = start.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
     if is_array || start.starts_with('{') {

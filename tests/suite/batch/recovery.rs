@@ -31,6 +31,7 @@ fn a_bad_file_is_reported_and_the_rest_go_on() {
         assert!(good["times"][stage].as_f64().unwrap() > 0.0, "{good}");
     }
     assert!(messages.contains(&format!("error: {}\n", bad["error"].as_str().unwrap())), "{messages}");
+    assert_eq!(desk.print(&format!("{TURN} a.png -o b.png --report -")).matches("\"status\":\"ok\"").count(), 1);
     assert!(desk.fail(1, &format!("{job} -q")).lines().all(|line| line.starts_with("error: ")));
 }
 

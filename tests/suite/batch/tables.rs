@@ -52,7 +52,7 @@ fn tables_are_read_as_spreadsheets_and_scripts_save_them() {
         format!("sep=;\nJobs for Monday;;\n\nmap;note;output;input\n{map};x;é b.png;a.png\n").into_bytes(),
         format!("input, output, map\n# a remark\n a.png , é b.png , \"{map}\"").into_bytes(),
         utf16(format!("\u{feff}input\toutput\tmap\r\na.png\té b.png\t{map}\r\n")),
-        format!("\n{object}\r\n\r\n").into_bytes(),
+        format!("# a remark\n{object}\r\n\r\n").into_bytes(),
         utf16(format!("\u{feff}[\n  {object}\n]")),
     ] {
         desk.write("jobs", table);
@@ -106,5 +106,6 @@ fn videos_run_beside_stills() {
     desk.run("batch jobs.csv");
     assert_eq!(desk.names("out"), ["a.png", "clip.y4m", "film.y4m"]);
     assert!(desk.bytes("out/clip.y4m").ends_with(&frame([80, 60, 40, 20])));
+    assert!(desk.fail(1, "batch jobs.csv --max-memory 8G").contains("1 done, 2 failed"));
     assert!(desk.run("batch jobs.csv --skip-existing").contains("0 done, 3 skipped"));
 }

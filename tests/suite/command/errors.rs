@@ -1,6 +1,9 @@
 //! Every error names its cause, has the right exit status, and leaves the folder as it was.
 
+use rewarp::{Channels, Depth, Size};
+
 use super::Desk;
+use crate::support::paint;
 
 /// A desk with an output that is there already, and has to stay.
 fn desk() -> Desk {
@@ -83,7 +86,6 @@ fn outputs_are_refused_before_a_pixel_is_decoded() {
     let mut bytes = desk.bytes("cut.png");
     bytes[5000..6000].fill(0);
     desk.write("cut.png", bytes);
-    desk.write("folder.png/inside", "");
     desk.refuse(1, "rotate --angle 5 cut.png -o b.png", "cut.png");
     desk.refuse(1, "rotate --angle 5 cut.png -o nowhere/b.png", "nowhere");
     desk.refuse(1, "rotate --angle 5 cut.png -o a.png/b.png", "a.png/b.png");
@@ -112,6 +114,10 @@ fn an_output_that_is_an_input_under_any_name() {
         desk.refuse(2, &format!("rotate --angle 5 a.png -o b.png {other}"), "same file as the input");
     }
     desk.refuse(2, "rotate --angle 5 a.png -o b.png --emit-wgsl b.png", "twice");
+
+    let inside = |x, y, _| if (8..56).contains(&x) && (8..24).contains(&y) { 255.0 } else { 0.0 };
+    desk.save("mask.png", &paint(Size::new(64, 32), Channels::Grey, Depth::U8, inside));
+    desk.refuse(2, "ellipse-to-circle --mask mask.png a.png -o mask.png", "same file as the input mask.png");
 }
 
 #[test]

@@ -78,5 +78,5 @@ fn a_lossy_conversion_gets_one_line_however_many_files_it_makes() {
     assert!(messages.starts_with("note: ") && messages.lines().count() == 1, "{messages}");
     assert_eq!(desk.names("faces").len(), 6);
     assert_eq!(desk.run(&format!("{job} -q")), "");
-    assert!(desk.fail(1, "rotate --angle 1 gone.png -o b.png -q").starts_with("error: "));
+    assert!(desk.fail(1, "rotate --angle 1 \x1b[2J.png -o b.png -q").starts_with("error: cannot read \\u{1b}[2J.png"));
 }
