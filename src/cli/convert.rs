@@ -1,6 +1,6 @@
 //! `rewarp MAP INPUT... -o OUTPUT`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::slice;
 
 use rewarp::job::StillJob;
@@ -91,7 +91,7 @@ impl Recipe {
         Ok(())
     }
 
-    fn is_video(&self, input: &PathBuf, output: &std::path::Path) -> bool {
+    fn is_video(&self, input: &PathBuf, output: &Path) -> bool {
         video::wants(slice::from_ref(input), output, &self.args.video)
     }
 

@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 
 use super::Job;
 use crate::io::atomic::same_file;
+use crate::job::still::overwrites;
 use crate::{Error, Result};
 
 /// As many as Linux follows.
@@ -45,11 +46,6 @@ pub(super) fn check(jobs: &[Job], protected: &[PathBuf], report: Option<&Path>) 
         }
     }
     Ok(())
-}
-
-fn overwrites(output: &Path, input: &Path) -> Error {
-    let (output, input) = (output.display(), input.display());
-    Error::invalid(format!("the output {output} is the same file as the input {input}; choose another name"))
 }
 
 /// Gives every spelling of a path one form, whether or not the file and its folders exist yet.

@@ -89,11 +89,11 @@ pub(super) fn folder(folder: &Path, wanted: Wanted) -> Result<Vec<PathBuf>> {
     };
     let is_still = |path: &PathBuf| has_extension(path) || still::is_image(path);
     let is_video = |path: &PathBuf| !has_extension(path) && video::is_video(path);
-    let found = Vec::from_iter(match wanted {
-        Wanted::Both => files.into_iter().filter(|path| is_still(path) || is_video(path)).collect::<Vec<_>>(),
+    let found: Vec<_> = match wanted {
+        Wanted::Both => files.into_iter().filter(|path| is_still(path) || is_video(path)).collect(),
         Wanted::Videos if files.iter().any(is_video) => files.into_iter().filter(is_video).collect(),
         Wanted::Videos | Wanted::Stills => files.into_iter().filter(is_still).collect(),
-    });
+    };
     if found.is_empty() {
         return Err(Error::content(folder, "the folder holds no images (its subfolders are not searched)"));
     }

@@ -3,6 +3,7 @@
 use std::fs;
 use std::sync::{Condvar, Mutex, PoisonError};
 
+use crate::job::still::lock;
 use crate::{Error, Result};
 
 /// What the jobs share where the system does not say how much is free.
@@ -34,7 +35,7 @@ impl Gate {
     /// Waits until `bytes` are free. A job that is larger than the whole budget runs alone.
     pub(super) fn enter(&self, bytes: u64) -> Lease<'_> {
         self.queue.install(|| {
-            let taken = self.taken.lock().unwrap_or_else(PoisonError::into_inner);
+            let taken = lock(&self.taken);
             let is_full = |taken: &mut u64| *taken > 0 && *taken + bytes > self.budget;
             *self.returned.wait_while(taken, is_full).unwrap_or_else(PoisonError::into_inner) += bytes;
         });
@@ -44,7 +45,7 @@ impl Gate {
 
 impl Drop for Lease<'_> {
     fn drop(&mut self) {
-        *self.gate.taken.lock().unwrap_or_else(PoisonError::into_inner) -= self.bytes;
+        *lock(&self.gate.taken) -= self.bytes;
         self.gate.returned.notify_one();
     }
 }

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Barrier, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Barrier, Mutex, PoisonError};
 use std::time::Instant;
 
 use super::job::{Kind, Work};
 use super::memory::{self, Gate};
 use super::record::Report;
 use super::{Batch, Event, Job, Record, Status, Summary};
-use crate::job::still::{Checked, Plans, Warps, create_folder_of};
+use crate::job::still::{Checked, Plans, Warps, create_folder_of, lock};
 use crate::job::{Outcome, StillJob};
 use crate::{Error, Result};
 
@@ -119,9 +119,11 @@ impl Runner<'_> {
     fn still(&self, job: &StillJob, gate: Option<&Gate>, record: &mut Record) -> Result<Outcome> {
         let checked = Checked::new(job, &self.plans, self.batch.create_folders)?;
         let open = || {
-            let start = Instant::now();
+            let (start, warps) = (Instant::now(), self.device()?);
+            self.check_memory(job, self.idle_bytes(&warps) + checked.peak_bytes())?;
             // A warp that cannot be prepared fails again below, where a lost device is retried.
-            self.device().map(|warps| checked.warm_up(&warps)).map(|_| start.elapsed())
+            let _ = checked.warm_up(&warps);
+            Ok::<_, Error>(start.elapsed())
         };
         let may_overlap = gate.is_none() && self.batch.max_memory.is_none();
         let (opening, mut decoded) = if may_overlap && OVERLAPPED_BYTES.contains(&checked.source_bytes()) {
@@ -132,7 +134,6 @@ impl Runner<'_> {
         let opening = opening?;
         let mut outcome = self.with_retry(record, |warps| {
             checked.warm_up(warps)?;
-            self.check_memory(job, self.idle_bytes(warps) + checked.peak_bytes())?;
             let _lease = gate.map(|gate| gate.enter(checked.peak_bytes()));
             if self.batch.interrupt.load(Ordering::Relaxed) {
                 return Err(Error::Interrupted);
@@ -223,8 +224,4 @@ fn blank(job: &Job) -> Record {
         outcome: Outcome::default(),
         elapsed: Default::default(),
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,8 +1,9 @@
 //! Plans and prepared warps, kept for the next file of the same shape.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use super::lock;
 use crate::backend::plan::Plan;
 use crate::job::panorama::Part;
 use crate::{Engine, Map, Options, PixelFormat, Result, Size, Warp};
@@ -37,31 +38,43 @@ impl Key {
     }
 }
 
-/// The most recently used values, newest first.
-struct Recent<T>(Mutex<VecDeque<(Key, Arc<T>)>>);
+struct Recent<T> {
+    /// Newest first.
+    entries: Mutex<VecDeque<(Key, Arc<T>)>>,
+    /// Values are made one at a time, or every thread would compile the same shader, with the memory that takes.
+    /// Only a job's own thread asks for one, never a task that a waiting thread could pick up.
+    making: Mutex<()>,
+}
 
 impl<T> Default for Recent<T> {
     fn default() -> Self {
-        Self(Mutex::default())
+        Self { entries: Mutex::default(), making: Mutex::default() }
     }
 }
 
 impl<T> Recent<T> {
     fn get(&self, key: &Key, capacity: usize, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
-        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let find = |entries: &VecDeque<(Key, Arc<T>)>| entries.iter().position(|entry| entry.0.matches(key));
-        let known = {
-            let entries = lock();
-            find(&entries).map(|index| entries[index].1.clone())
-        };
-        // The lock is free meanwhile: `make` may take long, and may run other jobs' tasks while it waits for its own.
-        let value = known.map_or_else(|| make().map(Arc::new), Ok)?;
-        let mut entries = lock();
-        let entry = find(&entries).and_then(|index| entries.remove(index)).unwrap_or_else(|| (key.clone(), value));
-        let value = entry.1.clone();
-        entries.push_front(entry);
+        if let Some(value) = self.find(key) {
+            return Ok(value);
+        }
+        let _turn = lock(&self.making);
+        if let Some(value) = self.find(key) {
+            return Ok(value);
+        }
+        let value = Arc::new(make()?);
+        let mut entries = lock(&self.entries);
+        entries.push_front((key.clone(), value.clone()));
         entries.truncate(capacity);
         Ok(value)
+    }
+
+    fn find(&self, key: &Key) -> Option<Arc<T>> {
+        let mut entries = lock(&self.entries);
+        let index = entries.iter().position(|entry| entry.0.matches(key))?;
+        let entry = entries.remove(index)?;
+        let value = entry.1.clone();
+        entries.push_front(entry);
+        Some(value)
     }
 }
 

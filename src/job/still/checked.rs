@@ -1,12 +1,12 @@
 //! A still job that has passed every check that needs no pixels.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::cache::Key;
-use super::{Outcome, Plans, StillJob, Warps, create_folder_of, strips};
+use super::{Outcome, Plans, StillJob, Warps, create_folder_of, overwrites, strips};
 use crate::io::atomic::{AtomicFile, same_file};
 use crate::io::still::{self, Header, ReadOptions, WriteOptions, Writer};
 use crate::job::panorama::{self, Part};
@@ -68,7 +68,9 @@ impl<'a> Checked<'a> {
         let inputs = self.job.input_files();
         let outputs = || self.parts.iter().map(|(part, _)| &part.path);
         for path in outputs().chain(&self.job.wgsl) {
-            refuse_input(path, &inputs)?;
+            if let Some(input) = inputs.iter().find(|input| same_file(input, path)) {
+                return Err(overwrites(path, input));
+            }
         }
         for path in outputs().filter(|&path| create_folders || *path != self.job.output) {
             create_folder_of(path)?;
@@ -165,12 +167,6 @@ fn share_options(job: &StillJob, header: &Header) -> (Options, WriteOptions) {
         write = write.matte(std::array::from_fn(|channel| f32::from(background.0[channel]) / 255.0));
     }
     (options, write)
-}
-
-fn refuse_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let Some(input) = inputs.iter().find(|input| same_file(input, output)) else { return Ok(()) };
-    let (output, input) = (output.display(), input.display());
-    Err(Error::invalid(format!("the output {output} is the same file as the input {input}; choose another name")))
 }
 
 /// Six faces have the same things to say, and say them once.

@@ -5,8 +5,8 @@ mod checked;
 mod strips;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 pub(super) use cache::{Plans, Warps};
@@ -14,7 +14,7 @@ pub(super) use checked::Checked;
 
 use super::panorama;
 use crate::io::still::WriteOptions;
-use crate::{Engine, Map, Options, Result};
+use crate::{Engine, Error, Map, Options, Result};
 
 /// How long each stage of a job took. Stages overlap, so they may add up to more than the whole.
 #[derive(Clone, Copy, Debug, Default)]
@@ -104,7 +104,7 @@ impl StillJob {
         Self { wgsl: Some(path.into()), ..self }
     }
 
-    /// Stops the job with [`Error::Interrupted`](crate::Error::Interrupted), leaving no file, once this flag is set.
+    /// Stops the job with [`Error::Interrupted`], leaving no file, once this flag is set.
     pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
         Self { interrupt: Some(flag), ..self }
     }
@@ -129,8 +129,18 @@ impl StillJob {
     }
 }
 
+pub(super) fn overwrites(output: &Path, input: &Path) -> Error {
+    let (output, input) = (output.display(), input.display());
+    Error::invalid(format!("the output {output} is the same file as the input {input}; choose another name"))
+}
+
 /// Creates the folder that `file` is to be in.
 pub(super) fn create_folder_of(file: &Path) -> Result<()> {
     let Some(folder) = file.parent() else { return Ok(()) };
-    std::fs::create_dir_all(folder).map_err(|cause| crate::Error::io("create the folder", folder, cause))
+    std::fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, cause))
+}
+
+/// A job that panicked leaves nothing half-changed behind these locks, so the others go on.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
