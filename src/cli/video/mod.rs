@@ -25,7 +25,7 @@ pub struct Args {
     /// Make this many frames of a still [default: up to the last keyframe], or stop a video after as many
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     frames: Option<u64>,
-    /// Frames per second of a still, of bare frames or of Y4M, such as 30 or 30000/1001 [default: 25]
+    /// Frames per second of stills, of bare frames or of Y4M, such as 30 or 30000/1001 [default: 25]
     #[arg(long, value_name = "R")]
     fps: Option<Rate>,
     /// Read and write bare frames, by ffmpeg's names: yuv420p, yuv444p10le, nv12, p010le, gray, rgb24, bgra...

@@ -1,14 +1,16 @@
-//! Frames from Y4M, from bare bytes, and from anything that ffmpeg decodes.
+//! Frames from Y4M, from bare bytes, from stills, and from anything that ffmpeg decodes.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::convert::convert;
 use super::ffmpeg::{Decoder, Stopper};
 use super::input::Input;
 use super::raw::Packing;
 use super::{Header, Kind, Rate, RawFormat, Stamp, pipe, y4m};
+use crate::io::still;
 use crate::{DEFAULT_MAX_PIXELS, Error, Frame, Result};
 
 /// How a video is read.
@@ -37,7 +39,7 @@ impl ReadOptions {
         Self { raw: Some(raw), ..self }
     }
 
-    /// Sets the rate of bare frames, which is 25 by default, or replaces that of Y4M.
+    /// Sets the rate of bare frames or stills, which is 25 by default, or replaces that of Y4M.
     pub const fn rate(self, rate: Rate) -> Self {
         Self { rate: Some(rate), ..self }
     }
@@ -53,6 +55,8 @@ enum Framing {
     Y4m,
     Raw(Packing, Vec<u8>),
     Decoded(Box<Decoder>),
+    /// Each frame is a file, and the input is empty.
+    Stills(Vec<PathBuf>, still::ReadOptions),
 }
 
 /// Reads a video frame by frame. Dropping it ends the ffmpeg that it may have started.
@@ -105,6 +109,20 @@ impl Reader {
         Self::native(Input::from_stream(bytes), name.as_ref(), options)
     }
 
+    /// Reads image files of one size as the frames of a video, in the pixel format of the first.
+    ///
+    /// # Errors
+    /// If there is none, or the first is not an image within the limits.
+    pub fn stills(paths: impl IntoIterator<Item: Into<PathBuf>>, options: &ReadOptions) -> Result<Self> {
+        let paths = Vec::from_iter(paths.into_iter().map(Into::into));
+        let name = paths.first().ok_or_else(|| Error::invalid("a video needs at least 1 frame"))?.clone();
+        let read = still::ReadOptions::new().max_pixels(options.max_pixels);
+        let first = still::probe(&name, &read)?;
+        let mut header = Header::new(first.size, first.format, options.rate.unwrap_or_default());
+        (header.frames, header.linear) = (Some(paths.len() as u64), first.metadata.linear);
+        Ok(Self::with(&name, header, Input::from_stream(io::empty()), Framing::Stills(paths, read)))
+    }
+
     fn native(mut input: Input, name: &Path, options: &ReadOptions) -> Result<Self> {
         let (mut header, framing, gap) = match options.raw {
             Some(raw) => (Header::new(raw.size, raw.format, Rate::default()), Framing::Raw(raw.packing, Vec::new()), 0),
@@ -144,12 +162,16 @@ impl Reader {
 
     /// Reads what stands before a frame's pixels. [`read_rows`](Self::read_rows) has to follow.
     pub(crate) fn begin_frame(&mut self) -> Result<Option<Stamp>> {
-        if self.input.is_at_end().map_err(|cause| self.failure(cause))? {
+        let is_at_end = match &self.framing {
+            Framing::Stills(paths, _) => self.whole_frames == paths.len() as u64,
+            _ => self.input.is_at_end().map_err(|cause| self.failure(cause))?,
+        };
+        if is_at_end {
             return self.end();
         }
         let mut stamp = self.header.stamp(self.whole_frames);
         match &mut self.framing {
-            Framing::Raw(..) => {}
+            Framing::Raw(..) | Framing::Stills(..) => {}
             Framing::Y4m => stamp.y4m_tags = self.read_y4m_tags()?,
             Framing::Decoded(decoder) => match decoder.next_frame(&mut self.input) {
                 Ok(Some(ticks)) => stamp = self.header.stamp_at(self.whole_frames, ticks),
@@ -176,6 +198,7 @@ impl Reader {
                 })
             }
             Framing::Decoded(decoder) => decoder.read_pixels(&mut self.input, frame),
+            Framing::Stills(paths, options) => Ok(read_still(&paths[self.whole_frames as usize], options, frame)?),
         };
         result.map_err(|cause| self.failure(cause))?;
         self.whole_frames += 1;
@@ -233,6 +256,20 @@ impl Reader {
         let (whole, plural) = (self.whole_frames, if self.whole_frames == 1 { "" } else { "s" });
         format!("the video {fault} at frame {} (counting from 1), after {whole} whole frame{plural}", whole + 1)
     }
+}
+
+fn read_still(path: &Path, options: &still::ReadOptions, frame: &mut Frame) -> Result<()> {
+    let still = still::read(path, options)?;
+    if still.frame.size() != frame.size() {
+        let reason = format!("it is {}, but the frames before it are {}", still.frame.size(), frame.size());
+        return Err(Error::content(path, reason));
+    }
+    if still.frame.format() == frame.format() {
+        *frame = still.frame;
+    } else {
+        convert(&still.frame, frame, still.metadata.linear);
+    }
+    Ok(())
 }
 
 fn read_y4m_header(input: &mut Input, name: &Path) -> Result<Header> {

@@ -17,11 +17,12 @@ use camera::{Animation, Camera};
 use outlet::Outlet;
 use worker::Interrupt;
 
+use super::batch::Naming;
 use super::panorama;
 use crate::io::atomic::{AtomicFile, same_file};
 use crate::io::still;
 use crate::io::video::{self, Header, Keyframes, Kind, Rate, RawFormat, ReadOptions, Reader, WriteOptions, Writer};
-use crate::{Engine, Error, Map, Options, Rect, Result, Warp};
+use crate::{Engine, Error, Map, Options, PixelFormat, Rect, Result, Warp};
 
 /// What a running job has to tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,7 +78,8 @@ impl fmt::Debug for VideoJob {
 
 impl VideoJob {
     /// Warps `input` into `output`. See [`Reader::open`] and [`Writer::create`] for what they may be.
-    /// The input may also be a still, which [`frames`](Self::frames) or keyframes then give a length.
+    /// The input may also be numbered stills (`frame_%04d.png`), or one still, which [`frames`](Self::frames) or
+    /// keyframes then give a length.
     pub fn new(map: impl Into<Map>, input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
         Self {
             map: map.into(),
@@ -110,7 +112,7 @@ impl VideoJob {
         Self { raw: Some(raw), ..self }
     }
 
-    /// Sets the frame rate of a still or of bare frames, which is 25 by default, or replaces that of Y4M.
+    /// Sets the frame rate of stills or of bare frames, which is 25 by default, or replaces that of Y4M.
     pub fn rate(self, rate: Rate) -> Self {
         Self { rate: Some(rate), ..self }
     }
@@ -121,7 +123,7 @@ impl VideoJob {
     }
 
     /// Keeps an odd output size even for H.264 and HEVC, which then need 4:4:4. By default the last column or row
-    /// is left out for them, unless the size is a region's or the source video's.
+    /// is left out for them, unless the size is a region's or that of a YUV source.
     pub fn keep_size(self, keeps_size: bool) -> Self {
         Self { keeps_size, ..self }
     }
@@ -185,16 +187,31 @@ impl VideoJob {
         let mut read = ReadOptions::new().max_pixels(self.options.max_pixels);
         let raw = self.raw.filter(|_| matches!(Kind::of(&self.input), None | Some(Kind::Raw)));
         read = self.rate.into_iter().fold(raw.into_iter().fold(read, ReadOptions::raw), ReadOptions::rate);
-        let reader = self.interrupt.open(&self.input, move |path| Reader::open(path, &read))?;
+        let reader = match self.sequence()? {
+            Some(paths) => Reader::stills(paths, &read)?,
+            None => self.interrupt.open(&self.input, move |path| Reader::open(path, &read))?,
+        };
         let header = reader.header().clone();
         header.doubts().iter().for_each(|doubt| report(Event::Note(doubt)));
 
         let settle = sphere::settle_video(&header);
         let camera = Camera::new(&self.map, self.animation.take(), &header, settle)?;
-        let is_resized = camera.size() != header.size();
-        let (warp, outlet) = self.prepare(engine, &header, &camera, is_resized, report)?;
+        let may_trim = camera.size() != header.size() || matches!(header.format(), PixelFormat::Packed(..));
+        let (warp, outlet) = self.prepare(engine, &header, &camera, may_trim, report)?;
         report(Event::Started([header.frames(), self.frames].into_iter().flatten().min()));
         pipeline::transcode(engine, reader, camera, (warp, &self.options), self.frames, outlet, report)
+    }
+
+    /// The files of an input such as `frame_%04d.png`.
+    fn sequence(&self) -> Result<Option<Vec<PathBuf>>> {
+        if self.input.exists() || video::is_video(&self.input) {
+            return Ok(None);
+        }
+        let pairs = Naming::new(&self.output).pair(&self.map, [&self.input])?;
+        if let Some((input, _)) = pairs.iter().find(|(input, output)| same_file(input, output)) {
+            return Err(Error::invalid(format!("the output would replace the input {}", input.display())));
+        }
+        Ok(Some(pairs.into_iter().map(|(input, _)| input).collect()))
     }
 
     fn fly_through(&mut self, engine: &Engine, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {

@@ -31,7 +31,7 @@ pub(super) fn settle_still(given: &Map, settled: &Map, input: &Path, options: &R
     let known = given.get::<Pano>(0).cloned().zip(settled.get::<Pano>(0).cloned());
     let (input, options) = (input.to_owned(), options.clone());
     Box::new(move |map| match (map.get::<Pano>(0), &known) {
-        (None, _) => Ok(map),
+        _ if (0..map.len()).all(|index| map.get::<Pano>(index).is_none()) => Ok(map),
         (Some(pano), Some((given, settled))) if (pano.from, &pano.source) == (given.from, &given.source) => {
             Ok(map.with(0, Pano { from: settled.from, source: settled.source.clone(), ..pano.clone() }))
         }

@@ -87,7 +87,7 @@ fn a_file_read_in_part_gives_what_a_pipe_gives() {
 }
 
 #[test]
-fn numbered_stills_have_the_colours_that_ffmpeg_sees() {
+fn numbered_stills_have_the_colours_that_ffmpeg_sees_and_come_back() {
     let studio = Studio::new();
     let flat = |codes: [u8; 3]| [[codes[0]; 64].as_slice(), &[codes[1]; 16], &[codes[2]; 16]].concat();
     studio.put("in.y4m", y4m("W8 H8 F25:1 C420mpeg2", &[flat([81, 90, 240]), flat([120, 150, 100])]));
@@ -97,6 +97,9 @@ fn numbered_stills_have_the_colours_that_ffmpeg_sees() {
     let ours = [read("stills/000.png"), read("stills/001.png")].concat();
     let theirs = studio.ffmpeg("-i in.y4m -sws_flags accurate_rnd+full_chroma_int -pix_fmt rgb24 -f rawvideo -");
     assert!(worst_difference(&ours, &theirs) <= 1);
+    let back = parse_y4m(&studio.output(&format!("{IDENTITY} 'stills/%03d.png'")), 96).1;
+    assert!(worst_difference(&back.concat(), &parse_y4m(&studio.get("in.y4m"), 96).1.concat()) <= 1);
+    assert!(studio.fail(2, &format!("{IDENTITY} --fps 5 'stills/%03d.png' -o 'stills/%03d.png'")).contains("replace"));
     assert!(studio.fail(2, &format!("{IDENTITY} in.y4m -o one.png")).contains("{frame}"));
 }
 

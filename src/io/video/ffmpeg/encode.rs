@@ -170,6 +170,8 @@ fn audio_substitute(extension: &str, codec: &str) -> Option<&'static str> {
     match (extension, codec) {
         ("webm", "opus" | "vorbis") => None,
         ("webm", _) => Some("libopus"),
+        ("ogv", _) if !matches!(codec, "opus" | "vorbis" | "flac") => Some("libopus"),
+        ("mpg" | "mpeg", _) if !matches!(codec, "mp2" | "mp3" | "ac3") => Some("mp2"),
         ("mp4" | "m4v", _) if ["pcm_", "adpcm_", "wma", "amr_"].iter().any(|family| codec.starts_with(family)) => {
             Some("aac")
         }
