@@ -64,7 +64,7 @@ fn bad_input_is_named_and_an_old_output_stays() {
         let message = studio.fail(1, &format!("{IDENTITY} in.y4m -o out.y4m"));
         assert!(message.contains(cause) && message.contains("in.y4m"), "{message}");
     }
-    assert!(studio.fail(2, &format!("{IDENTITY} out.y4m -o ./out.y4m")).contains("is the input"));
+    assert!(studio.fail(2, &format!("{IDENTITY} out.y4m -o ./out.y4m")).contains("the input"));
     assert_eq!(studio.get("out.y4m"), b"old");
 }
 

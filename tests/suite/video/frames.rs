@@ -56,7 +56,9 @@ fn bare_frames_mean_what_they_mean_to_ffmpeg() {
     let names = ["yuv420p", "yuv422p10le", "gray12le", "nv12", "p010le", "yuyv422", "uyvy422", "bgr24", "rgba64le"];
     // Each picture is written as it is, and upside down.
     let outputs = names.map(|name| {
-        format!("-pix_fmt {name} -f rawvideo {name}.in -vf format={name},vflip -f rawvideo {name}.flipped")
+        // Straight from 8 bits, ffmpeg fills the bits that P010 leaves unused.
+        let filter = format!("-vf format={}{name}", if name == "p010le" { "yuv420p10le,format=" } else { "" });
+        format!("{filter} -f rawvideo {name}.in {filter},vflip -f rawvideo {name}.flipped")
     });
     studio.put("seed", noise(16 * 8 * 3 / 2 * 2, 4));
     studio.ffmpeg(&format!("-f rawvideo -pix_fmt yuv420p -s 16x8 -i seed {}", outputs.join(" ")));
@@ -99,7 +101,9 @@ fn numbered_stills_have_the_colours_that_ffmpeg_sees_and_come_back() {
     assert!(worst_difference(&ours, &theirs) <= 1);
     let back = parse_y4m(&studio.output(&format!("{IDENTITY} 'stills/%03d.png'")), 96).1;
     assert!(worst_difference(&back.concat(), &parse_y4m(&studio.get("in.y4m"), 96).1.concat()) <= 1);
-    assert!(studio.fail(2, &format!("{IDENTITY} --fps 5 'stills/%03d.png' -o 'stills/%03d.png'")).contains("replace"));
+    assert!(
+        studio.fail(2, &format!("{IDENTITY} --fps 5 'stills/%03d.png' -o 'stills/%03d.png'")).contains("the input")
+    );
     assert!(studio.fail(2, &format!("{IDENTITY} in.y4m -o one.png")).contains("{frame}"));
 }
 
