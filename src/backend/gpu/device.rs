@@ -17,7 +17,7 @@ use crate::{Error, Result, Size};
 const MAX_PIPELINES: usize = 256;
 
 /// The host memory that a driver takes for itself and its shader compiler. Mesa's, with LLVM, is among the largest.
-const DRIVER_BYTES: u64 = 110 << 20;
+const DRIVER_BYTES: u64 = 160 << 20;
 
 #[derive(Debug)]
 pub(super) struct Pipeline {
@@ -97,9 +97,10 @@ impl Gpu {
         }
     }
 
-    /// An upper bound on the host memory that the device takes.
+    /// An upper bound on the host memory that runs take. Of a discrete GPU's budget, only transfers are in it.
     pub(crate) fn host_bytes(&self) -> u64 {
-        DRIVER_BYTES.saturating_add(self.budget.total)
+        let on_device = if self.info.kind == DeviceKind::Discrete { self.budget.for_sources() } else { 0 };
+        DRIVER_BYTES.saturating_add(self.budget.total - on_device)
     }
 
     /// Runs `work`, and turns whatever goes wrong on the device into an error. Calls must not nest.

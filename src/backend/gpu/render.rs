@@ -20,6 +20,9 @@ use crate::{FrameView, FrameViewMut, PixelFormat, Rect, Result, Size};
 /// Tiles in flight, so that the device works on one while the host copies another.
 pub(super) const TILES_IN_FLIGHT: usize = 2;
 
+/// The most sources that stay on the device.
+const MAX_HELD: usize = 64;
+
 /// Stands for the pixels of one source frame. What the device holds of them is reused once this is dropped.
 #[derive(Default)]
 pub(crate) struct SourceKey(Arc<()>);
@@ -230,6 +233,3 @@ impl Held {
         all.push_mut(claimed)
     }
 }
-
-/// The most sources that stay on the device.
-const MAX_HELD: usize = 64;
