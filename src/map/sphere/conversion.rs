@@ -96,6 +96,23 @@ impl Conversion {
         let route = slide().or_else(relayout).unwrap_or(Route::Directions);
         Self { source, target, turn, route, ignores_files: false }
     }
+
+    /// From `p`, defines `is_right`, and `m` within that eye of the source.
+    pub(super) fn write_mapping(&self, code: &mut Code) {
+        self.target.eyes.write_split(code);
+        match &self.route {
+            Route::Directions => {
+                self.target.picture.write_to_ray(code);
+                let [right, up, forward] = [self.turn.x_axis, self.turn.y_axis, self.turn.z_axis].map(padded);
+                let turn = code.uniform(TurnParams { right, up, forward });
+                code.line(format!("let direction = turn_direction({turn}, ray.direction);"));
+                self.source.picture.write_to_image(code);
+                code.line("m = mapped_within(m, ray.margin);");
+            }
+            Route::Slide(slide) => slide.write(code),
+            Route::Relayout(relayout) => relayout.write(code),
+        }
+    }
 }
 
 impl Step for Conversion {
@@ -126,19 +143,7 @@ impl Step for Conversion {
 
     fn program(&self) -> Program {
         let mut code = Code::default();
-        self.target.eyes.write_split(&mut code);
-        match &self.route {
-            Route::Directions => {
-                self.target.picture.write_to_ray(&mut code);
-                let [right, up, forward] = [self.turn.x_axis, self.turn.y_axis, self.turn.z_axis].map(padded);
-                let turn = code.uniform(TurnParams { right, up, forward });
-                code.line(format!("let direction = turn_direction({turn}, ray.direction);"));
-                self.source.picture.write_to_image(&mut code);
-                code.line("m = mapped_within(m, ray.margin);");
-            }
-            Route::Slide(slide) => slide.write(&mut code),
-            Route::Relayout(relayout) => relayout.write(&mut code),
-        }
+        self.write_mapping(&mut code);
         self.source.eyes.write_join(&mut code);
         code.finish()
     }

@@ -18,6 +18,8 @@ mod shortcut;
 #[cfg(test)]
 mod specimens;
 mod stereo;
+#[cfg(test)]
+mod tests;
 
 #[cfg(test)]
 pub(super) use specimens::specimens;

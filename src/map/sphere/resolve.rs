@@ -29,6 +29,12 @@ const CYLINDER_FROM_CUBE: f64 = 0.75;
 
 impl Spec for Pano {
     fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
+        Ok(Arc::new(self.conversion(input)?))
+    }
+}
+
+impl Pano {
+    pub(super) fn conversion(&self, input: Size) -> Result<Conversion> {
         let eye = self.source.stereo.eye_size(input, "the source")?;
         let request =
             |projection, side, is_source| Request { projection, side, is_source, full_frame: self.full_frame };
@@ -47,11 +53,9 @@ impl Spec for Pano {
         let longitude = self.source.center.map_or(0.0, |[longitude, _]| longitude);
         let mut conversion = Conversion::new(source, target, pose::from_angles([-longitude, 0.0, 0.0]) * turn);
         conversion.ignores_files = self.files.spreads();
-        Ok(Arc::new(conversion))
+        Ok(conversion)
     }
-}
 
-impl Pano {
     fn source_projection(&self, eye: Size) -> Result<Projection> {
         match self.from {
             Some(from) => Ok(from),
@@ -164,9 +168,7 @@ impl Pano {
 fn check_side(request: &Request<'_>) -> Result<()> {
     let Request { projection, side, .. } = *request;
     for (name, angle) in ["yaw", "pitch", "roll"].into_iter().zip(side.angles) {
-        if !angle.is_finite() {
-            finite(&request.option(name), angle)?;
-        }
+        finite(&request.option(name), angle)?;
     }
     for angle in side.center.into_iter().flatten() {
         finite("--in-center", angle)?;

@@ -37,7 +37,7 @@ fn tag(folder: &TempDir, [width, height, left, top]: [i32; 4], more: &str) {
 /// The XMP of each file, with any complaint that exiftool has about it.
 fn tags(folder: &TempDir, files: &str) -> Vec<Value> {
     let found: Vec<Value> =
-        serde_json::from_slice(&exiftool(folder, &format!("-j -n -XMP:all -Warning {files}"))).unwrap();
+        serde_json::from_slice(&exiftool(folder, &format!("-q -j -n -XMP:all -Warning {files}"))).unwrap();
     assert!(found.iter().all(|tags| tags.get("Warning").is_none()), "{found:?}");
     found
 }

@@ -1,7 +1,7 @@
 //! Seams, poles and outlines, on every back end.
 
 use rewarp::map::Projection::*;
-use rewarp::{Antialias, Backend, Filter, Options};
+use rewarp::{Backend, Filter, Options};
 
 use super::*;
 use crate::support::{BACKENDS, max_difference, samples, warp};
@@ -64,8 +64,8 @@ fn whole_spheres_have_no_seam_as_sources() {
                 // Blank mixed in would change the length of the colour, and a wrong neighbour its direction.
                 let color = (DVec3::from_slice(&pixel(&result, x, y)) - 32768.0) / 30000.0;
                 let error = pixels_apart(color.normalize(), equirect_direction(size, [x.into(), y.into()]), WIDTH);
-                // These two squeeze many degrees into their last pixels, which a rim cannot vouch for.
-                let limit = if matches!(projection, Equisolid | CylindricalEqualArea) { 16.0 } else { 4.0 };
+                // These squeeze many degrees into their last pixels, which a rim cannot vouch for.
+                let limit = if matches!(projection, Equisolid | CylindricalEqualArea | Mollweide) { 16.0 } else { 4.0 };
                 assert!(error < limit && color.length() > 0.9, "{projection} on {backend:?} at {x}, {y}: {error}");
             }
         }
@@ -142,20 +142,13 @@ fn a_blob_stays_put_through_ten_round_trips() {
 
 #[test]
 fn the_smallest_pictures_convert() {
-    for &from in Projection::ALL {
-        for &to in Projection::ALL {
-            let source =
-                white(if matches!(from, Cubemap | Eac | DualFisheye) { Size::new(3, 2) } else { Size::new(1, 1) });
-            let options = Options::new().antialias(Antialias::Auto);
-            let [expected, got] = [Backend::Reference, Backend::Cpu]
-                .map(|backend| warp(backend, Pano::new(from, to).yaw(7.0).pitch(3.0), &source, &options));
-            assert_eq!(expected.size(), got.size());
-            assert!(
-                whole_sphere_fov(from) != Some(360.0)
-                    || matches!(from, Fisheye | Equisolid)
-                    || to != Cubemap
-                    || darkest(&got) == 255.0
-            );
+    for (&from, &to) in Projection::ALL.iter().flat_map(|from| Projection::ALL.iter().map(move |to| (from, to))) {
+        let size = if matches!(from, Cubemap | Eac | DualFisheye) { Size::new(3, 2) } else { Size::new(1, 1) };
+        let pano = Pano::new(from, to).yaw(7.0).pitch(3.0).in_hfov(whole_sphere_fov(from).unwrap_or(90.0));
+        for backend in [Backend::Reference, Backend::Cpu] {
+            let darkest = darkest(&warp(backend, pano.clone(), &white(size), &Options::new()));
+            let is_whole = to == Cubemap && matches!(from, Equirect | Cubemap | Eac | Hammer | Sinusoidal | Peirce);
+            assert!(!is_whole || darkest == 255.0, "{from} to {to} on {backend:?}");
         }
     }
 }

@@ -1,0 +1,92 @@
+//! The shaders' precision at sizes that no test could render, and the promises that folds make to the sampler.
+
+use glam::{DVec2, Vec4, Vec4Swizzles};
+
+use super::picture::Code;
+use super::public::{Pano, Projection};
+use crate::backend::gpu::probe;
+use crate::map::step::{Spec, Step};
+use crate::map::{Map, OutputSize};
+use crate::{Rect, Size};
+
+const GLOBE: Size = Size::new(65536, 32768);
+
+fn random_point(rng: &mut fastrand::Rng, area: Rect) -> DVec2 {
+    let (low, high) = area.edges();
+    low + DVec2::new(rng.f64(), rng.f64()) * (high - low)
+}
+
+/// The shader's worst error in pixels. Where the map stretches, as round a pole, rounding the input alone moves the
+/// result, so an error counts in the pixels of the source or of the output, whichever are the larger.
+fn worst_error(pano: &Pano, source: Size) -> f64 {
+    let (step, mut rng) = (pano.conversion(source).unwrap(), fastrand::Rng::with_seed(1));
+    let pixels = Vec::from_iter((0..20_000).map(|_| random_point(&mut rng, step.output_size().into()).round()));
+    let inputs = Vec::from_iter(pixels.iter().map(|pixel| [pixel.x as f32, pixel.y as f32, 0.0, 0.0]));
+    let mut code = Code::default();
+    code.line("let p = x.xy;");
+    step.write_mapping(&mut code);
+    code.line("return vec4f(m.position, m.margin, 0.0);");
+    let mut worst = 0.0_f64;
+    for (&pixel, got) in pixels.iter().zip(probe::evaluate(code.finish(), &inputs)) {
+        let got = Vec4::from(got);
+        assert!(got.is_finite(), "{pano:?} at {pixel}");
+        let wanted = step.to_source(pixel).unwrap();
+        if wanted.margin > 0.5
+            && wanted.position.cmpgt(DVec2::ZERO).all()
+            && wanted.position.cmplt(source.as_dvec2()).all()
+        {
+            let position = got.xy().as_dvec2();
+            let back = step.to_output(position).unwrap().map_or(f64::MAX, |back| back.distance(pixel));
+            worst = worst.max(position.distance(wanted.position).min(back));
+        }
+        assert!(wanted.margin.abs() < 0.1 || (got.z > 0.0) == (wanted.margin > 0.0), "{pano:?} at {pixel}");
+    }
+    worst
+}
+
+#[test]
+fn shaders_hold_a_twentieth_of_a_pixel_at_65536() {
+    let turned = |from, to| Pano::new(from, to).yaw(131.0).pitch(-27.0).roll(9.0);
+    let errors = Vec::from_iter(Projection::ALL.iter().map(|&projection| {
+        let there = turned(Projection::Equirect, projection);
+        let size = there.resolve(GLOBE).unwrap().output_size();
+        let back = turned(projection, Projection::Equirect).size(GLOBE);
+        (projection, worst_error(&there, GLOBE), worst_error(&back, size))
+    }));
+    println!("{errors:.4?}");
+    assert!(errors.iter().all(|&(_, there, back)| there.max(back) < 0.05));
+}
+
+#[test]
+fn moving_the_view_never_changes_the_shader() {
+    let shader = |pano: Pano| Map::from(pano).geometry(Size::new(64, 32)).unwrap().link().text();
+    for &projection in Projection::ALL {
+        let at = |angle: f64| Pano::to(projection).size(OutputSize::Width(48)).yaw(3.0 * angle).pitch(angle);
+        assert_eq!(shader(at(10.0)), shader(at(-77.0).roll(5.0)), "{projection}");
+    }
+    let zoom = |projection, hfov| shader(Pano::to(projection).size(Size::new(48, 30)).pitch(1.0).hfov(hfov));
+    for projection in [Projection::Perspective, Projection::Fisheye, Projection::Equirect, Projection::DualFisheye] {
+        assert_eq!(zoom(projection, 20.0), zoom(projection, 170.0), "{projection}");
+    }
+}
+
+#[test]
+fn folds_land_clear_of_the_rim_and_clearance_is_a_safe_distance() {
+    let (size, mut rng) = (Size::new(300, 160), fastrand::Rng::with_seed(2));
+    for &projection in Projection::ALL {
+        let surface = Pano::new(projection, Projection::Hammer).resolve(size).unwrap().surface().unwrap();
+        let Some(fold) = surface.custom() else { continue };
+        for _ in 0..3000 {
+            let chart = rng.usize(..surface.charts.len());
+            let point = random_point(&mut rng, surface.charts[chart]) + (DVec2::new(rng.f64(), rng.f64()) - 0.5) * 40.0;
+            let clearance = fold.clearance(chart as u32, point);
+            let (landed_chart, landed) = fold.fold(chart as u32, point, 2.5);
+            assert!(fold.clearance(landed_chart, landed) > 2.5 - 1e-6, "{projection} at {point}");
+            assert!(fold.fold(chart as u32, point * 1e6, 2.5).1.is_finite());
+            if fold.has_rim() && clearance > 1.0 {
+                let near = point + DVec2::from_angle(rng.f64() * 7.0) * (clearance - 1.0);
+                assert!(fold.clearance(chart as u32, near) > 0.9, "{projection} from {point} to {near}");
+            }
+        }
+    }
+}
