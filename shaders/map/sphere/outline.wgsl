@@ -3,9 +3,11 @@
 
 const OUTLINE_RIM_ALLOWANCE: f32 = 0.5;
 const OUTLINE_SHALLOW: f32 = 3.0;
+const OUTLINE_SHALLOW_SLOPE: f32 = 0.8;
 
 fn outline_clearance(along_normal: f32, margin: f32) -> f32 {
-    return min(along_normal, max(margin, OUTLINE_SHALLOW)) + OUTLINE_RIM_ALLOWANCE;
+    let shallow = OUTLINE_RIM_ALLOWANCE + (along_normal - OUTLINE_RIM_ALLOWANCE) * OUTLINE_SHALLOW_SLOPE;
+    return max(min(shallow, OUTLINE_SHALLOW), margin) + OUTLINE_RIM_ALLOWANCE;
 }
 
 fn outline_depth(inset: f32) -> f32 {

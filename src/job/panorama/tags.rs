@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DMat3, DVec2};
 
 use super::panos;
 use crate::io::gpano::{self, Crop, GPano};
@@ -152,13 +152,13 @@ impl<'a> Tagger<'a> {
         }
         // A viewer undoes a tagged tilt. So a tilt is only carried along if the source had one that the user has not
         // replaced; otherwise tilting is how the user levels the picture, and must not be undone.
-        let is_replaced = first.is_some_and(|(_, pano)| pano.source.angles[1..] != [0.0; 2]);
-        let has_tilt = !is_replaced && tagged[1..].iter().flatten().any(|&angle| angle != 0.0);
-        let before = if has_tilt { tagged } else { [tagged[0], None, None] };
+        let given = first.map(|(_, pano)| pano.source.angles).filter(|angles| angles[1..] != [0.0; 2]);
+        let has_tilt = given.is_none() && tagged[1..].iter().flatten().any(|&angle| angle != 0.0);
+        let before = given.map_or(tagged, |[_, pitch, roll]| [tagged[0], Some(pitch), Some(roll)]);
         let after = pose::to_angles(pose::from_angles(before.map(|angle| angle.unwrap_or(0.0))) * turn);
         let [heading, pitch, roll] = after.map(|angle| (angle * 1e4).round() / 1e4);
         let heading = tagged[0].map(|_| heading.rem_euclid(360.0)).map(|heading| (heading * 1e4).round() / 1e4);
-        let stays_level = !is_replaced && turn.y_axis.abs_diff_eq(DVec3::Y, 1e-12);
+        let stays_level = pitch == 0.0 && roll == 0.0;
         let tilt = |angle: f64, old: Option<f64>| if has_tilt { Some(angle) } else { old.map(|_| 0.0) };
         let roll = if roll == -180.0 { 180.0 } else { roll };
         Ok(([heading, tilt(pitch, tagged[1]), tilt(roll, tagged[2])], heading.is_some() && (has_tilt || stays_level)))

@@ -18,6 +18,9 @@ const RIM_ALLOWANCE: f64 = 0.5;
 /// Up to this depth, the distance to a rim is measured along its normal. Deeper, a safe lower bound serves.
 const SHALLOW: f64 = 3.0;
 
+/// That measure overshoots where the rim curves, so it counts for less than it says, except at the allowance itself.
+const SHALLOW_SLOPE: f64 = 0.8;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Outline {
     /// A lens's image circle, with nothing beyond it.
@@ -64,10 +67,11 @@ impl Outline {
             }
             Self::Square => return NO_OUTLINE,
         };
-        along_normal.min(self.margin(point, radii).max(SHALLOW)) + RIM_ALLOWANCE
+        let shallow = RIM_ALLOWANCE + (along_normal - RIM_ALLOWANCE) * SHALLOW_SLOPE;
+        shallow.min(SHALLOW).max(self.margin(point, radii)) + RIM_ALLOWANCE
     }
 
-    /// The point with a clearance of at least `inset` that shows, or nearly shows, what lies at `point`.
+    /// The point `inset` inside the rim, allowance included, that shows, or nearly shows, what lies at `point`.
     pub(super) fn fold(self, point: DVec2, radii: DVec2, inset: f64) -> DVec2 {
         let depth = (inset - RIM_ALLOWANCE).max(0.0);
         match self {

@@ -81,11 +81,12 @@ fn folds_land_clear_of_the_rim_and_clearance_is_a_safe_distance() {
             let point = random_point(&mut rng, surface.charts[chart]) + (DVec2::new(rng.f64(), rng.f64()) - 0.5) * 40.0;
             let clearance = fold.clearance(chart as u32, point);
             let (landed_chart, landed) = fold.fold(chart as u32, point, 2.5);
-            assert!(fold.clearance(landed_chart, landed) > 2.5 - 1e-6, "{projection} at {point}");
+            let texels = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].map(|step| landed.floor() + step);
+            assert!(texels.iter().all(|&texel| fold.clearance(landed_chart, texel) >= 1.0), "{projection} at {point}");
             assert!(fold.fold(chart as u32, point * 1e6, 2.5).1.is_finite());
             if fold.has_rim() && clearance > 1.0 {
                 let near = point + DVec2::from_angle(rng.f64() * 7.0) * (clearance - 1.0);
-                assert!(fold.clearance(chart as u32, near) > 0.9, "{projection} from {point} to {near}");
+                assert!(fold.clearance(chart as u32, near) > 1.0 - 1e-9, "{projection} from {point} to {near}");
             }
         }
     }

@@ -123,12 +123,13 @@ fn a_tagged_tilt_is_carried_along() {
     let folder = tagged("-PoseHeadingDegrees=10 -PosePitchDegrees=8 -PoseRollDegrees=0");
     pano(&folder, "--to equirect --size 40x20 --pitch -8 in.png -o level.png");
     pano(&folder, "--to equirect --size 40x20 --yaw 90 in.png -o right.png");
+    pano(&folder, "--to equirect --size 40x20 --in-pitch 20 --in-roll 30 in.png -o given.png");
     pano(&folder, "--to equirect --size 40x20 --flip in.png -o flipped.png");
     let pose =
         |tags: &Value| Value::from(["Heading", "Pitch", "Roll"].map(|name| tags[format!("Pose{name}Degrees")].clone()));
-    let poses = Vec::from_iter(tags(&folder, "level.png right.png flipped.png").iter().map(pose));
+    let poses = Vec::from_iter(tags(&folder, "level.png right.png given.png flipped.png").iter().map(pose));
     // A camera that is pitched up and then faces right has its left side raised, which is a clockwise roll.
-    assert_eq!(poses, [json!([10, 0, 0]), json!([100, 0, 8]), json!([null, null, null])]);
+    assert_eq!(poses, [json!([10, 0, 0]), json!([100, 0, 8]), json!([10, 0, 0]), json!([null, null, null])]);
 }
 
 #[test]

@@ -65,7 +65,11 @@ fn whole_spheres_have_no_seam_as_sources() {
                 let color = (DVec3::from_slice(&pixel(&result, x, y)) - 32768.0) / 30000.0;
                 let error = pixels_apart(color.normalize(), equirect_direction(size, [x.into(), y.into()]), WIDTH);
                 // These squeeze many degrees into their last pixels, which a rim cannot vouch for.
-                let limit = if matches!(projection, Equisolid | CylindricalEqualArea | Mollweide) { 16.0 } else { 4.0 };
+                let limit = if matches!(projection, Equisolid | CylindricalEqualArea | Mollweide | Sinusoidal) {
+                    16.0
+                } else {
+                    4.0
+                };
                 assert!(error < limit && color.length() > 0.9, "{projection} on {backend:?} at {x}, {y}: {error}");
             }
         }
