@@ -6,6 +6,7 @@ mod common;
 mod console;
 mod convert;
 mod demo;
+mod examples;
 mod interrupt;
 mod jobs;
 mod maps;
@@ -64,7 +65,7 @@ fn command() -> Command {
         .subcommand_help_heading("Maps and commands")
         .max_term_width(120)
         .arg_required_else_help(true)
-        .mut_subcommands(chain::lenient)
+        .mut_subcommands(|subcommand| examples::add(chain::lenient(subcommand)))
 }
 
 fn run(command: &Command, matches: &ArgMatches) -> Result<()> {
