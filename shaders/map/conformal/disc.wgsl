@@ -1,5 +1,7 @@
 // The unit disc, laid on an image's pixels.
 
+const DISC_MAX_REACH: f32 = 0.1;
+
 struct DiscParams {
     center: vec2f,
     radius: f32,

@@ -1,5 +1,7 @@
 // An ellipse to a circle, by the incomplete elliptic integral.
 
+const ELLIPSE_REACH_OFF_AXIS: f32 = 0.2;
+
 struct EllipseParams {
     // The Landen steps of the direction that is drawn.
     steps: vec4f,
@@ -14,7 +16,9 @@ struct EllipseParams {
 }
 
 fn ellipse_to_shape(disc: DiscParams, map: EllipseParams, p: vec2f) -> Mapped {
-    let here = disc_enter(disc, p);
+    let off_axis = abs(dot(complex_times_i(map.turn), p - disc.center)) / disc.radius;
+    let reach = min(disc.reach + ELLIPSE_REACH_OFF_AXIS * off_axis, DISC_MAX_REACH);
+    let here = disc_enter(DiscParams(disc.center, disc.radius, reach), p);
     let z = complex_multiply(here.z, complex_conj(map.turn));
     let w = disc_to_ellipse(map.slack, map.steps, map.more_steps, z, here.gap);
     return mapped_within(mapped_at(map.center + complex_multiply(w, map.turn) * map.scale), here.margin);

@@ -1,14 +1,15 @@
 // A nearly circular region to a circle: a Taylor series one way, and Newton's method on it the other.
 // From `first` on, the table holds the series, two terms to an entry, and then the guide's cells.
 
-const REGION_MIN_GROUPS: u32 = 3u;
-const REGION_MAX_REACH: f32 = 0.1;
+const REGION_HEAD_GROUPS: u32 = 8u;
 const GUIDE_CELLS: u32 = 64u;
 const GUIDE_FAR_CELLS: f32 = 2.0;
 const GUIDE_MAX_STEPS: u32 = 12u;
-const GUIDE_LAST_STEP: f32 = 0.05;
+const GUIDE_LAST_STEP: f32 = 0.25;
 
 struct RegionParams {
+    // The first terms again. Most pixels need no others, and uniforms are far cheaper to read than the table.
+    head: array<vec4f, 16>,
     center: vec2f,
     groups: u32,
     decay: f32,
@@ -20,37 +21,33 @@ struct GuideParams {
     padding: f32,
 }
 
-// How many groups of four terms matter at z.
-fn region_needed(map: RegionParams, z: vec2f) -> u32 {
-    return min(max(u32(map.decay / max(1.0 - length(z), 1e-6)) + 1u, REGION_MIN_GROUPS), map.groups);
-}
-
-fn region_value(map: RegionParams, first: u32, z: vec2f) -> vec2f {
-    var sum = vec2f(0.0);
-    for (var at = first + 2u * region_needed(map, z); at > first; at -= 2u) {
-        let high = table[at - 1u];
-        let low = table[at - 2u];
-        sum = complex_multiply(complex_multiply(sum + high.zw, z) + high.xy, z);
-        sum = complex_multiply(complex_multiply(sum + low.zw, z) + low.xy, z);
-    }
-    return sum;
-}
-
 // One step of Horner's rule on a value, in xy, and its slope, in zw.
 fn region_add_term(sums: vec4f, term: vec2f, z: vec2f) -> vec4f {
     let inner = sums.xy + term;
     return vec4f(complex_multiply(inner, z), complex_multiply(sums.zw, z) + inner);
 }
 
+fn region_add_group(sums: vec4f, high: vec4f, low: vec4f, z: vec2f) -> vec4f {
+    let upper = region_add_term(region_add_term(sums, high.zw, z), high.xy, z);
+    return region_add_term(region_add_term(upper, low.zw, z), low.xy, z);
+}
+
 fn region_value_and_slope(map: RegionParams, first: u32, z: vec2f) -> vec4f {
+    let needed = min(u32(map.decay / max(1.0 - length(z), 1e-6)) + 1u, map.groups);
     var sums = vec4f(0.0);
-    for (var at = first + 2u * region_needed(map, z); at > first; at -= 2u) {
-        let high = table[at - 1u];
-        let low = table[at - 2u];
-        sums = region_add_term(region_add_term(sums, high.zw, z), high.xy, z);
-        sums = region_add_term(region_add_term(sums, low.zw, z), low.xy, z);
+    if needed > REGION_HEAD_GROUPS {
+        for (var group = needed; group > REGION_HEAD_GROUPS; group--) {
+            sums = region_add_group(sums, table[first + 2u * group - 1u], table[first + 2u * group - 2u], z);
+        }
     }
-    return sums;
+    sums = region_add_group(sums, map.head[15], map.head[14], z);
+    sums = region_add_group(sums, map.head[13], map.head[12], z);
+    sums = region_add_group(sums, map.head[11], map.head[10], z);
+    sums = region_add_group(sums, map.head[9], map.head[8], z);
+    sums = region_add_group(sums, map.head[7], map.head[6], z);
+    sums = region_add_group(sums, map.head[5], map.head[4], z);
+    sums = region_add_group(sums, map.head[3], map.head[2], z);
+    return region_add_group(sums, map.head[1], map.head[0], z);
 }
 
 fn region_draw_in(z: vec2f, radius: f32) -> vec2f {
@@ -60,8 +57,8 @@ fn region_draw_in(z: vec2f, radius: f32) -> vec2f {
 fn region_to_shape(disc: DiscParams, map: RegionParams, first: u32, p: vec2f) -> Mapped {
     let here = disc_enter(disc, p);
     // Well outside, a place just within the rim serves as well, and takes few terms.
-    let z = select(here.z, here.z * 0.8, here.margin < -REGION_MAX_REACH * disc.radius);
-    return mapped_within(mapped_at(map.center + region_value(map, first, z)), here.margin);
+    let z = select(here.z, here.z * 0.8, here.margin < -DISC_MAX_REACH * disc.radius);
+    return mapped_within(mapped_at(map.center + region_value_and_slope(map, first, z).xy), here.margin);
 }
 
 fn region_to_plain(disc: DiscParams, map: RegionParams, guide: GuideParams, first: u32, p: vec2f) -> Mapped {

@@ -38,6 +38,10 @@ impl Disc {
         Self::new(size.center(), size.center().min_element(), reach)
     }
 
+    pub(super) fn reaching_further(&self, extra: f64) -> Self {
+        Self::new(self.center, self.radius, self.reach + extra)
+    }
+
     /// A pixel's place in the unit disc, drawn in if it is past the reach, and its margin.
     pub(super) fn enter(&self, point: DVec2) -> (Complex64, f64) {
         let offset = point - self.center;

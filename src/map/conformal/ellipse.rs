@@ -20,6 +20,9 @@ static SHADER: Module = module!("map/conformal/ellipse.wgsl", &DISC, &ELLIPTIC);
 /// An outline that strays from its ellipse by more than this part of the shorter half axis gets a warning.
 const POOR_FIT: f64 = 0.05;
 
+/// The map branches just past the rim on the long axis only, so its reach grows at this rate to either side.
+const REACH_OFF_AXIS: f64 = 0.2;
+
 uniform! {
     struct EllipseParams {
         steps: [f32; 4],
@@ -160,7 +163,8 @@ impl Bijection for RoundedEllipse {
     const NAME: &str = "ellipse-to-circle";
 
     fn to_shape(&self, point: DVec2) -> Mapped {
-        let (z, margin) = self.disc.enter(point);
+        let off_axis = self.oval.turn.perp_dot(point - self.disc.center).abs() / self.disc.radius;
+        let (z, margin) = self.disc.reaching_further(REACH_OFF_AXIS * off_axis).enter(point);
         let turn = complex(self.oval.turn);
         let w = self.ellipse.to_ellipse(z * turn.conj()) * turn;
         Mapped::at(self.oval.center + vector(w) * self.oval.axes.x).within(margin)

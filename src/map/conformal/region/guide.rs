@@ -12,8 +12,8 @@ const CELLS: usize = 64;
 /// A point that its cell puts this many cells outside the region needs no closer look.
 const FAR_CELLS: f64 = 2.0;
 const MAX_STEPS: usize = 12;
-/// Newton's method stops after a step of under this many pixels, which leaves an error of about its square.
-const LAST_STEP: f64 = 0.05;
+/// Newton's method stops after a step of under this many pixels, which leaves its square over the size of a ripple.
+const LAST_STEP: f64 = 0.25;
 
 /// The map's tangent z = offset + slope w at some point.
 #[derive(Clone, Copy, Debug)]

@@ -10,6 +10,7 @@ mod solution;
 use std::sync::Arc;
 
 use glam::DVec2;
+use series::HEAD_GROUPS;
 pub(super) use solution::LastSolution;
 use solution::{Request, Solution};
 
@@ -26,6 +27,7 @@ static SHADER: Module = module!("map/conformal/region.wgsl", &DISC, &COMPLEX);
 
 uniform! {
     struct RegionParams {
+        head: [[f32; 4]; 2 * HEAD_GROUPS],
         center: [f32; 2],
         groups: u32,
         decay: f32,
@@ -105,8 +107,10 @@ struct RoundedRegion {
 impl RoundedRegion {
     fn program(&self, body: &str) -> Program {
         let Solution { center, series, .. } = &*self.solution;
+        let mut entries = series.table();
+        let head = std::array::from_fn(|_| entries.next().unwrap_or_default());
         let params =
-            RegionParams { center: center.as_vec2().into(), groups: series.groups(), decay: series.decay as f32 };
+            RegionParams { head, center: center.as_vec2().into(), groups: series.groups(), decay: series.decay as f32 };
         Program::new(body).module(&SHADER).uniform(self.disc.params()).uniform(params)
     }
 }

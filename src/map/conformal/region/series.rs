@@ -14,9 +14,9 @@ pub(super) const MAX_TERMS: usize = 2048;
 /// Terms are summed in groups of this many, which is two entries of the shader's table.
 const GROUP: usize = 4;
 /// Every point takes this many groups, if there are as many.
-const MIN_GROUPS: usize = 3;
+pub(super) const HEAD_GROUPS: usize = 8;
 /// The most that the terms left out inside the disc add up to, in pixels.
-const INNER_TOLERANCE: f64 = 1e-3;
+const INNER_TOLERANCE: f64 = 2e-3;
 
 /// z (c₁ + c₂ z + ...), in pixels from the centre. c₁ is real and positive.
 #[derive(Debug)]
@@ -58,7 +58,7 @@ impl Series {
             dropped += size(last);
             groups.pop();
         }
-        let tail: f64 = groups.iter().skip(MIN_GROUPS).map(size).sum();
+        let tail: f64 = groups.iter().skip(HEAD_GROUPS).map(size).sum();
         let decay = (tail / INNER_TOLERANCE).max(1.0).ln() / GROUP as f64;
         let rim = angles[..SAMPLES].iter().map(|angle| Complex64::cis(angle + turn)).collect();
         (Self { groups, decay }, rim)
@@ -80,7 +80,7 @@ impl Series {
     /// The groups that matter at `z`, the last first.
     fn needed(&self, z: Complex64) -> impl Iterator<Item = &[Complex64; GROUP]> {
         let count = self.decay / (1.0 - z.norm_sqr().sqrt()).max(1e-6);
-        self.groups[..(count as usize + 1).max(MIN_GROUPS).min(self.groups.len())].iter().rev()
+        self.groups[..(count as usize + 1).max(HEAD_GROUPS).min(self.groups.len())].iter().rev()
     }
 
     pub(super) fn value(&self, z: Complex64) -> Complex64 {
