@@ -39,9 +39,17 @@ impl<'a> Rows<'a> {
     /// Comments, Markdown fences and Excel's `sep=` line. A `#` alone in its cell is the name of an index column.
     fn at_remark(&self) -> bool {
         let names_index = self.line == 1 && self.delimiter != ' ' && self.rest.chars().nth(1) == Some(self.delimiter);
-        (self.rest.starts_with('#') && !names_index)
+        (self.rest.starts_with('#') && !names_index && !self.at_spreadsheet_error())
             || self.rest.starts_with("```")
             || (self.line == 1 && declared_delimiter(self.rest).is_some())
+    }
+
+    /// `#DIV/0!`, `#N/A` and the like stand for a value, so their row must not vanish as a comment.
+    fn at_spreadsheet_error(&self) -> bool {
+        let cell = self.rest.split(|c| self.ends_cell(c)).next().unwrap_or_default().trim_end();
+        let is_shouted =
+            cell.len() > 3 && cell.ends_with(['!', '?']) && !cell.contains(|c: char| c.is_lowercase() || c == ' ');
+        is_shouted || ["#N/A", "#N/D", "#NV"].contains(&cell)
     }
 
     fn quoted_cell(&mut self) -> Result<String, String> {

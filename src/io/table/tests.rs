@@ -76,6 +76,8 @@ fn faults_name_the_line_the_value_and_the_fix() {
         (b"x,y\n1,5,2,5\n", "line 2 has 4 cells, but the header names 2"),
         (b"NaN,NaN\n1,2\n", "line 1: \"NaN\" in column 1 is not a finite number"),
         (b"x,y\nn/a,n/a\n1,2\n", "line 2: \"n/a\""),
+        (b"x,y\n1,2\n#DIV/0!,3\n", "line 3: \"#DIV/0!\""),
+        (b"#N/A;3\n1;2\n", "line 1: \"#N/A\""),
         (b"1,2\n3\n", "line 2: column 2 is empty"),
         (b"1,2\r3,(4)\r", "line 2: \"(4)\" in column 2 is not a number"),
         (b"x,y\n1,2\n\"3,4\n5,6\n", "line 3: a quote is never closed"),
