@@ -12,12 +12,12 @@ resize --scale 0.25 --light linear --filter lanczos3 stars.tif -o quarter.png
 affine --reflect 90 --shear 0.4 --rotate -10 --fit expand card.png -o slanted.png
 affine --matrix 1,0,-12.5,0,1,3 frame.png -o aligned.png
 quad --corners "70,25 185,10 230,165 10,140" --size 1200x900 photo.jpg -o page.png
-quad --corners "70,25 185,10 230,165 10,140" --inverse --size 240x180 poster.png -o wall.png
+quad --corners "70,25 185,10 230,165 10,140" --inverse poster.png -o wall.png
 camera --eye 2,1,-2.8 card.png -o view.png
 camera --eye 0,-2,-1 --look-at 0,1,0 --up 0,0,-1 --edge mirror tile.png -o floor.png
 complex --expr "z^2" card.png -o squared.png
 complex --expr "exp(3z)/5" --forward card.png -o wound.png
-anamorph --mirror cylinder --radius 25 --eye-distance 300 --eye-height 250 card.png -o drawing.png
+anamorph --mirror cylinder --radius 25 --eye-distance 300 --eye-height 250 card.png -o art.png
 anamorph --mirror cone --inverse drawing.png -o seen.png
 sector --center 512,30 --radii 220,700 --angles 50,130 scan.png -o unrolled.png
 sector --corners "62,566 962,566 653,199 371,199" scan.png -o unrolled.png
