@@ -10,25 +10,25 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
             chart = index;
         }
     }
-    var sum = vec4f(0.0);
+    var sum: TapSum;
     if is_wanted && chart < CHART_COUNT {
         let taps = taps_of(job.top_level, chart);
         let first = 2 * texel - 1;
         if taps_are_plain(taps, TexelBounds(first, first + 3)) {
             for (var y = 0; y < 4; y++) {
                 var row = taps_row(taps, taps_phase(taps, vec2f(first + vec2i(0, y))));
-                var part = color_weigh(taps_next(taps, &row), PYRAMID_WEIGHTS.x);
-                part += color_weigh(taps_next(taps, &row), PYRAMID_WEIGHTS.y);
-                part += color_weigh(taps_next(taps, &row), PYRAMID_WEIGHTS.z);
-                part += color_weigh(taps_next(taps, &row), PYRAMID_WEIGHTS.w);
-                sum += part * PYRAMID_WEIGHTS[y];
+                let weights = PYRAMID_WEIGHTS * PYRAMID_WEIGHTS[y];
+                sum_add_texel(&sum, taps_next(taps, &row), weights.x);
+                sum_add_texel(&sum, taps_next(taps, &row), weights.y);
+                sum_add_texel(&sum, taps_next(taps, &row), weights.z);
+                sum_add_texel(&sum, taps_next(taps, &row), weights.w);
             }
         } else {
             for (var index = 0; index < 16; index++) {
                 let offset = vec2i(index & 3, index >> 2u);
-                sum += taps_any(taps, first + offset) * (PYRAMID_WEIGHTS[offset.x] * PYRAMID_WEIGHTS[offset.y]);
+                sum_add_any(&sum, taps, first + offset, PYRAMID_WEIGHTS[offset.x] * PYRAMID_WEIGHTS[offset.y]);
             }
         }
     }
-    store_texel(id.xy, lane, is_wanted, color_from_working(sum));
+    store_texel(id.xy, lane, is_wanted, color_from_working(sum.color));
 }

@@ -19,29 +19,11 @@ fn kernel_weight(offset: f32) -> f32 {
     return select(kernel_lobe(select(1, 0, x < 1.0), x), 0.0, x >= f32(KERNEL_RADIUS));
 }
 
-struct TapSum {
-    color: vec4f,
-    total: f32,
-    least: vec4f,
-}
-
-fn sum_add(sum: ptr<function, TapSum>, tap: vec4f, weight: f32) {
-    (*sum).color += tap * weight;
-    (*sum).total += weight;
-    (*sum).least = min((*sum).least, tap);
-}
-
-fn sum_add_texel(sum: ptr<function, TapSum>, straight: vec4f, weight: f32) {
-    (*sum).color += color_weigh(straight, weight);
-    (*sum).total += weight;
-    (*sum).least = min((*sum).least, color_weigh(straight, 1.0));
-}
-
 // A channel of floats whose taps are all at least zero stays so.
 fn sum_finish(sum: TapSum) -> vec4f {
     let color = sum.color / sum.total;
     if SOURCE_IS_FLOAT {
-        return select(color, vec4f(0.0), (sum.least >= vec4f(0.0)) & (color < vec4f(0.0)));
+        return select(color, vec4f(0.0), !sum.is_signed & (color < vec4f(0.0)));
     }
     return color;
 }
@@ -99,21 +81,21 @@ fn filter_stretched(taps: Taps, center: vec2f, footprint: Footprint, are_plain: 
     // Distances are measured from a texel nearby, where f32 has bits to spare.
     let corner = floor(center);
     let fraction = center - corner;
-    let reach = vec2f(footprint.width, footprint.height) * f32(KERNEL_RADIUS);
+    let radius = f32(KERNEL_RADIUS);
     let scale = 1.0 / vec2f(footprint.width, footprint.height);
     var sum: TapSum;
-    for (var y = floor(fraction.y - reach.y) + 1.0; y < fraction.y + reach.y; y += 1.0) {
+    for (var y = floor(fraction.y - radius * footprint.height) + 1.0; (y - fraction.y) * scale.y < radius; y += 1.0) {
         let down = y - fraction.y;
         let middle = fraction.x + footprint.shear * down;
         let row_weight = kernel_weight(down * scale.y);
-        var x = floor(middle - reach.x) + 1.0;
+        var x = floor(middle - radius * footprint.width) + 1.0;
         var row = taps_row(taps, taps_phase(taps, corner + vec2f(x, y)));
-        for (; x < middle + reach.x; x += 1.0) {
+        for (; (x - middle) * scale.x < radius; x += 1.0) {
             let weight = row_weight * kernel_weight((x - middle) * scale.x);
             if are_plain {
                 sum_add_texel(&sum, taps_next(taps, &row), weight);
             } else {
-                sum_add(&sum, taps_any(taps, vec2i(corner + vec2f(x, y))), weight);
+                sum_add_any(&sum, taps, vec2i(corner + vec2f(x, y)), weight);
             }
         }
     }

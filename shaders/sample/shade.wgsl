@@ -1,49 +1,61 @@
 // The colour at one point of the output: the twin of `Sampler::blend` and `shade` in src/backend/reference.rs.
 
-struct Shaded {
-    color: vec4f,
-    share: f32,
+// What one view of the source shows at a point: the twin of `Plan::examine`.
+struct Examined {
+    here: Mapped,
+    coverage: f32,
+    footprint: Footprint,
 }
 
-fn shade_view(point: vec2f, second_view: bool) -> Shaded {
-    var here: Mapped;
-    var coverage: f32;
-    var footprint = POINT_FOOTPRINT;
-    if FOLLOWS_FOOTPRINTS {
-        let slopes = slopes_measure(point, second_view);
-        let overhang = point - job.output_last;
-        here = slopes.here;
-        coverage = slopes_coverage(slopes, max(max(overhang.x, overhang.y), 0.0));
-        footprint = footprint_of(slopes);
-    } else {
-        here = map_point(point, second_view);
-        coverage = f32(here.margin >= -OUTLINE_SLACK);
+fn shade_examine(point: vec2f, second_view: bool) -> Examined {
+    if !FOLLOWS_FOOTPRINTS {
+        let here = map_point(point, second_view);
+        return Examined(here, f32(here.valid && here.margin >= -OUTLINE_SLACK), POINT_FOOTPRINT);
     }
-    var shaded = Shaded(job.background, select(1.0, here.share, here.valid));
-    if here.valid && coverage > 0.0 {
-        shaded.color = filter_source(here, footprint);
-        if !SOURCE_HAS_ALPHA {
-            shaded.color.w = 1.0;
+    let slopes = slopes_measure(point, second_view);
+    let overhang = point - job.output_last;
+    let coverage = slopes_coverage(slopes, max(max(overhang.x, overhang.y), 0.0));
+    return Examined(slopes.here, select(0.0, coverage, slopes.here.valid), footprint_of(slopes));
+}
+
+fn shade_source(seen: Examined) -> vec4f {
+    let color = filter_source(seen.here, seen.footprint);
+    return vec4f(color.xyz, select(1.0, color.w, SOURCE_HAS_ALPHA));
+}
+
+// A loop, so that the shader holds only one copy of the sampler. It keeps few values alive while that runs.
+fn shade_two_views(point: vec2f) -> vec4f {
+    var color = vec4f(0.0);
+    // What the first view left to the second, or a negative number before the first.
+    var rest = -1.0;
+    loop {
+        let is_second = rest > 0.0;
+        let seen = shade_examine(point, is_second);
+        let share = select(select(1.0, min(seen.here.share, 1.0), seen.here.valid), rest, is_second);
+        let weight = share * seen.coverage;
+        rest = select(1.0 - share, 0.0, is_second);
+        color += job.background * (share - weight);
+        if weight > 0.0 {
+            color += shade_source(seen) * weight;
         }
-        if FOLLOWS_FOOTPRINTS {
-            shaded.color = shaded.color * coverage + job.background * (1.0 - coverage);
+        if !(rest > 0.0) {
+            break;
         }
     }
-    return shaded;
+    return color;
 }
 
 fn shade_point(point: vec2f) -> vec4f {
-    if !HAS_SECOND_VIEW {
-        return shade_view(point, false).color;
+    if HAS_SECOND_VIEW {
+        return shade_two_views(point);
     }
-    // A loop, so that the shader holds only one copy of the sampler.
-    var color = vec4f(0.0);
-    var rest = 1.0;
-    for (var view = 0u; view < 2u && rest > 0.0; view++) {
-        let shaded = shade_view(point, view == 1u);
-        let share = select(min(shaded.share, 1.0), rest, view == 1u);
-        color += shaded.color * share;
-        rest -= share;
+    let seen = shade_examine(point, false);
+    var color = job.background;
+    if seen.coverage > 0.0 {
+        color = shade_source(seen);
+        if FOLLOWS_FOOTPRINTS {
+            color = color * seen.coverage + job.background * (1.0 - seen.coverage);
+        }
     }
     return color;
 }

@@ -139,44 +139,52 @@ fn taps_nearest(taps: Taps, texel: vec2i) -> vec4f {
     return color_weigh(taps_next(taps, &row), 1.0);
 }
 
-// Any tap at all. Its loop visits one texel for a plain tap, up to four for a folded one, and up to eight at a corner.
-fn taps_any(taps: Taps, texel: vec2i) -> vec4f {
-    var point: vec2f;
-    var other_point: vec2f;
-    var share = 1.0;
-    if taps_are_plain(taps, TexelBounds(texel, texel)) {
-        let row = taps_row(taps, taps_phase(taps, vec2f(texel)));
-        point = vec2f(vec2i(taps.bounds.first.x + rule_index(X_RULE, row.phase, taps_count(taps).x), row.y));
-    } else {
-        let outside = sign(texel - clamp(texel, taps.bounds.first, taps.bounds.last));
-        var nudge = vec2f(0.0);
-        if HAS_CUSTOM_SEAMS && outside.x * outside.y != 0 {
-            nudge = vec2f(vec2i(-outside.y, outside.x)) * CORNER_NUDGE;
-            other_point = taps_fold(taps, texel, nudge);
-            share = 0.5;
-        }
-        point = taps_fold(taps, texel, -nudge);
-    }
+struct TapSum {
+    color: vec4f,
+    total: f32,
+    // Whether a channel has had a texel under zero. The reference asks that of a folded tap's mean instead, which
+    // differs only where signs are mixed, and would take four more registers.
+    is_signed: vec4<bool>,
+}
 
-    var sum = vec4f(0.0);
-    var offset = vec2f(0.0);
-    var is_last_point = share == 1.0;
+fn sum_add_texel(sum: ptr<function, TapSum>, straight: vec4f, weight: f32) {
+    (*sum).color += color_weigh(straight, weight);
+    (*sum).total += weight;
+    (*sum).is_signed |= color_weigh(straight, 1.0) < vec4f(0.0);
+}
+
+// Texels of no weight are not read.
+fn sum_add_bilinear(sum: ptr<function, TapSum>, taps: Taps, point: vec2f, weight: f32) {
+    var texel = floor(point);
     loop {
-        let corner = floor(point);
-        let fraction = point - corner;
-        let weights = select(fraction, 1.0 - fraction, offset == vec2f(0.0));
-        sum += color_weigh(taps_texel(taps, vec2i(corner + offset)), weights.x * weights.y * share);
-        if offset.x == 0.0 && fraction.x > 0.0 {
-            offset.x = 1.0;
-        } else if offset.y == 0.0 && fraction.y > 0.0 {
-            offset = vec2f(0.0, 1.0);
-        } else if is_last_point {
-            break;
+        let weights = 1.0 - abs(texel - point);
+        sum_add_texel(sum, taps_texel(taps, vec2i(texel)), weights.x * weights.y * weight);
+        if texel.x < point.x {
+            texel.x += 1.0;
+        } else if texel.y < point.y {
+            texel = vec2f(floor(point.x), texel.y + 1.0);
         } else {
-            point = other_point;
-            offset = vec2f(0.0);
-            is_last_point = true;
+            break;
         }
     }
-    return sum;
+}
+
+// Adds any tap at all. One past a corner is the mean of two folds.
+fn sum_add_any(sum: ptr<function, TapSum>, taps: Taps, texel: vec2i, weight: f32) {
+    for (var side = -1.0; side <= 1.0; side += 2.0) {
+        let outside = sign(texel - clamp(texel, taps.bounds.first, taps.bounds.last));
+        let is_corner = HAS_CUSTOM_SEAMS && outside.x != 0 && outside.y != 0;
+        var point: vec2f;
+        if taps_are_plain(taps, TexelBounds(texel, texel)) {
+            let row = taps_row(taps, taps_phase(taps, vec2f(texel)));
+            point = vec2f(vec2i(taps.bounds.first.x + rule_index(X_RULE, row.phase, taps_count(taps).x), row.y));
+        } else {
+            let nudge = vec2f(vec2i(-outside.y, outside.x)) * select(0.0, side * CORNER_NUDGE, is_corner);
+            point = taps_fold(taps, texel, nudge);
+        }
+        sum_add_bilinear(sum, taps, point, weight * select(1.0, 0.5, is_corner));
+        if !is_corner {
+            break;
+        }
+    }
 }

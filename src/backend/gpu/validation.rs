@@ -93,13 +93,15 @@ fn every_sampler_translates_to_every_shading_language() {
     }
 }
 
-/// The members of a WGSL struct with their offsets, and its size.
+/// The members of a WGSL struct with their offsets, and where the last one ends.
+/// WGSL may round the size up from there, to no more than the multiple of 16 that the linker uploads.
 fn wgsl_layout(module: &naga::Module, name: &str) -> (Vec<(String, usize)>, usize) {
     let found = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name));
-    let Some((_, naga::Type { inner: naga::TypeInner::Struct { members, span }, .. })) = found else {
+    let Some((_, naga::Type { inner: naga::TypeInner::Struct { members, .. }, .. })) = found else {
         panic!("the shader has no struct {name}")
     };
-    (members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize)).collect(), *span as usize)
+    let end = members.last().map_or(0, |last| last.offset + module.types[last.ty].inner.size(module.to_ctx()));
+    (members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize)).collect(), end as usize)
 }
 
 #[test]
@@ -121,7 +123,7 @@ fn every_uniform_has_the_layout_of_its_rust_twin() {
         shader.linker.blocks.iter().for_each(|block| check(block.layout, block.bytes.len()));
 
         let ((members, size), bytes) = (wgsl_layout(&module, "MapParams"), shader.linker.uniform_bytes());
-        assert_eq!(size, bytes.len(), "MapParams of {}", specimen.name);
+        assert_eq!(size.next_multiple_of(16), bytes.len(), "MapParams of {}", specimen.name);
         for ((name, offset), block) in members.iter().zip(&shader.linker.blocks) {
             assert!(bytes[*offset..].starts_with(&block.bytes), "{name} of {}", specimen.name);
         }
