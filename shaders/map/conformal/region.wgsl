@@ -1,7 +1,7 @@
 // A nearly circular region to a circle: a Taylor series one way, and Newton's method on it the other.
 // From `first` on, the table holds the series, two terms to an entry, and then the guide's cells.
 
-const REGION_HEAD_GROUPS: u32 = 8u;
+const REGION_HEAD_GROUPS: u32 = 7u;
 const GUIDE_CELLS: u32 = 64u;
 const GUIDE_FAR_CELLS: f32 = 2.0;
 const GUIDE_MAX_STEPS: u32 = 12u;
@@ -9,7 +9,8 @@ const GUIDE_LAST_STEP: f32 = 0.25;
 
 struct RegionParams {
     // The first terms again. Most pixels need no others, and uniforms are far cheaper to read than the table.
-    head: array<vec4f, 16>,
+    // Any more of them would spill AMD's scalar registers.
+    head: array<vec4f, 14>,
     center: vec2f,
     groups: u32,
     decay: f32,
@@ -36,11 +37,15 @@ fn region_value_and_slope(map: RegionParams, first: u32, z: vec2f) -> vec4f {
     let needed = min(u32(map.decay / max(1.0 - length(z), 1e-6)) + 1u, map.groups);
     var sums = vec4f(0.0);
     if needed > REGION_HEAD_GROUPS {
-        for (var group = needed; group > REGION_HEAD_GROUPS; group--) {
-            sums = region_add_group(sums, table[first + 2u * group - 1u], table[first + 2u * group - 2u], z);
+        var group = needed;
+        loop {
+            group--;
+            sums = region_add_group(sums, table[first + 2u * group + 1u], table[first + 2u * group], z);
+            continuing {
+                break if group == REGION_HEAD_GROUPS;
+            }
         }
     }
-    sums = region_add_group(sums, map.head[15], map.head[14], z);
     sums = region_add_group(sums, map.head[13], map.head[12], z);
     sums = region_add_group(sums, map.head[11], map.head[10], z);
     sums = region_add_group(sums, map.head[9], map.head[8], z);
@@ -70,16 +75,24 @@ fn region_to_plain(disc: DiscParams, map: RegionParams, guide: GuideParams, firs
     var margin = (1.0 - length(guess)) / length(tangent.zw);
     var is_settled = margin < -GUIDE_FAR_CELLS * guide.cell;
     var nearest = NO_OUTLINE;
-    for (var steps = 0u; steps < GUIDE_MAX_STEPS && !is_settled; steps++) {
-        let sums = region_value_and_slope(map, first, z);
-        let miss = w - sums.xy;
-        let scale = length(sums.zw);
-        let aim = z + complex_divide(miss, sums.zw);
-        let next = region_draw_in(aim, 1.0 + disc.reach);
-        margin = (1.0 - length(aim)) * scale;
-        is_settled = distance(next, z) * scale < max(GUIDE_LAST_STEP, -0.1 * margin);
-        nearest = min(nearest, length(miss));
-        z = next;
+    // Both loops test at their ends: lavapipe would otherwise run the body once more, for no pixel.
+    if !is_settled {
+        var steps = 0u;
+        loop {
+            let sums = region_value_and_slope(map, first, z);
+            let miss = w - sums.xy;
+            let scale = length(sums.zw);
+            let aim = z + complex_divide(miss, sums.zw);
+            let next = region_draw_in(aim, 1.0 + disc.reach);
+            margin = (1.0 - length(aim)) * scale;
+            is_settled = distance(next, z) * scale < max(GUIDE_LAST_STEP, -0.1 * margin);
+            nearest = min(nearest, length(miss));
+            z = next;
+            continuing {
+                steps++;
+                break if is_settled || steps == GUIDE_MAX_STEPS;
+            }
+        }
     }
     // Beyond a sharp corner there is nothing to converge to.
     return mapped_within(mapped_at(disc_leave(disc, z)), select(-nearest, margin, is_settled));

@@ -14,7 +14,7 @@ pub(super) const MAX_TERMS: usize = 2048;
 /// Terms are summed in groups of this many, which is two entries of the shader's table.
 const GROUP: usize = 4;
 /// Every point takes this many groups, if there are as many.
-pub(super) const HEAD_GROUPS: usize = 8;
+pub(super) const HEAD_GROUPS: usize = 7;
 /// The most that the terms left out inside the disc add up to, in pixels.
 const INNER_TOLERANCE: f64 = 2e-3;
 
