@@ -40,3 +40,8 @@ pub use map::{Geometry, Map};
 pub use sample::{Antialias, Background, Edge, Filter, Light, MAX_SUPERSAMPLES, Options};
 /// The version of `wgpu` whose devices and textures the engine accepts.
 pub use wgpu;
+
+/// Runs the README's example with the tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
