@@ -45,6 +45,11 @@ impl Frame {
         &mut self.bytes
     }
 
+    /// The same bytes as a frame whose width and height are swapped. The format has to be packed.
+    pub(crate) fn with_sides_swapped(self) -> Self {
+        Self { size: Size::new(self.size.height, self.size.width), ..self }
+    }
+
     /// Borrows the frame as a source.
     pub fn view(&self) -> FrameView<'_> {
         FrameView::split(self.size, self.format, &self.bytes)

@@ -60,13 +60,15 @@ impl Orientation {
         Ok(frame)
     }
 
-    /// Turns a frame that has the upright size already, but holds its pixels in the stored order.
-    pub(super) fn apply_in_place(self, frame: &mut Frame) {
+    /// The same with no second frame, but more slowly.
+    pub(super) fn apply_in_place(self, mut frame: Frame) -> Frame {
         if self.transpose {
-            let width = frame.size().height as usize;
-            by_pixel_bytes!(pixel_bytes(frame), transpose_in_place(frame.bytes_mut(), width));
+            let width = frame.size().width as usize;
+            by_pixel_bytes!(pixel_bytes(&frame), transpose_in_place(frame.bytes_mut(), width));
+            frame = frame.with_sides_swapped();
         }
-        self.flip(frame);
+        self.flip(&mut frame);
+        frame
     }
 
     fn flip(self, frame: &mut Frame) {

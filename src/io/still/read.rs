@@ -86,20 +86,15 @@ pub fn probe(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Header> {
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Still> {
     with_opened(path.as_ref(), options, |opened| {
         let (orientation, in_place) = (opened.orientation, turns_in_place(&opened));
-        let mut frame = match opened.pixels {
+        let frame = match opened.pixels {
             Pixels::Make(make) => make()?,
             Pixels::Fill(fill) => {
-                let size = if in_place { orientation.upright_size(opened.size) } else { opened.size };
-                let mut frame = Frame::new(size, opened.format)?;
+                let mut frame = Frame::new(opened.size, opened.format)?;
                 fill(frame.bytes_mut())?;
                 frame
             }
         };
-        if in_place {
-            orientation.apply_in_place(&mut frame);
-        } else {
-            frame = orientation.apply(frame)?;
-        }
+        let frame = if in_place { orientation.apply_in_place(frame) } else { orientation.apply(frame)? };
         Ok(Still { frame, metadata: opened.metadata })
     })
 }
@@ -129,5 +124,5 @@ fn with_opened<T>(path: &Path, options: &ReadOptions, then: impl FnOnce(Opened<'
 }
 
 fn turns_in_place(opened: &Opened<'_>) -> bool {
-    matches!(opened.pixels, Pixels::Fill(_)) && opened.format.frame_bytes(opened.size) > MAX_COPIED_BYTES
+    opened.format.frame_bytes(opened.size) > MAX_COPIED_BYTES
 }
