@@ -27,7 +27,7 @@ fn look_around(panorama: &RgbImage, folder: &Path) -> rewarp::Result<()> {
         warp.update(view(yaw))?;
         warp.run_rows(&source, 0, FrameViewMut::try_from(&mut picture)?)?;
         let path = folder.join(format!("yaw{yaw}.png"));
-        still::write(&path, &FrameView::try_from(&picture)?, &Metadata::default(), &WriteOptions::new())?;
+        still::write(path, &FrameView::try_from(&picture)?, &Metadata::default(), &WriteOptions::new())?;
     }
     Ok(())
 }
@@ -45,7 +45,7 @@ fn each_view_shows_its_own_longitude() {
     let folder = tempfile::tempdir().unwrap();
     look_around(&RgbImage::from_fn(256, 128, |x, _| [x as u8; 3].into()), folder.path()).unwrap();
     for (name, column) in [("yaw0.png", 128), ("yaw90.png", 192), ("yaw270.png", 64)] {
-        let frame = still::read(&folder.path().join(name), &ReadOptions::new()).unwrap().frame;
+        let frame = still::read(folder.path().join(name), &ReadOptions::new()).unwrap().frame;
         assert_eq!(DynamicImage::try_from(&frame).unwrap().into_rgb8()[(320, 180)].0, [column; 3]);
     }
 }

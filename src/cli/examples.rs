@@ -17,7 +17,7 @@ camera --eye 2,1,-2.8 card.png -o view.png
 camera --eye 0,-2,-1 --look-at 0,1,0 --up 0,0,-1 --edge mirror tile.png -o floor.png
 complex --expr "z^2" card.png -o squared.png
 complex --expr "exp(3z)/5" --forward card.png -o wound.png
-anamorph --mirror cylinder --radius 25 --eye-distance 300 --eye-height 250 card.png -o art.png
+anamorph --mirror cylinder --radius 25 --eye-distance 300 card.png -o art.png
 anamorph --mirror cone --inverse drawing.png -o seen.png
 sector --center 512,30 --radii 220,700 --angles 50,130 scan.png -o unrolled.png
 sector --corners "62,566 962,566 653,199 371,199" scan.png -o unrolled.png
