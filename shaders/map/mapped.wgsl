@@ -27,6 +27,12 @@ fn mapped_within(mapped: Mapped, margin: f32) -> Mapped {
     return result;
 }
 
+// The clamp holds even for a position that overflowed.
+fn position_bounded(p: vec2f) -> vec2f {
+    let far = max(abs(p.x), abs(p.y));
+    return clamp(p * select(1.0, MAX_POSITION / far, far > MAX_POSITION), vec2f(-MAX_POSITION), vec2f(MAX_POSITION));
+}
+
 // The distances inside a rectangle's edges along x and y. `edges` is (left, top, right, bottom).
 fn edge_margins(edges: vec4f, p: vec2f) -> vec2f {
     return min(p - edges.xy, edges.zw - p);

@@ -8,6 +8,12 @@ struct Slopes {
     margin: vec2f,
 }
 
+fn short_way(moved: vec2f, chart: u32) -> vec2f {
+    let rectangle = chart_rectangle(chart);
+    let period = f32(rectangle.z - rectangle.x);
+    return vec2f(moved.x - select(0.0, sign(moved.x) * period, GOES_ROUND && abs(moved.x) > 0.5 * period), moved.y);
+}
+
 // One loop visits the point itself (probe 0), both sides along x (1, 2) and both sides along y (3, 4),
 // so that the shader holds only one copy of the map.
 fn slopes_measure(point: vec2f, second_view: bool) -> Slopes {
@@ -30,7 +36,7 @@ fn slopes_measure(point: vec2f, second_view: bool) -> Slopes {
         // Far from the origin, f32 rounds the step.
         let taken = moved - point;
         let per_pixel = 1.0 / (taken.x + taken.y);
-        let slope = (there.position - slopes.here.position) * per_pixel;
+        let slope = short_way(there.position - slopes.here.position, slopes.here.chart) * per_pixel;
         shortest = select(shortest, 1e30, is_first_side);
         if there.valid && there.chart == slopes.here.chart && dot(slope, slope) < shortest {
             shortest = dot(slope, slope);
@@ -67,21 +73,19 @@ fn footprint_of(slopes: Slopes) -> Footprint {
         return POINT_FOOTPRINT;
     }
     var minor = abs(along_x.x * along_y.y - along_x.y * along_y.x) / major;
-    if Y_RULE == RULE_POLE {
-        major = min(major, max(POLE_MAJOR, POLE_RATIO * minor));
-    }
+    let has_poles = Y_RULE == RULE_POLE;
     var level = 0u;
     if HAS_PYRAMID {
-        let excess = max(minor / MINOR_PER_LEVEL, major / MAJOR_PER_LEVEL);
+        let excess = max(minor / MINOR_PER_LEVEL, select(major, sqrt(squares.y), has_poles) / MAJOR_PER_LEVEL);
         level = select(0u, min(u32(ceil(log2(excess))), job.top_level), excess > 1.0);
     }
     let scale = power_of_two(-i32(level));
-    major = min(footprint_soften(major * scale), MAJOR_PER_LEVEL);
     minor = min(footprint_soften(minor * scale), MAX_MINOR);
+    major = min(footprint_soften(major * scale), select(MAJOR_PER_LEVEL, min(POLE_MAJOR, MAX_AREA / minor), has_poles));
 
     let half_gap = (major * major - minor * minor) * 0.5;
     let direction = half_gap / max(spread, 1e-6 * mean);
     let height_squared = max(minor * minor + half_gap - direction * lean, 1.0);
     let height = sqrt(height_squared);
-    return Footprint(true, level, major * minor / height, height, direction * skew / height_squared);
+    return Footprint(true, level, major * minor / height, min(height, MAJOR_PER_LEVEL), direction * skew / height_squared);
 }

@@ -165,13 +165,14 @@ fn assert_none(failures: Vec<String>) {
     );
 }
 
-/// Every map meets every filter, and the formats and the antialiasing take turns.
-fn check_every_map(subjects: &[Subject]) {
+/// Every map meets each of `filters`, and the formats and the antialiasing take turns.
+fn check_every_map(subjects: &[Subject], filters: &[Filter]) {
     let formats = [packed_formats(), video_formats()].concat();
     let modes = [Antialias::Auto, Antialias::Off, Antialias::Auto, Antialias::Supersample(2)];
     let specimens = Specimen::all();
     let cases = specimens.iter().flat_map(|specimen| Filter::ALL.iter().map(move |&filter| (specimen, filter)));
-    let failures = cases.enumerate().flat_map(|(turn, (specimen, filter))| {
+    let cases = cases.enumerate().filter(|(_, (_, filter))| filters.contains(filter));
+    let failures = cases.flat_map(|(turn, (specimen, filter))| {
         let antialias = if filter == Filter::Nearest { Antialias::Off } else { modes[turn % modes.len()] };
         compare(subjects, specimen, formats[turn % formats.len()], &Options::new().filter(filter).antialias(antialias))
     });
@@ -221,7 +222,7 @@ fn check_every_option(subjects: &[Subject]) {
 
 #[test]
 fn cpu_agrees_on_every_map() {
-    check_every_map(&Subject::cpus());
+    check_every_map(&Subject::cpus(), Filter::ALL);
 }
 
 #[test]
@@ -234,9 +235,15 @@ fn cpu_agrees_on_every_option() {
     check_every_option(&Subject::cpus());
 }
 
+/// This is two tests, so that two cores compile their hundreds of shaders.
 #[test]
-fn gpu_agrees_on_every_map() {
-    check_every_map(&[Subject::Gpu]);
+fn gpu_agrees_on_every_map_with_short_filters() {
+    check_every_map(&[Subject::Gpu], &Filter::ALL[..3]);
+}
+
+#[test]
+fn gpu_agrees_on_every_map_with_long_filters() {
+    check_every_map(&[Subject::Gpu], &Filter::ALL[3..]);
 }
 
 #[test]

@@ -110,7 +110,7 @@ impl Plan {
             return (f64::from(here.margin >= -OUTLINE_SLACK), None);
         }
         let output = self.geometry.output_size();
-        let slopes = Slopes::measure(|point| self.geometry.map(point, view), output, point, here);
+        let slopes = Slopes::measure(&self.geometry, view, point, here);
         let overhang = (point - (output.as_dvec2() - 1.0)).max_element().max(0.0);
         let footprint = Footprint::of(slopes.in_texels(lattice.spacing()), self.has_poles(), self.top_level);
         (slopes.coverage(here.margin, overhang), footprint)
@@ -119,14 +119,12 @@ impl Plan {
     /// The whole output is probed, and not the region, so that a region equals a crop of the whole.
     /// What the probes miss is still filtered, over a footprint that is cut short.
     fn shrinks_past_a_level(&self) -> bool {
-        let output = self.geometry.output_size();
-        let map = |point| self.geometry.map(point, View::First);
-        let last = output.as_dvec2() - 1.0;
+        let last = self.geometry.output_size().as_dvec2() - 1.0;
         let gap = last / f64::from(PROBES - 1);
         (0..PROBES * PROBES).any(|index| {
             let point = (gap * DVec2::new((index % PROBES).into(), (index / PROBES).into())).round();
-            let Some(here) = map(point) else { return false };
-            let slopes = Slopes::measure(map, output, point, &here);
+            let Some(here) = self.geometry.map(point, View::First) else { return false };
+            let slopes = Slopes::measure(&self.geometry, View::First, point, &here);
             // A probe just outside the outline counts too, since a small picture may lie between the probes.
             let is_near = here.margin + slopes.margin.abs().dot(gap) / 2.0 >= 0.0;
             is_near && Footprint::of(slopes.position, self.has_poles(), 1).is_some_and(|footprint| footprint.level > 0)

@@ -10,7 +10,8 @@ use super::step::{Mapped, Step};
 use super::surface::{MAX_CHARTS, Seams, Surface};
 use crate::{Edge, Rect, Result, Size};
 
-/// Source positions are clamped to this, so that texel indices cannot overflow.
+/// Source positions are scaled down to this, so that texel indices cannot overflow. Clamping each axis instead would
+/// leave a far corner with no slope, and so with no antialiasing.
 const MAX_POSITION: f64 = 16_777_216.0;
 
 /// A point this far outside an outline still counts as inside, so that rounding cannot blank an edge.
@@ -71,7 +72,7 @@ impl Link {
             let _ = writeln!(body, "m.margin = min(m.margin, edge_margins($0.charts[{chart}], m.position).{axis});");
         }
         body.push_str(if is_first {
-            "m.position = clamp(m.position, vec2f(-MAX_POSITION), vec2f(MAX_POSITION));\n"
+            "m.position = position_bounded(m.position);\n"
         } else {
             "m.position = clamp(m.position, $0.whole.xy, $0.whole.zw);\n"
         });
@@ -174,7 +175,8 @@ impl Geometry {
             _ => &self.first,
         };
         let mapped = first.to_source(outer.position)?.within(outer.margin);
-        let position = mapped.position.clamp(DVec2::splat(-MAX_POSITION), DVec2::splat(MAX_POSITION));
+        let far = mapped.position.abs().max_element();
+        let position = if far > MAX_POSITION { mapped.position * (MAX_POSITION / far) } else { mapped.position };
         Some(Mapped { position, ..mapped })
     }
 

@@ -101,6 +101,11 @@ impl Surface {
         }
     }
 
+    /// Whether each chart's left and right edges are one meridian, at which positions jump by its width.
+    pub(crate) fn goes_round(&self) -> bool {
+        matches!(self.seams, Seams::Ring | Seams::Globe)
+    }
+
     pub(crate) fn custom(&self) -> Option<&dyn Fold> {
         match &self.seams {
             Seams::Custom(fold) => Some(fold.as_ref()),

@@ -6,8 +6,8 @@
 
 use glam::DVec2;
 
-use crate::Size;
 use crate::map::step::Mapped;
+use crate::map::{Geometry, View};
 
 /// The step of the finite differences, in output pixels. Under a half, so that it stays on the pixel's own cube face.
 pub(crate) const DIFFERENCE_STEP: f64 = 0.4;
@@ -20,14 +20,15 @@ pub(crate) const FULL_BAND: f64 = 1.1;
 /// A level is left for the next when the minor axis passes this. It is under 4, so that a shrink by a power of two
 /// does not flicker between levels.
 pub(crate) const MINOR_PER_LEVEL: f64 = 3.9;
-/// The same for the major axis, which is also cut to this. It bounds the taps of a pixel.
+/// The same for the major axis, which is also cut to this.
 pub(crate) const MAJOR_PER_LEVEL: f64 = 31.0;
 /// The minor axis is cut to this on the pyramid's last level.
 pub(crate) const MAX_MINOR: f64 = 8.0;
-/// Near a globe's poles, rows hold far more texels than detail. There the major axis is cut to the larger of this
-/// length and [`POLE_RATIO`] minor axes, since a coarser level would blur the pole.
-pub(crate) const POLE_MAJOR: f64 = 16.0;
-pub(crate) const POLE_RATIO: f64 = 7.5;
+/// Near a globe's poles, rows hold far more texels than detail, and a coarser level would blur the pole. So on a globe
+/// only a footprint's height counts towards its level, and its major axis may grow to this instead.
+pub(crate) const POLE_MAJOR: f64 = 120.0;
+/// The product of the two axes is cut to this, which bounds the taps of a pixel.
+pub(crate) const MAX_AREA: f64 = MAJOR_PER_LEVEL * MAX_MINOR;
 /// Coverage rises a little faster than a box would, so that a pixel that just touches an outline is wholly covered.
 pub(crate) const COVERAGE_SLOPE: f64 = 1.04;
 
@@ -44,7 +45,10 @@ impl Slopes {
     ///
     /// It steps forwards, or backwards at the output's far edge. Where that leaves the chart or is suspiciously long,
     /// it tries the other side too and keeps the shorter, so that a seam is not read as a huge footprint.
-    pub(crate) fn measure(map: impl Fn(DVec2) -> Option<Mapped>, output: Size, point: DVec2, here: &Mapped) -> Self {
+    /// Across ±180°, it goes the short way round.
+    pub(crate) fn measure(geometry: &Geometry, view: View, point: DVec2, here: &Mapped) -> Self {
+        let (map, output, surface) = (|point| geometry.map(point, view), geometry.output_size(), geometry.surface());
+        let period = f64::from(surface.charts[here.chart as usize].width);
         let mut slopes = Self::default();
         for (axis, unit) in DVec2::AXES.into_iter().enumerate() {
             let at_far_edge = point[axis] + DIFFERENCE_STEP > output.as_dvec2()[axis] - 0.5;
@@ -52,7 +56,11 @@ impl Slopes {
             let mut shortest = f64::INFINITY;
             for step in [first, -first] {
                 let Some(there) = map(point + unit * step).filter(|there| there.chart == here.chart) else { continue };
-                let slope = (there.position - here.position) / step;
+                let mut moved = there.position - here.position;
+                if surface.goes_round() && moved.x.abs() > period / 2.0 {
+                    moved.x -= period.copysign(moved.x);
+                }
+                let slope = moved / step;
                 if slope.length_squared() < shortest {
                     shortest = slope.length_squared();
                     slopes.position[axis] = slope;
@@ -101,24 +109,24 @@ impl Footprint {
         let (mean, lean) = ((squares.x + squares.y) / 2.0, (squares.x - squares.y) / 2.0);
         let skew = along_x.x * along_x.y + along_y.x * along_y.y;
         let spread = (lean * lean + skew * skew).sqrt();
-        let mut major = (mean + spread).sqrt();
+        let major = (mean + spread).sqrt();
         if major <= DEAD_BAND {
             return None;
         }
         let minor = along_x.perp_dot(along_y).abs() / major;
-        if has_poles {
-            major = major.min(POLE_MAJOR.max(POLE_RATIO * minor));
-        }
-        let excess = (minor / MINOR_PER_LEVEL).max(major / MAJOR_PER_LEVEL);
+        let (span, longest) = if has_poles { (squares.y.sqrt(), POLE_MAJOR) } else { (major, MAJOR_PER_LEVEL) };
+        let excess = (minor / MINOR_PER_LEVEL).max(span / MAJOR_PER_LEVEL);
         let level = if excess > 1.0 { (excess.log2().ceil() as u32).min(top_level) } else { 0 };
         let scale = f64::from(1 << level);
-        let (major, minor) = (soften(major / scale).min(MAJOR_PER_LEVEL), soften(minor / scale).min(MAX_MINOR));
+        let minor = soften(minor / scale).min(MAX_MINOR);
+        let major = soften(major / scale).min(longest).min(MAX_AREA / minor);
 
         let half_gap = (major * major - minor * minor) / 2.0;
         let direction = half_gap / spread.max(1e-6 * mean);
         let height_squared = minor * minor + half_gap - direction * lean;
         let height = height_squared.sqrt();
-        Some(Self { level, width: major * minor / height, height, shear: direction * skew / height_squared })
+        let (width, shear) = (major * minor / height, direction * skew / height_squared);
+        Some(Self { level, width, height: height.min(MAJOR_PER_LEVEL), shear })
     }
 }
 
@@ -156,8 +164,9 @@ mod tests {
             let raised = turn * DMat2::from_diagonal(axes.max(DVec2::ONE));
             assert!((kernel * kernel.transpose()).abs_diff_eq(raised * raised.transpose(), 0.07), "{axes}");
 
-            let huge = footprint(jacobian * 10_f64.powf(rng.f64() * 9.0)).unwrap();
-            assert!(huge.width * huge.height <= MAJOR_PER_LEVEL * MAX_MINOR + 1e-6);
+            let huge = jacobian * 10_f64.powf(rng.f64() * 9.0);
+            let huge = Footprint::of([huge.x_axis, huge.y_axis], rng.bool(), rng.u32(..20)).unwrap();
+            assert!(huge.width * huge.height <= MAX_AREA + 1e-6 && huge.height <= MAJOR_PER_LEVEL);
             assert!(huge.width.min(huge.height) >= 1.0 - 1e-9);
         }
     }

@@ -12,7 +12,6 @@ use super::simd::LANES;
 use crate::backend::plan::Plan;
 use crate::map::View;
 use crate::map::step::Mapped;
-use crate::map::surface::Seams;
 use crate::sample::footprint::DEAD_BAND;
 use crate::sample::lattice::Lattice;
 use crate::{Antialias, Rect, Size};
@@ -220,11 +219,7 @@ impl<'a> Mesh<'a> {
         let surface = self.plan.geometry.surface();
         let Rect { x, width, .. } = surface.charts[chart as usize];
         let is_whole_texels = (x | width).is_multiple_of(1 << self.lattice.shift.x);
-        if is_whole_texels && matches!(surface.seams, Seams::Ring | Seams::Globe) {
-            width.into()
-        } else {
-            f64::INFINITY
-        }
+        if is_whole_texels && surface.goes_round() { width.into() } else { f64::INFINITY }
     }
 
     fn is_void(&self, cell: Rect) -> bool {

@@ -6,11 +6,12 @@ use super::simd::*;
 use super::weights::Weights;
 use super::window::Window;
 use crate::sample::footprint::{
-    DEAD_BAND, FULL_BAND, MAJOR_PER_LEVEL, MAX_MINOR, MINOR_PER_LEVEL, POLE_MAJOR, POLE_RATIO,
+    DEAD_BAND, FULL_BAND, MAJOR_PER_LEVEL, MAX_AREA, MAX_MINOR, MINOR_PER_LEVEL, POLE_MAJOR,
 };
 
 /// The most rows, and the most columns, under the widest kernel.
-const MAX_TAPS: usize = 6 * MAJOR_PER_LEVEL as usize + 2;
+const MAX_ROWS: usize = 6 * MAJOR_PER_LEVEL as usize + 2;
+pub(super) const MAX_COLUMNS: usize = 6 * POLE_MAJOR as usize + 2;
 
 /// A shear that moves no tap by more than this many texels is left out, which makes the kernel separable.
 const NEGLIGIBLE_SHEAR: f32 = 1e-3;
@@ -30,24 +31,24 @@ pub(super) fn footprints<S: Simd>(
     let mut major = (mean + spread).sqrt().max(1.0);
     let shrinks = major.simd_gt(DEAD_BAND as f32).to_bitmask() as u8;
     let mut minor = xu.mul_sub(yv, xv * yu).abs() / major;
-    if has_poles {
-        major = major.min((minor * POLE_RATIO as f32).max(POLE_MAJOR as f32));
-    }
+    let (span, longest) = if has_poles { (down.sqrt(), POLE_MAJOR) } else { (major, MAJOR_PER_LEVEL) };
     let mut level = splat(simd, 0.0);
     if top_level > 0 {
         // The exponent of the excess, rounded up, and two to the minus that.
-        let excess = (minor * (1.0 / MINOR_PER_LEVEL) as f32).max(major * (1.0 / MAJOR_PER_LEVEL) as f32);
+        let excess = (minor * (1.0 / MINOR_PER_LEVEL) as f32).max(span * (1.0 / MAJOR_PER_LEVEL) as f32);
         let exponent = (((excess.bitcast::<i32x8<S>>() + 0x7f_ffff) >> 23) - 127).max(0).min(top_level as i32);
         let scale: f32x8<S> = ((i32x8::splat(simd, 127) - exponent) << 23).bitcast();
         (major, minor, level) = (major * scale, minor * scale, exponent.to_float());
     }
-    let (major, minor) = (soften(major).min(MAJOR_PER_LEVEL as f32), soften(minor).min(MAX_MINOR as f32));
+    let minor = soften(minor).min(MAX_MINOR as f32);
+    let major = soften(major).min(longest as f32).min(splat(simd, MAX_AREA as f32) / minor);
     let half_gap = major.mul_sub(major, minor * minor) * 0.5;
     let direction = half_gap / spread.max(mean.mul_add(1e-6, 1e-20));
     let height_squared = (minor.mul_add(minor, half_gap) - direction * lean).max(1.0);
     let per_height_squared = splat(simd, 1.0) / height_squared;
     let height = height_squared.sqrt();
-    ([major * minor * height * per_height_squared, height, direction * skew * per_height_squared, level], shrinks)
+    let (width, shear) = (major * minor * height * per_height_squared, direction * skew * per_height_squared);
+    ([width, height.min(MAJOR_PER_LEVEL as f32), shear, level], shrinks)
 }
 
 #[inline(always)]
@@ -70,7 +71,7 @@ pub(super) struct Rows(Vec<Row>);
 
 impl Default for Rows {
     fn default() -> Self {
-        Self(vec![Row::default(); MAX_TAPS])
+        Self(vec![Row::default(); MAX_ROWS])
     }
 }
 
@@ -86,7 +87,7 @@ pub(super) fn filter<S: Simd, W: Weights, const C: usize>(
 ) {
     let planes: [&[f32]; C] = std::array::from_fn(|channel| window.plane(channel));
     let radius = W::RADIUS as f32;
-    let taps_across = |scale: f32| usize::from((2.0 * radius * scale + 0.999) as u8).clamp(1, MAX_TAPS);
+    let taps_across = |scale: f32, most: usize| usize::from((2.0 * radius * scale + 0.999) as u16).clamp(1, most);
     let mut sums = [[Group::ZERO; LANES]; C];
     let mut totals = [Group::ZERO; LANES];
     for index in 0..points.len() {
@@ -94,8 +95,8 @@ pub(super) fn filter<S: Simd, W: Weights, const C: usize>(
         let (width, height, shear) =
             (shapes.width[index].load(simd), shapes.height[index].load(simd), shapes.shear[index].load(simd));
         // All eight samples take the same number of steps, which keeps the branches predictable.
-        let rows = &mut rows.0[..taps_across(height.reduce_max())];
-        let vectors = taps_across(width.reduce_max()).div_ceil(LANES);
+        let rows = &mut rows.0[..taps_across(height.reduce_max(), MAX_ROWS)];
+        let vectors = taps_across(width.reduce_max(), MAX_COLUMNS).div_ceil(LANES);
         let is_upright = (shear.abs() * height * radius).simd_lt(NEGLIGIBLE_SHEAR).all_true();
         let limit =
             planes[0].len().checked_sub(vectors * LANES).expect("a window's padding holds a kernel's row") as u32;

@@ -6,6 +6,7 @@ use glam::{DVec4, IVec2};
 
 use super::codec::{self, Planes, Space};
 use super::simd::*;
+use super::stretch::MAX_COLUMNS;
 use crate::frame::{Plane, Texel};
 use crate::sample::color;
 use crate::sample::lattice::Bounds;
@@ -13,7 +14,7 @@ use crate::sample::tap::Taps;
 use crate::{Channels, Depth};
 
 /// Groups after each plane, so that a kernel may read whole vectors from any texel.
-const PADDING: usize = 32;
+const PADDING: usize = MAX_COLUMNS.div_ceil(LANES) + 1;
 
 /// Texels that are tested against a rim together.
 const RUN: i32 = 8;

@@ -52,7 +52,7 @@ impl Prediction<'_> {
     fn add(&mut self, point: DVec2, view: View) -> f64 {
         let (plan, geometry) = (self.plan, &self.plan.geometry);
         let Some(here) = geometry.map(point, view) else { return 1.0 };
-        let slopes = Slopes::measure(|point| geometry.map(point, view), geometry.output_size(), point, &here);
+        let slopes = Slopes::measure(geometry, view, point, &here);
         if here.margin + slopes.margin.abs().dot(self.reach + 1.0) < -1.0 {
             return here.share;
         }
