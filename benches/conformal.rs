@@ -52,7 +52,9 @@ fn compare(name: &str, backend: Backend, source: &Frame) -> Result<()> {
     }
     let (mut target, mut best) = (Frame::new(SIZE, source.format())?, vec![Duration::MAX; cases.len()]);
     for _ in 0..ROUNDS {
-        for (warp, best) in warps.iter().zip(&mut best) {
+        for (((_, map), warp), best) in cases.iter().zip(&mut warps).zip(&mut best) {
+            // It forgets its mesh, so that the CPU evaluates the map for every frame, as the GPU does.
+            warp.update(map)?;
             let start = Instant::now();
             warp.run(source, &mut target)?;
             *best = start.elapsed().min(*best);

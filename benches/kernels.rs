@@ -28,14 +28,16 @@ fn measure(
     options: &Options,
 ) {
     let engine = Engine::builder().backend(Backend::Cpu).build().unwrap();
-    let warp = engine.prepare(map, size, format, options).unwrap();
+    let map = map.into();
+    let mut warp = engine.prepare(&map, size, format, options).unwrap();
     let mut frames = None;
     let mut group = criterion.benchmark_group("cpu");
     group.throughput(Throughput::Elements(warp.output_size().pixels())).sample_size(20);
     group.bench_function(name, |bencher| {
         let new = || (noise(size, format), Frame::new(warp.output_size(), warp.output_format()).unwrap());
         let (source, target) = frames.get_or_insert_with(new);
-        bencher.iter(|| warp.run(&*source, &mut *target).unwrap());
+        // An update makes the warp forget its mesh, as a moving view does.
+        bencher.iter(|| warp.update(&map).and_then(|()| warp.run(&*source, &mut *target)).unwrap());
     });
 }
 

@@ -87,5 +87,8 @@ fn footprint_of(slopes: Slopes) -> Footprint {
     let direction = half_gap / max(spread, 1e-6 * mean);
     let height_squared = max(minor * minor + half_gap - direction * lean, 1.0);
     let height = sqrt(height_squared);
-    return Footprint(true, level, major * minor / height, min(height, MAJOR_PER_LEVEL), direction * skew / height_squared);
+    let width = major * minor / height;
+    let shear = direction * skew / height_squared;
+    let band = SHEAR_BAND * width / height;
+    return Footprint(true, level, width, min(height, MAJOR_PER_LEVEL), shear - clamp(shear, -band, band));
 }

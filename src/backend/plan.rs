@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3, DVec4, Vec4Swizzles};
 
+use super::cpu::Memo;
 use crate::frame::Texel;
 use crate::map::step::Mapped;
 use crate::map::surface::Seams;
@@ -30,7 +31,7 @@ pub(crate) struct PlanePlan {
 }
 
 /// One warp, for one set of parameter values.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Plan {
     pub geometry: Geometry,
     pub source_format: PixelFormat,
@@ -46,6 +47,8 @@ pub(crate) struct Plan {
     pub planes: Vec<PlanePlan>,
     /// The coarsest pyramid level that may be read. It is 0, or all the levels that the source can have.
     pub top_level: u32,
+    /// What the CPU back end remembers from one frame to the next.
+    pub mesh: Memo,
 }
 
 impl Plan {
@@ -75,6 +78,7 @@ impl Plan {
             edge: options.edge,
             planes: planes.collect(),
             top_level: 0,
+            mesh: Memo::default(),
         };
         if plan.antialias == Antialias::Auto && plan.shrinks_past_a_level() {
             plan.top_level = plan.possible_levels();

@@ -2,6 +2,7 @@
 
 use super::Warp;
 use crate::backend::gpu;
+use crate::backend::plan::Plan;
 use crate::{Error, Frame, FrameView, Map, Result};
 
 /// Frames go in with [`submit`](Self::submit), and come out in the same order with [`receive`](Self::receive).
@@ -41,7 +42,11 @@ impl Stream {
     /// # Errors
     /// As for [`Warp::update`], and if the output's size would change.
     pub fn update(&mut self, map: impl Into<Map>) -> Result<()> {
-        let plan = self.warp.plan_for(&map.into())?;
+        self.adopt(self.warp.plan_for(&map.into())?)
+    }
+
+    /// [`update`](Self::update), with a plan that has the warp's source and options.
+    pub(crate) fn adopt(&mut self, plan: Plan) -> Result<()> {
         let (old, new) = (self.warp.output_size(), plan.region.size());
         if new != old {
             return Err(Error::invalid(format!("the frames of a stream are {old}, but the new map makes them {new}")));

@@ -3,3 +3,4 @@
 pub(crate) mod elliptic;
 pub(crate) mod expression;
 pub(crate) mod space;
+pub(crate) mod trig;

@@ -17,6 +17,9 @@ pub(crate) const SUSPECT_SLOPE: f64 = 8.0;
 pub(crate) const DEAD_BAND: f64 = 1.03;
 /// From this length on, a footprint counts in full. Between the two, it ramps up.
 pub(crate) const FULL_BAND: f64 = 1.1;
+/// A shear loses this many widths per height. Small ones, such as the noise of the differences, so vanish, which makes
+/// the kernel separable. Like the dead band, it is far too little to see.
+pub(crate) const SHEAR_BAND: f64 = 0.03;
 /// A level is left for the next when the minor axis passes this. It is under 4, so that a shrink by a power of two
 /// does not flicker between levels.
 pub(crate) const MINOR_PER_LEVEL: f64 = 3.9;
@@ -126,7 +129,8 @@ impl Footprint {
         let height_squared = minor * minor + half_gap - direction * lean;
         let height = height_squared.sqrt();
         let (width, shear) = (major * minor / height, direction * skew / height_squared);
-        Some(Self { level, width, height: height.min(MAJOR_PER_LEVEL), shear })
+        let band = SHEAR_BAND * width / height;
+        Some(Self { level, width, height: height.min(MAJOR_PER_LEVEL), shear: shear - shear.max(-band).min(band) })
     }
 }
 

@@ -56,12 +56,23 @@ pub(super) struct Overlap {
 }
 
 /// How a cell is rendered.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Cell<'a> {
+#[derive(Clone, Debug)]
+pub(super) enum Cell {
     Blank,
-    Smooth(&'a Sheet, Option<&'a Overlap>),
+    Smooth(Box<Sheet>, Option<Box<Overlap>>),
     /// By evaluating the map for every sample.
     Exact,
+}
+
+impl Cell {
+    /// The memory that keeping it takes.
+    pub(super) fn bytes(&self) -> u64 {
+        let boxed = match self {
+            Self::Smooth(_, overlap) => size_of::<Sheet>() + overlap.as_ref().map_or(0, |_| size_of::<Overlap>()),
+            _ => 0,
+        };
+        (size_of::<(Rect, Self)>() + boxed) as u64
+    }
 }
 
 /// Why a cell has no sheet.
@@ -88,16 +99,27 @@ impl<'a> Mesh<'a> {
     }
 
     /// Visits the cells that touch `area`.
-    pub(super) fn visit(&self, area: Rect, visit: &mut dyn FnMut(Rect, Cell<'_>)) {
+    pub(super) fn visit(&self, area: Rect, visit: &mut dyn FnMut(Rect, &Cell)) {
         for y in (area.y - area.y % ROOT.height..area.y + area.height).step_by(ROOT.height as usize) {
             for x in (area.x - area.x % ROOT.width..area.x + area.width).step_by(ROOT.width as usize) {
                 let root = Rect::new(x, y, ROOT.width.min(self.size.width - x), ROOT.height.min(self.size.height - y));
-                self.refine(root, area, visit);
+                let fit_all = || {
+                    let mut cells = Vec::new();
+                    self.refine(root, root, &mut |rect, cell| cells.push((rect, cell)));
+                    cells.into()
+                };
+                match self.plan.mesh.cells([self.lattice.shift.x, self.lattice.shift.y, x, y], fit_all) {
+                    Some(cells) => {
+                        let touching = cells.iter().filter(|(rect, _)| rect.intersection(area).is_some());
+                        touching.for_each(|(rect, cell)| visit(*rect, cell));
+                    }
+                    None => self.refine(root, area, &mut |rect, cell| visit(rect, &cell)),
+                }
             }
         }
     }
 
-    fn refine(&self, cell: Rect, area: Rect, visit: &mut dyn FnMut(Rect, Cell<'_>)) {
+    fn refine(&self, cell: Rect, area: Rect, visit: &mut dyn FnMut(Rect, Cell)) {
         if cell.intersection(area).is_none() {
             return;
         }
@@ -105,7 +127,7 @@ impl<'a> Mesh<'a> {
             return visit(cell, Cell::Exact);
         }
         let rough = match self.fit(cell) {
-            Ok((sheet, overlap)) => return visit(cell, Cell::Smooth(&sheet, overlap.as_ref())),
+            Ok((sheet, overlap)) => return visit(cell, Cell::Smooth(sheet.into(), overlap.map(Box::new))),
             Err(Misfit::Blank) => return visit(cell, Cell::Blank),
             Err(Misfit::Rough(axes)) => axes,
         };

@@ -7,6 +7,7 @@
 mod canvas;
 mod codec;
 mod interpolate;
+mod memo;
 mod mesh;
 mod paint;
 mod pass;
@@ -24,6 +25,7 @@ mod window;
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub(crate) use memo::{MEMO_BYTES, Memo};
 pub(crate) use pyramid::Pyramid;
 use rayon::prelude::*;
 pub(crate) use simd::Isa;
@@ -69,6 +71,7 @@ pub(crate) fn render(
     area: Rect,
     target: &mut FrameViewMut<'_>,
 ) -> Result<()> {
+    plan.mesh.count(area, plan.region);
     render_with(Isa::detect(), plan, source, cache.pyramid(plan, source)?.as_ref(), area, target);
     Ok(())
 }

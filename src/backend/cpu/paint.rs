@@ -26,7 +26,7 @@ impl Painter {
     }
 
     /// Tiles never depend on the canvas, so that a region has exactly the values of the whole.
-    fn paint_part(&mut self, pass: &Pass<'_>, rect: Rect, cell: Cell<'_>, canvas: &mut Canvas<'_>) {
+    fn paint_part(&mut self, pass: &Pass<'_>, rect: Rect, cell: &Cell, canvas: &mut Canvas<'_>) {
         let Some(visible) = rect.intersection(canvas.area) else { return };
         let tile = Tile { rect, offsets: &pass.offsets };
         let is_too_large = match cell {
@@ -52,7 +52,9 @@ impl Painter {
                 canvas.store(pass.isa, pass.space, Rect::new(visible.x, visible.y, 1, 1), &mut self.colors);
                 return canvas.spread(visible);
             }
-            Cell::Smooth(sheet, overlap) => self.shader.smooth(pass, &tile, sheet, overlap, &mut self.colors),
+            Cell::Smooth(sheet, overlap) => {
+                self.shader.smooth(pass, &tile, sheet, overlap.as_deref(), &mut self.colors)
+            }
             Cell::Exact => self.shader.exact(pass, &tile, &mut self.colors),
         }
         if tile.offsets.len() > 1 {

@@ -12,7 +12,7 @@ use crate::sample::footprint::MAJOR_PER_LEVEL;
 use crate::{Antialias, Rect};
 
 impl Plan {
-    /// The source's rows that can affect the CPU back end's result. It costs one walk of each plane's mesh.
+    /// The source's rows that can affect the CPU back end's result. It fits the mesh, which is kept for rendering.
     pub(crate) fn source_rows(&self) -> Range<u32> {
         let (surface, height) = (self.geometry.surface(), self.geometry.source_size().height);
         let rule = surface.rules(self.edge)[1];
@@ -23,6 +23,7 @@ impl Plan {
         {
             return 0..height;
         }
+        self.mesh.turn_on();
         let (mut top, mut bottom) = (f64::MAX, f64::MIN);
         for planes in self.planes.chunk_by(|a, b| a.lattice == b.lattice) {
             let lattice = planes[0].lattice;

@@ -9,7 +9,7 @@ use super::job::{Kind, Work};
 use super::memory::{self, Gate};
 use super::record::Report;
 use super::{Batch, Event, Job, Record, Status, Summary};
-use crate::job::still::{Checked, Plans, Warps, create_folder_of, lock};
+use crate::job::still::{Checked, KEPT_BYTES, Plans, Renderer, Warps, create_folder_of, lock};
 use crate::job::{Outcome, StillJob};
 use crate::{Error, Result};
 
@@ -41,10 +41,11 @@ struct Runner<'a> {
 pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Result<Summary> {
     let report = batch.report.as_deref().map(Report::create).transpose()?;
     let threads = rayon::current_num_threads() as u64;
+    let spare_bytes = SPARE_BYTES + threads * THREAD_BYTES + if jobs.len() > 1 { KEPT_BYTES } else { 0 };
     let runner = Runner {
         batch,
         observe,
-        process_bytes: memory::resident_bytes().unwrap_or(PROCESS_BYTES) + SPARE_BYTES + threads * THREAD_BYTES,
+        process_bytes: memory::resident_bytes().unwrap_or(PROCESS_BYTES) + spare_bytes,
         plans: Plans::default(),
         device: Mutex::default(),
         results: Mutex::new((Summary::default(), report)),
@@ -58,7 +59,7 @@ pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Resul
             _ if batch.skip_existing && job.is_done() => {
                 runner.finish(Record { status: Status::Skipped, ..blank(&job) })
             }
-            Kind::Refused(_) => runner.work(job, None),
+            Kind::Refused(_) => runner.work(job, None, &mut Renderer::default()),
             Kind::Still(_) => stills.push(job),
             Kind::Custom(_) => others.push(job),
         }
@@ -71,9 +72,9 @@ pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Resul
         runner.work_side_by_side(stills)?;
     } else {
         // On the pool, so that no thread computes beside its own.
-        rayon::scope(|_| stills.into_iter().for_each(|job| runner.work(job, None)));
+        rayon::scope(|_| stills.into_iter().for_each(|job| runner.work(job, None, &mut Renderer::default())));
     }
-    others.into_iter().for_each(|job| runner.work(job, None));
+    others.into_iter().for_each(|job| runner.work(job, None, &mut Renderer::default()));
 
     let (summary, report) = runner.results.into_inner().unwrap_or_else(PoisonError::into_inner);
     report.map(Report::finish).transpose()?;
@@ -93,19 +94,20 @@ impl Runner<'_> {
         rayon::broadcast(|_| {
             // For the same reason, no thread may meet a job's task before it has entered this loop.
             start.wait();
-            std::iter::from_fn(|| lock(&queue).next()).for_each(|job| self.work(job, Some(&gate)));
+            let mut renderer = Renderer::default();
+            std::iter::from_fn(|| lock(&queue).next()).for_each(|job| self.work(job, Some(&gate), &mut renderer));
         });
         Ok(())
     }
 
-    fn work(&self, job: Job, gate: Option<&Gate>) {
+    fn work(&self, job: Job, gate: Option<&Gate>, renderer: &mut Renderer) {
         if self.batch.interrupt.load(Ordering::Relaxed) {
             return;
         }
         let (start, mut record) = (Instant::now(), blank(&job));
         let result = match job.kind {
             Kind::Refused(error) => Err(error),
-            Kind::Still(still) => self.still(&still, gate, &mut record),
+            Kind::Still(still) => self.still(&still, gate, renderer, &mut record),
             Kind::Custom(work) => self.custom(&work, &mut record),
         };
         match result {
@@ -116,7 +118,13 @@ impl Runner<'_> {
         self.finish(Record { elapsed: start.elapsed(), ..record });
     }
 
-    fn still(&self, job: &StillJob, gate: Option<&Gate>, record: &mut Record) -> Result<Outcome> {
+    fn still(
+        &self,
+        job: &StillJob,
+        gate: Option<&Gate>,
+        renderer: &mut Renderer,
+        record: &mut Record,
+    ) -> Result<Outcome> {
         let checked = Checked::new(job, &self.plans, self.batch.create_folders)?;
         let open = || {
             let (start, warps) = (Instant::now(), self.device()?);
@@ -140,7 +148,10 @@ impl Runner<'_> {
             }
             let decoded = decoded.take().unwrap_or_else(|| checked.read())?;
             (self.observe)(Event::Writing);
-            checked.render(decoded, warps, Some(&self.batch.interrupt))
+            // Under a stated limit, a job holds no memory past its lease.
+            let mut own = Renderer::default();
+            let renderer = if self.batch.max_memory.is_some() { &mut own } else { &mut *renderer };
+            checked.render(decoded, warps, renderer, Some(&self.batch.interrupt))
         })?;
         outcome.times.prepare += opening;
         Ok(outcome)

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
 use super::lock;
+use crate::backend::cpu::MEMO_BYTES;
 use crate::backend::plan::Plan;
 use crate::job::panorama::Part;
 use crate::{Engine, Map, Options, PixelFormat, Result, Size, Warp};
@@ -11,6 +12,8 @@ use crate::{Engine, Map, Options, PixelFormat, Result, Size, Warp};
 /// Enough for six faces in two shapes. A warp holds device memory, so they are not kept without bound.
 const WARPS: usize = 12;
 const PLANS: usize = 64;
+/// The most that the warps remember of their meshes, once they have served several files.
+pub(in crate::job) const KEPT_BYTES: u64 = WARPS as u64 * MEMO_BYTES;
 
 /// Everything that a warp depends on.
 #[derive(Clone)]

@@ -112,6 +112,7 @@ impl<'a> Checked<'a> {
         &self,
         decoded: Decoded,
         warps: &Warps,
+        renderer: &mut strips::Renderer,
         interrupt: Option<&AtomicBool>,
     ) -> Result<Outcome> {
         let flags = [interrupt, self.job.interrupt.as_deref()];
@@ -122,7 +123,6 @@ impl<'a> Checked<'a> {
         let mut outcome = self.outcome.clone();
         outcome.times.read = decoded.1;
         let source = Source::new(&decoded.0);
-        let mut renderer = strips::Renderer::default();
         let (mut finished, mut shader) = (Vec::new(), None);
         for (part, key) in &self.parts {
             let start = Instant::now();

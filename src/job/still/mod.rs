@@ -9,8 +9,9 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-pub(super) use cache::{Plans, Warps};
+pub(super) use cache::{KEPT_BYTES, Plans, Warps};
 pub(super) use checked::Checked;
+pub(super) use strips::Renderer;
 
 use super::panorama;
 use crate::io::still::WriteOptions;
@@ -116,7 +117,7 @@ impl StillJob {
     pub fn run(&self, engine: &Engine) -> Result<Outcome> {
         engine.install(|| {
             let checked = Checked::new(self, &Plans::default(), false)?;
-            checked.render(checked.read()?, &Warps::new(engine.clone()), None)
+            checked.render(checked.read()?, &Warps::new(engine.clone()), &mut Renderer::default(), None)
         })
     }
 

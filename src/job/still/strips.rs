@@ -28,9 +28,10 @@ pub(super) fn held_bytes(size: Size, format: PixelFormat) -> u64 {
     2 * format.frame_bytes(strip_size(size, format))
 }
 
-/// Two strips, so that one is written while the next is warped. They serve every part of a job.
+/// Two strips, so that one is written while the next is warped. They serve every part of a job, and may serve
+/// the next job too.
 #[derive(Default)]
-pub(super) struct Renderer {
+pub(in crate::job) struct Renderer {
     strips: [Option<Frame>; 2],
 }
 

@@ -10,24 +10,25 @@ use super::outlet::Outlet;
 use super::{Event, worker};
 use crate::backend::plan::Plan;
 use crate::io::video::{Reader, Stamp, Stopper};
-use crate::{Backend, Engine, Error, Frame, Map, Options, Result, Source, Stream, Warp};
+use crate::{Backend, Engine, Error, Frame, Options, Result, Source, Stream, Warp};
 
 /// One frame is warped while the next is read, and one more evens out a decoder's bursts.
 const FRAMES: usize = 3;
 
-/// A frame that has been read, with its map if that is not the one before's.
+/// A frame that has been read, with its plan if that is not the one before's.
 struct Shot {
     frame: Frame,
     stamp: Stamp,
-    map: Option<Map>,
+    plan: Option<Plan>,
 }
 
 /// The reading thread. It also follows the keyframes, since the rows that it reads depend on them.
 struct Inlet {
     reader: Reader,
     camera: Camera,
-    /// The options of the warp, if reading only the rows that it needs saves time.
-    skips_with: Option<Options>,
+    options: Options,
+    /// Whether reading only the rows that the warp needs saves time.
+    skips: bool,
     rows: Range<u32>,
     busy: Duration,
 }
@@ -42,10 +43,10 @@ impl Inlet {
                 Ok(None) => break,
                 Err(error) => return cut(error),
             };
-            let map = self.camera.advance(&stamp)?;
-            if let (Some(map), Some(options)) = (&map, &self.skips_with) {
-                let header = self.reader.header();
-                self.rows = Plan::new(map, header.size(), header.format(), options)?.source_rows();
+            let (map, header) = (self.camera.advance(&stamp)?, self.reader.header());
+            let plan = map.map(|map| Plan::new(&map, header.size(), header.format(), &self.options)).transpose()?;
+            if let Some(plan) = plan.as_ref().filter(|_| self.skips) {
+                self.rows = plan.source_rows();
             }
             let mut frame = empty.recv().map_err(|_| Error::Interrupted)?;
             let start = Instant::now();
@@ -53,7 +54,7 @@ impl Inlet {
                 return cut(error);
             }
             self.busy += start.elapsed();
-            full.send(Shot { frame, stamp, map }).map_err(|_| Error::Interrupted)?;
+            full.send(Shot { frame, stamp, plan }).map_err(|_| Error::Interrupted)?;
         }
         Ok(Ok(()))
     }
@@ -76,10 +77,10 @@ struct Warper {
 }
 
 impl Warper {
-    fn submit(&mut self, frame: &Frame, stamp: Stamp, map: Option<Map>) -> Result<()> {
+    fn submit(&mut self, frame: &Frame, stamp: Stamp, plan: Option<Plan>) -> Result<()> {
         self.stamps.push_back(stamp);
         timed(&mut self.busy, || {
-            map.map_or(Ok(()), |map| self.stream.update(map))?;
+            plan.map_or(Ok(()), |plan| self.stream.adopt(plan))?;
             self.stream.submit(frame)
         })
     }
@@ -105,9 +106,8 @@ pub(super) fn transcode(
     let (size, format) = (reader.header().size(), reader.header().format());
     let _decoder = StopOnDrop(reader.stopper());
     let skips = engine.backend() == Backend::Cpu && reader.can_skip_rows() && reader.header().frames() != Some(0);
-    let skips_with = skips.then(|| options.clone());
     let rows = if skips { warp.plan.source_rows() } else { 0..size.height };
-    let mut inlet = Inlet { reader, camera, skips_with, rows, busy: Duration::ZERO };
+    let mut inlet = Inlet { reader, camera, options: options.clone(), skips, rows, busy: Duration::ZERO };
     let ((used, empty), (full, shots)) = (mpsc::channel(), mpsc::channel());
     // A file has no bursts, and fewer frames stay in the cache.
     for _ in usize::from(inlet.reader.can_skip_rows())..FRAMES {
@@ -125,8 +125,8 @@ pub(super) fn transcode(
             _ => None,
         };
         match shot {
-            Some(Shot { frame, stamp, map }) => {
-                warper.submit(&frame, stamp, map)?;
+            Some(Shot { frame, stamp, plan }) => {
+                warper.submit(&frame, stamp, plan)?;
                 let _ = used.send(frame);
             }
             None if warper.stream.in_flight() == 0 => break,

@@ -17,6 +17,7 @@ use super::{checked_point, spell};
 use crate::map::shader::{Module, Program, TRIG, module, uniform};
 use crate::map::step::{Mapped, NO_OUTLINE, Spec, Step};
 use crate::map::surface::Seams;
+use crate::math::trig::atan2;
 use crate::{Error, Result, Size};
 
 static SHADER: Module = module!("map/conformal/sector.wgsl", &TRIG);
@@ -199,7 +200,7 @@ impl Bijection for UnrolledSector {
 
     fn to_plain(&self, point: DVec2) -> Mapped {
         let offset = point - self.fan.center;
-        let (radius, angle) = (offset.length(), self.heading.perp_dot(offset).atan2(self.heading.dot(offset)));
+        let (radius, angle) = (offset.length(), atan2(self.heading.perp_dot(offset), self.heading.dot(offset)));
         let part = (radius / self.fan.outer).max(SMALLEST_RADIUS);
         let polar = DVec2::new(angle, if self.radial == Radial::Linear { part - 1.0 } else { part.ln() });
         let edge_margin = radius * (self.fan.sweep / 2.0 - angle.abs()).clamp(-1.0, 1.0) + self.edge_allowance;

@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::*;
+use crate::math::trig::atan2;
 
 static SHADER: Module = module!("map/sphere/formula/aitoff.wgsl", &COMMON);
 
@@ -25,6 +26,6 @@ impl Formula for Aitoff {
 
     fn to_plane(&self, ray: DVec3) -> DVec2 {
         let half = halve_longitude(ray);
-        bearing(half.xy()) * half.xy().length().atan2(half.z) / FRAC_PI_2
+        bearing(half.xy()) * atan2(half.xy().length(), half.z) / FRAC_PI_2
     }
 }

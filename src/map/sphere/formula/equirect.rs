@@ -1,6 +1,7 @@
 //! The equirectangular projection: x is longitude, and y is latitude.
 
 use super::*;
+use crate::math::trig::atan2;
 
 static SHADER: Module = module!("map/sphere/formula/equirect.wgsl", &COMMON);
 
@@ -22,6 +23,6 @@ impl Formula for Equirect {
     }
 
     fn to_plane(&self, ray: DVec3) -> DVec2 {
-        DVec2::new(longitude(ray), ray.y.atan2(level_length(ray)))
+        DVec2::new(longitude(ray), atan2(ray.y, level_length(ray)))
     }
 }

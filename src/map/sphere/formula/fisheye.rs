@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use super::*;
+use crate::math::trig::atan2;
 
 static SHADER: Module = module!("map/sphere/formula/fisheye.wgsl", &COMMON);
 
@@ -24,6 +25,6 @@ impl Formula for Fisheye {
     }
 
     fn to_plane(&self, ray: DVec3) -> DVec2 {
-        bearing(ray.xy()) * ray.xy().length().atan2(ray.z)
+        bearing(ray.xy()) * atan2(ray.xy().length(), ray.z)
     }
 }

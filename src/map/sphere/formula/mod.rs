@@ -26,6 +26,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use super::outline::Outline;
 use super::picture::COMMON;
 use crate::map::shader::{Module, module};
+use crate::math::trig::atan2;
 
 /// What keeps a quotient finite where its divisor vanishes.
 const TINY: f64 = 1e-30;
@@ -67,7 +68,7 @@ pub(super) trait Formula: Debug + Send + Sync + 'static {
 }
 
 fn longitude(ray: DVec3) -> f64 {
-    ray.x.atan2(ray.z)
+    atan2(ray.x, ray.z)
 }
 
 /// The distance from the vertical axis.

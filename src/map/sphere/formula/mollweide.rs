@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use super::*;
+use crate::math::trig::atan2;
 
 static SHADER: Module = module!("map/sphere/formula/mollweide.wgsl", &COMMON);
 
@@ -21,7 +22,7 @@ impl Formula for Mollweide {
     fn to_ray(&self, plane: DVec2) -> DVec3 {
         let half_width = cosine_of(plane.y);
         // One minus the sine of latitude, which keeps its digits at the poles.
-        let drop = segment(2.0 * half_width.atan2(plane.y.abs())) / PI;
+        let drop = segment(2.0 * atan2(half_width, plane.y.abs())) / PI;
         let longitude = PI * (plane.x / half_width.max(TINY)).clamp(-1.0, 1.0);
         at_longitude(longitude, (drop * (2.0 - drop)).sqrt(), (1.0 - drop).copysign(plane.y))
     }

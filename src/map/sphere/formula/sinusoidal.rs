@@ -3,6 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::*;
+use crate::math::trig::atan2;
 
 static SHADER: Module = module!("map/sphere/formula/sinusoidal.wgsl", &COMMON);
 
@@ -25,6 +26,6 @@ impl Formula for Sinusoidal {
 
     fn to_plane(&self, ray: DVec3) -> DVec2 {
         let level = level_length(ray);
-        DVec2::new(longitude(ray) / PI * level / ray.length(), ray.y.atan2(level) / FRAC_PI_2)
+        DVec2::new(longitude(ray) / PI * level / ray.length(), atan2(ray.y, level) / FRAC_PI_2)
     }
 }
