@@ -17,8 +17,16 @@ FORMATS = {"grey": 1, "rgb": 3, "rgba": 4}
 FILTERS = {"bilinear": cv2.INTER_LINEAR, "catmull-rom": cv2.INTER_CUBIC}
 
 
+def timings(work: Callable[[], object]) -> list[float]:
+    return [1000 * seconds for seconds in timeit.repeat(work, number=1, repeat=15)]
+
+
 def milliseconds(work: Callable[[], object]) -> float:
-    return 1000 * statistics.median(timeit.repeat(work, number=1, repeat=15))
+    return statistics.median(timings(work))
+
+
+def noise(channels: int) -> NDArray[np.uint8]:
+    return np.random.default_rng(1).integers(0, 256, (2 * HEIGHT, 2 * WIDTH, channels), np.uint8)
 
 
 def view_map() -> tuple[NDArray[np.float32], NDArray[np.float32]]:
@@ -43,7 +51,7 @@ def beside_opencv(_: Bench) -> str:
     ours, (across, down), rows = own_times(), view_map(), []
     turn = cv2.getRotationMatrix2D(((WIDTH - 1) / 2, (HEIGHT - 1) / 2), -17, 1)
     for pixels, channels in FORMATS.items():
-        panorama = np.random.default_rng(1).integers(0, 256, (2 * HEIGHT, 2 * WIDTH, channels), np.uint8)
+        panorama = noise(channels)
         picture = panorama[:HEIGHT, :WIDTH].copy()
         target = picture.copy()
         copy = milliseconds(partial(np.copyto, target, picture))
@@ -65,4 +73,11 @@ def conformal(_: Bench) -> str:
 
 
 def gpu(_: Bench) -> str:
-    return f"{output_of(['cargo', 'bench', '--quiet', '--bench', 'gpu']).strip()}\n\nThe host had {hardware()}."
+    results = output_of(["cargo", "bench", "--quiet", "--bench", "gpu"]).strip()
+    kernel = float(results.split("| view, RGBA, fast |")[1].split("|")[1])
+    panorama, target = noise(FORMATS["rgba"]), np.empty((HEIGHT, WIDTH, FORMATS["rgba"]), np.uint8)
+    remap = min(timings(partial(cv2.remap, panorama, *view_map(), cv2.INTER_LINEAR, target)))
+    return (
+        f"{results}\n\nThe host had {hardware()}. There OpenCV's `remap` did the first row's work in {remap:.1f} ms "
+        f"at best, so that kernel takes {kernel / remap:.2f} times as long."
+    )

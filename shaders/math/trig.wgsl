@@ -8,7 +8,8 @@ const TAU: f32 = 6.28318530717959;
 fn exact_atan2(y: f32, x: f32) -> f32 {
     let ax = abs(x);
     let ay = abs(y);
-    let t = min(ax, ay) / max(max(ax, ay), 1e-30);
+    let is_steep = ay > ax;
+    let t = select(ay, ax, is_steep) / (select(ax, ay, is_steep) + 1e-30);
     let s = t * t;
     var series = -4.3553290924e-3;
     series = series * s + 2.3039856867e-2;
@@ -18,7 +19,7 @@ fn exact_atan2(y: f32, x: f32) -> f32 {
     series = series * s + 1.9962702012e-1;
     series = series * s - 3.3331658904e-1;
     var angle = t + t * s * series;
-    angle = select(angle, HALF_PI - angle, ay > ax);
+    angle = select(angle, HALF_PI - angle, is_steep);
     angle = select(angle, PI - angle, x < 0.0);
     return select(angle, -angle, y < 0.0);
 }

@@ -62,5 +62,5 @@ fn shade_point(point: vec2f) -> vec4f {
 
 // The pixel position of a texel of this dispatch's tile.
 fn tile_to_pixels(texel: vec2u) -> vec2f {
-    return lattice_to_pixels(lattice_at(0u), vec2f(job.tile_first + texel));
+    return lattice_to_pixels(lattice_at(0u), vec2f(vec2i(job.tile_first + texel)));
 }

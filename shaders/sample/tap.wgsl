@@ -46,7 +46,8 @@ fn rule_phase(rule: u32, offset: f32, count: i32) -> i32 {
     }
     // GPUs have no integer division. This one is exact for a million texels, and past that stays in range.
     let period = f32(rule_period(rule, count));
-    return i32(clamp(offset - period * floor((offset + 0.5) / period), 0.0, period - 1.0));
+    let phase = i32(offset - period * floor((offset + 0.5) / period));
+    return i32(min(u32(phase), u32(rule_period(rule, count) - 1)));
 }
 
 // `steps` is at most one period.

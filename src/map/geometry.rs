@@ -71,10 +71,11 @@ impl Link {
         for (axis, _) in ["x", "y"].into_iter().zip(self.ends).filter(|&(_, ends)| ends) {
             let _ = writeln!(body, "m.margin = min(m.margin, edge_margins($0.charts[{chart}], m.position).{axis});");
         }
-        body.push_str(if is_first {
-            "m.position = position_bounded(m.position);\n"
-        } else {
-            "m.position = clamp(m.position, $0.whole.xy, $0.whole.zw);\n"
+        body.push_str(match self.surface.seams {
+            _ if !is_first => "m.position = clamp(m.position, $0.whole.xy, $0.whole.zw);\n",
+            // No direction lies off a globe.
+            Seams::Globe => "",
+            _ => "m.position = position_bounded(m.position);\n",
         });
         body.push_str("return m;");
         linker.define(&format!("{name}(outer: Mapped) -> Mapped"), Program::new(body).uniform(self.edges()));

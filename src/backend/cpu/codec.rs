@@ -49,11 +49,13 @@ fn unpack_rows<S: Simd, const B: usize, const C: usize>(
     rows: usize,
     Planes { groups, plane_len, columns }: Planes<&mut [Group]>,
 ) {
-    let mut chunks = groups.chunks_mut(plane_len);
-    let mut planes: [&mut [Group]; C] = std::array::from_fn(|_| chunks.next().unwrap_or_default());
+    let mut planes: [&mut [Group]; C] = split_planes(groups, plane_len, 0..rows * columns);
     for row in 0..rows {
         let line = &bytes[row * stride..][..columns * LANES * B * C];
-        let mut lines = planes.each_mut().map(|plane| &mut plane[row * columns..][..columns]);
+        let mut lines: [&mut [Group]; C] = std::array::from_fn(|_| Default::default());
+        for (line, plane) in lines.iter_mut().zip(&mut planes) {
+            *line = &mut plane[row * columns..][..columns];
+        }
         for (column, bytes) in (0..columns).zip(line.chunks_exact(LANES * B * C)) {
             for (line, values) in lines.iter_mut().zip(unpack_group::<S, B, C>(simd, bytes)) {
                 line[column].store(values);
@@ -129,8 +131,10 @@ fn pack_rows<S: Simd, const B: usize, const C: usize>(
 ) {
     for (row, line) in rows.iter_mut().enumerate() {
         let mut line = &mut line[start * B * C..][..count * B * C];
-        let lines: [&[Group]; C] =
-            std::array::from_fn(|channel| &groups[channel * plane_len + row * columns..][..columns]);
+        let mut lines: [&[Group]; C] = [&[]; C];
+        for (channel, line) in lines.iter_mut().enumerate() {
+            *line = &groups[channel * plane_len + row * columns..][..columns];
+        }
         let (mut column, mut lane) = (skip / LANES, skip % LANES);
         while !line.is_empty() {
             if lane == 0 && line.len() >= LANES * B * C {
@@ -168,8 +172,9 @@ fn pack_group<S: Simd, const B: usize, const C: usize>(
         let words: u32x8<S> = if B == 4 {
             (values * scales[channel]).bitcast()
         } else {
-            let codes = values.mul_add(scales[channel], 0.5).max_precise(0.0).min(texel.peak as f32);
-            let codes: u32x8<S> = codes.to_int::<i32x8<S>>().bitcast();
+            // In this order a NaN passes the minimum, on x86 as on ARM, and then converts to no more than 0.
+            let codes = splat(simd, texel.peak as f32).min(values.mul_add(scales[channel], 0.5));
+            let codes: u32x8<S> = codes.to_int::<i32x8<S>>().max(0).bitcast();
             if B == 2 { codes << texel.padding } else { codes }
         };
         if joins {
@@ -266,15 +271,11 @@ impl Space {
     ) -> [f32; 4] {
         let (colors, alpha) = planes.split_at_mut(target.colors() * plane_len);
         if target.alpha && self.premultiplies {
-            vectorized!(isa, simd => for (index, alpha) in alpha[..len].iter_mut().enumerate() {
-                let (weight, zero) = (alpha.load(simd), splat(simd, 0.0));
-                let inverse = weight.simd_eq(0.0).select(zero, splat(simd, 1.0) / weight);
-                for channel in 0..target.colors() {
-                    let color = &mut colors[channel * plane_len + index];
-                    color.store(color.load(simd) * inverse);
-                }
-                alpha.store(weight.simd_lt(2.0 * ALPHA_BIAS as f32).select(zero, weight));
-            });
+            let alpha = &mut alpha[..len];
+            match target.colors() {
+                1 => vectorized!(isa, simd => divide_by_alpha::<_, 1>(simd, colors, plane_len, alpha)),
+                _ => vectorized!(isa, simd => divide_by_alpha::<_, 3>(simd, colors, plane_len, alpha)),
+            }
         }
         if self.linear {
             vectorized!(isa, simd => for plane in colors.chunks_mut(plane_len) {
@@ -284,6 +285,20 @@ impl Space {
             });
         }
         std::array::from_fn(|channel| target.peak as f32 / if channel < target.colors() { self.white() } else { 1.0 })
+    }
+}
+
+#[inline(always)]
+fn divide_by_alpha<S: Simd, const COLORS: usize>(simd: S, colors: &mut [Group], plane_len: usize, alpha: &mut [Group]) {
+    let mut planes: [&mut [Group]; COLORS] = split_planes(colors, plane_len, 0..alpha.len());
+    for (index, alpha) in alpha.iter_mut().enumerate() {
+        let (weight, zero) = (alpha.load(simd), splat(simd, 0.0));
+        let inverse = weight.simd_eq(0.0).select(zero, splat(simd, 1.0) / weight);
+        for plane in &mut planes {
+            let color = &mut plane[index];
+            color.store(color.load(simd) * inverse);
+        }
+        alpha.store(weight.simd_lt(2.0 * ALPHA_BIAS as f32).select(zero, weight));
     }
 }
 
@@ -309,4 +324,24 @@ fn linear_to_srgb<S: Simd>(value: f32x8<S>) -> f32x8<S> {
         root *= (cube + x + x) / (cube + cube + x);
     }
     value.simd_le(KNEE).select(value * 12.92, (root * root.sqrt().sqrt()).mul_add(1.055, -0.055))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Channels;
+
+    #[test]
+    fn packing_saturates_and_makes_nan_zero() {
+        let mut groups = [Group::ZERO];
+        let values = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 1e20, -1e20, -0.7, 17.49, 17.5];
+        flat_mut(&mut groups).copy_from_slice(&values);
+        for isa in [Isa::detect(), Isa::baseline()] {
+            let mut bytes = [1; LANES];
+            let target = Rows { rows: &mut [&mut bytes[..]], start: 0, skip: 0, count: LANES };
+            let planes = Planes { groups: &groups[..], plane_len: 1, columns: 1 };
+            pack(isa, Texel::packed(Channels::Grey, Depth::U8), [1.0; 4], planes, target);
+            assert_eq!(bytes, [0, 255, 0, 255, 0, 0, 17, 18], "{isa:?}");
+        }
+    }
 }

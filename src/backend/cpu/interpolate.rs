@@ -21,8 +21,7 @@ type Offsets = [[u32; LANES]; CHUNK];
 #[derive(Clone, Copy)]
 struct Locator {
     stride: usize,
-    /// The size of a texel, as a power of two.
-    texel_shift: u32,
+    texel_len: i32,
     /// From the texel at or before a sample, back to its first tap.
     lead: i32,
     limit: u32,
@@ -34,18 +33,13 @@ impl Locator {
         let stride = window.stride();
         let limit = window.plane(0).len().checked_sub((rows - 1) * stride + columns);
         let lead = (rows.div_ceil(2) - 1) * (stride + 1);
-        Self {
-            stride,
-            texel_shift: 0,
-            lead: lead as i32,
-            limit: limit.expect("a window holds one sample's taps") as u32,
-        }
+        Self { stride, texel_len: 1, lead: lead as i32, limit: limit.expect("a window holds one sample's taps") as u32 }
     }
 
     #[inline(always)]
     fn locate<S: Simd>(&self, (x, y): (f32x8<S>, f32x8<S>), offsets: &mut [u32; LANES]) -> (f32x8<S>, f32x8<S>) {
         let ((column, left), (row, top)) = (truncate(x), truncate(y));
-        let offset = (row * self.stride as i32 + (column << self.texel_shift) - self.lead).bitcast::<u32x8<S>>();
+        let offset = (row * self.stride as i32 + column * self.texel_len - self.lead).bitcast::<u32x8<S>>();
         // The window covers every tap. The clamp makes memory safety independent of that.
         offset.min(self.limit).store_array(offsets);
         (x - left, y - top)
@@ -104,44 +98,72 @@ pub(super) fn bilinear<S: Simd>(simd: S, window: &Window, points: &Points<'_>, c
     }
 }
 
-/// Bilinear interpolation of 8-bit RGBA, straight from its bytes and premultiplying as it goes.
-/// With so few taps, one load for all channels beats making planes. Offsets must fit in 31 bits.
+/// Bilinear interpolation of a plane of 8-bit texels, straight from its bytes. With four channels, the last is alpha,
+/// and it premultiplies as it goes. With so few taps, one load for all channels beats making planes.
+///
+/// `bytes` has `SPARE_BYTES` after its last tap, and its offsets fit in 31 bits.
 #[inline(always)]
-pub(super) fn bilinear_rgba8<S: Simd>(
+pub(super) fn bilinear_bytes<S: Simd, const C: usize>(
     simd: S,
     (bytes, stride): (&[u8], usize),
     points: &Points<'_>,
     colors: &mut Colors<'_>,
 ) {
     let limit = bytes.len().checked_sub(stride + 8).expect("a window holds one sample's taps");
-    let locator = Locator { stride, texel_shift: 2, lead: 0, limit: limit as u32 };
+    let locator = Locator { stride, texel_len: C as i32, lead: 0, limit: limit as u32 };
     let (mut offsets, mut fractions) = ([[0; LANES]; CHUNK], [[Group::ZERO; 2]; CHUNK]);
     for (first, points) in points.chunks(CHUNK) {
         locator.locate_all(simd, points, &mut offsets, &mut fractions);
-        let mut results = colors.planes::<4>(first, points.len());
+        let mut results = colors.planes::<C>(first, points.len());
         for (index, (offsets, [across, down])) in (0..points.len()).zip(offsets.iter().zip(&fractions)) {
-            // SAFETY: offsets are at most `limit`, which leaves room for two texels on this row and the next.
-            let (upper, lower) = unsafe { (pairs(simd, bytes, offsets), pairs(simd, &bytes[stride..], offsets)) };
-            let (right, below) = (across.load(simd), down.load(simd));
-            let (left, above) = (splat(simd, 1.0) - right, splat(simd, 1.0) - below);
-            let taps =
-                [(upper.0, left * above), (upper.1, right * above), (lower.0, left * below), (lower.1, right * below)];
-            let mut sums = [splat(simd, 0.0); 4];
-            for (tap, (texels, weight)) in taps.into_iter().enumerate() {
-                let alpha: f32x8<S> = (texels.bitcast::<u32x8<S>>() >> 24).bitcast::<i32x8<S>>().to_float();
-                let weight = weight * alpha.mul_add(1.0 / 255.0, ALPHA_BIAS as f32);
-                sums[3] = if tap == 0 { weight } else { sums[3] + weight };
-                for (channel, sum) in sums[..3].iter_mut().enumerate() {
-                    // Channels stay where they are in the word until they are summed.
-                    let color: f32x8<S> = (texels.bitcast::<i32x8<S>>() & (0xff << (8 * channel))).to_float();
-                    *sum = if tap == 0 { color * weight } else { color.mul_add(weight, *sum) };
-                }
-            }
-            for ((result, sum), scale) in results.iter_mut().zip(sums).zip([1.0, 1.0 / 256.0, 1.0 / 65536.0, 1.0]) {
-                result[index].store(sum * scale);
+            // SAFETY: offsets are at most `limit`, which leaves room for 8 bytes on this row and the next.
+            let rows = unsafe { [pairs(simd, bytes, offsets), pairs(simd, &bytes[stride..], offsets)] };
+            let fractions = (across.load(simd), down.load(simd));
+            let values = if C == 4 { mix_with_alpha(rows, fractions) } else { mix_bytes::<S, C>(rows, fractions) };
+            for (result, value) in results.iter_mut().zip(values) {
+                result[index].store(value);
             }
         }
     }
+}
+
+/// For each sample, the 8 bytes from its first tap on, in the upper row and in the lower.
+type ByteRows<S> = [(f32x8<S>, f32x8<S>); 2];
+
+#[inline(always)]
+fn byte<S: Simd>((low, high): (f32x8<S>, f32x8<S>), index: usize) -> f32x8<S> {
+    let word: u32x8<S> = if index < 4 { low } else { high }.bitcast();
+    ((word >> (8 * (index as u32 % 4))) & 0xff).bitcast::<i32x8<S>>().to_float()
+}
+
+#[inline(always)]
+fn mix_bytes<S: Simd, const C: usize>(rows: ByteRows<S>, (across, down): (f32x8<S>, f32x8<S>)) -> [f32x8<S>; 4] {
+    let mut values = [across; 4];
+    for (channel, value) in values.iter_mut().enumerate().take(C) {
+        let (upper, lower) = (byte(rows[0], channel), byte(rows[1], channel));
+        let upper = (byte(rows[0], C + channel) - upper).mul_add(across, upper);
+        let lower = (byte(rows[1], C + channel) - lower).mul_add(across, lower);
+        *value = (lower - upper).mul_add(down, upper);
+    }
+    values
+}
+
+#[inline(always)]
+fn mix_with_alpha<S: Simd>([upper, lower]: ByteRows<S>, (right, below): (f32x8<S>, f32x8<S>)) -> [f32x8<S>; 4] {
+    let one = splat(right.simd, 1.0);
+    let (left, above) = (one - right, one - below);
+    let taps = [(upper.0, left * above), (upper.1, right * above), (lower.0, left * below), (lower.1, right * below)];
+    let mut sums = [one; 4];
+    for (tap, (texels, weight)) in taps.into_iter().enumerate() {
+        let weight = weight * byte((texels, texels), 3).mul_add(1.0 / 255.0, ALPHA_BIAS as f32);
+        sums[3] = if tap == 0 { weight } else { sums[3] + weight };
+        for (channel, sum) in sums[..3].iter_mut().enumerate() {
+            // Channels stay where they are in the word until they are summed.
+            let color: f32x8<S> = (texels.bitcast::<i32x8<S>>() & (0xff << (8 * channel))).to_float();
+            *sum = if tap == 0 { color * weight } else { color.mul_add(weight, *sum) };
+        }
+    }
+    [sums[0], sums[1] * (1.0 / 256.0), sums[2] * (1.0 / 65536.0), sums[3]]
 }
 
 /// The four bytes at each offset, and the four after them.

@@ -28,8 +28,7 @@ impl<const N: usize> Buffer<N> {
     }
 
     pub(super) fn planes_mut(&mut self, len: usize) -> [&mut [Group]; N] {
-        let mut planes = self.0.chunks_mut(PLANE_LEN);
-        std::array::from_fn(|_| &mut planes.next().unwrap_or_default()[..len])
+        split_planes(&mut self.0, PLANE_LEN, 0..len)
     }
 
     /// The value of one sample in each plane.
@@ -106,8 +105,7 @@ impl Colors<'_> {
 
     #[inline(always)]
     pub(super) fn planes<const N: usize>(&mut self, first: usize, len: usize) -> [&mut [Group]; N] {
-        let mut planes = self.groups.chunks_mut(PLANE_LEN);
-        std::array::from_fn(|_| &mut planes.next().unwrap_or_default()[first..][..len])
+        split_planes(self.groups, PLANE_LEN, first..first + len)
     }
 
     /// The same planes, from group `first` on.

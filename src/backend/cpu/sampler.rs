@@ -61,9 +61,8 @@ impl Sampler {
         let area = Bounds { first: request.origin + first.as_ivec2(), last: request.origin + last.as_ivec2() };
         let level = Level { nearest: request.filter == Filter::Nearest && shapes.is_none(), ..request.level };
         let (points, colors) = (&Points { shift: -first, ..points }, &mut colors);
-        if request.filter == Filter::Bilinear && shapes.is_none() && level.is_plain_rgba8(area) {
-            let texels = self.window.stored(&level, area);
-            return vectorized!(isa, simd => interpolate::bilinear_rgba8(simd, texels, points, colors));
+        if request.filter == Filter::Bilinear && shapes.is_none() && level.has_plain_bytes(area) {
+            return self.bilinear_bytes(&level, area, points, colors);
         }
         self.window.load(&level, area);
         let window = &self.window;
@@ -87,6 +86,20 @@ impl Sampler {
         }
         if level.space.source.depth == Depth::F32 {
             self.repair(isa, kernel, points, shapes.as_ref(), colors);
+        }
+    }
+
+    fn bilinear_bytes(&mut self, level: &Level<'_>, area: Bounds, points: &Points<'_>, colors: &mut Colors<'_>) {
+        let (isa, channels) = (level.isa, level.space.source.channels);
+        for (index, plane) in level.planes.iter().enumerate() {
+            let texels = self.window.stored(level, plane, area);
+            let colors = &mut Colors { groups: colors.plane(index * channels), channels };
+            match channels {
+                1 => vectorized!(isa, simd => interpolate::bilinear_bytes::<_, 1>(simd, texels, points, colors)),
+                2 => vectorized!(isa, simd => interpolate::bilinear_bytes::<_, 2>(simd, texels, points, colors)),
+                3 => vectorized!(isa, simd => interpolate::bilinear_bytes::<_, 3>(simd, texels, points, colors)),
+                _ => vectorized!(isa, simd => interpolate::bilinear_bytes::<_, 4>(simd, texels, points, colors)),
+            }
         }
     }
 

@@ -98,6 +98,9 @@ impl Shader {
             let [x, y, ..] = self.samples.planes_mut(len);
             sheet.x.fill(pass.isa, tile, x);
             sheet.y.fill(pass.isa, tile, y);
+            if !all_covered {
+                gather_blanks(pass.isa, [x, y], self.coverage.planes(len)[0]);
+            }
             match if sheet.may_shrink {
                 self.smooth_footprints(pass, tile, sheet)
             } else {
@@ -264,6 +267,17 @@ impl Shader {
                 });
             }
         }
+    }
+}
+
+/// Moves blank samples to where a covered one lies. Past an outline, taps are often folded, which is slow.
+fn gather_blanks(isa: Isa, axes: [&mut [Group]; 2], coverage: &[Group]) {
+    let Some(covered) = flat(coverage).iter().position(|&coverage| coverage > 0.0) else { return };
+    for positions in axes {
+        let refuge = flat(positions)[covered];
+        vectorized!(isa, simd => for (group, coverage) in positions.iter_mut().zip(coverage) {
+            group.store(coverage.load(simd).simd_gt(0.0).select(group.load(simd), splat(simd, refuge)));
+        });
     }
 }
 

@@ -3,6 +3,8 @@
 //! Kernels are generic over [`Simd`] and `#[inline(always)]`, so that each is compiled inside [`vectorized!`] with
 //! that set's features. On ARM, eight lanes are two NEON registers.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 pub(super) use fearless_simd::prelude::*;
 pub(super) use fearless_simd::{f32x8, i32x8};
@@ -35,6 +37,22 @@ pub(super) fn flat(groups: &[Group]) -> &[f32] {
 
 pub(super) fn flat_mut(groups: &mut [Group]) -> &mut [f32] {
     bytemuck::cast_slice_mut(groups)
+}
+
+/// The groups `range` of each of `N` planes that lie `plane_len` apart. It is a plain loop because `array::from_fn`
+/// is not always inlined, which would hide the lengths from a kernel.
+#[inline(always)]
+pub(super) fn split_planes<const N: usize>(
+    groups: &mut [Group],
+    plane_len: usize,
+    range: Range<usize>,
+) -> [&mut [Group]; N] {
+    let (mut planes, mut chunks): ([&mut [Group]; N], _) =
+        (std::array::from_fn(|_| Default::default()), groups.chunks_mut(plane_len));
+    for plane in &mut planes {
+        *plane = &mut chunks.next().unwrap_or_default()[range.clone()];
+    }
+    planes
 }
 
 #[inline(always)]

@@ -7,14 +7,17 @@ use glam::{DVec4, IVec2};
 use super::codec::{self, Planes, Space};
 use super::simd::*;
 use super::stretch::MAX_COLUMNS;
+use crate::Depth;
 use crate::frame::{Plane, Texel};
 use crate::sample::color;
 use crate::sample::lattice::Bounds;
 use crate::sample::tap::Taps;
-use crate::{Channels, Depth};
 
 /// Groups after each plane, so that a kernel may read whole vectors from any texel.
 const PADDING: usize = MAX_COLUMNS.div_ceil(LANES) + 1;
+
+/// Bytes after the last stored tap, so that a kernel may read 8 from any texel.
+const SPARE_BYTES: usize = 8;
 
 /// Texels that are tested against a rim together.
 const RUN: i32 = 8;
@@ -31,11 +34,12 @@ pub(super) struct Level<'a> {
 }
 
 impl Level<'_> {
-    /// Whether `bilinear_rgba8` can read `area`.
-    pub(super) fn is_plain_rgba8(&self, area: Bounds) -> bool {
-        let span = self.planes[0].stride.saturating_mul(area.count().y as usize);
-        let is_rgba8 = self.space.source == Texel::packed(Channels::Rgba, Depth::U8);
-        is_rgba8 && !self.space.linear && cfg!(target_endian = "little") && i32::try_from(span).is_ok()
+    /// Whether `bilinear_bytes` can read `area`.
+    pub(super) fn has_plain_bytes(&self, area: Bounds) -> bool {
+        let Texel { depth, alpha, channels, .. } = self.space.source;
+        let fits = |plane: &Plane<'_>| i32::try_from(plane.stride.saturating_mul(area.count().y as usize)).is_ok();
+        let is_plain = depth == Depth::U8 && alpha == (channels == 4) && !self.space.linear;
+        is_plain && cfg!(target_endian = "little") && self.planes.iter().all(fits)
     }
 }
 
@@ -86,9 +90,9 @@ impl Window {
         }
     }
 
-    /// The first plane's taps in `area` as they are stored, and their stride.
-    pub(super) fn stored<'a>(&'a mut self, level: &Level<'a>, area: Bounds) -> (&'a [u8], usize) {
-        texels(level, &level.planes[0], area, &mut self.gathered)
+    /// A plane's taps in `area` as they are stored, and their stride.
+    pub(super) fn stored<'a>(&'a mut self, level: &Level<'_>, plane: &Plane<'a>, area: Bounds) -> (&'a [u8], usize) {
+        texels(level, plane, area, &mut self.gathered)
     }
 }
 
@@ -98,13 +102,13 @@ fn texels<'a>(level: &Level<'_>, plane: &Plane<'a>, area: Bounds, gathered: &'a 
     let line_len = count.x.next_multiple_of(LANES) * size;
     if level.taps.are_direct(area) {
         let start = area.first.y as usize * plane.stride + area.first.x as usize * size;
-        if let Some(bytes) = plane.bytes[start..].get(..(count.y - 1) * plane.stride + line_len) {
+        if let Some(bytes) = plane.bytes[start..].get(..(count.y - 1) * plane.stride + line_len + SPARE_BYTES) {
             // Most maps go on to the right.
             (0..count.y).for_each(|row| prefetch(plane.bytes, start + row * plane.stride + line_len, line_len));
             return (bytes, plane.stride);
         }
     }
-    gathered.resize(gathered.len().max(count.y * line_len), 0);
+    gathered.resize(gathered.len().max(count.y * line_len + SPARE_BYTES), 0);
     let gather = if level.taps.follow_rules() { gather_by_rules } else { gather_by_folding };
     for (y, line) in (area.first.y..=area.last.y).zip(gathered.chunks_mut(line_len)) {
         gather(level, plane, area.first.with_y(y), &mut line[..count.x * size]);

@@ -22,7 +22,7 @@ pub(super) const MAX_LEVELS: usize = MAX_SIDE.ilog2() as usize + 1;
 pub(super) const MISS_SLOT_BITS: u32 = 10;
 
 /// The texels that a workgroup makes. The width is a multiple of 4, so that no word spans two workgroups.
-const GROUP: UVec2 = UVec2::new(16, 8);
+const GROUP: UVec2 = UVec2::new(32, 8);
 const SUPERSAMPLE_GROUP_WIDTH: u32 = 8;
 
 static JOB: Module = module!("sample/job.wgsl");

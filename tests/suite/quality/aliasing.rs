@@ -55,6 +55,22 @@ fn fine_rings_turn_grey_and_coarse_ones_stay() {
 }
 
 #[test]
+fn meridians_turn_grey_where_they_crowd_at_a_pole() {
+    const FACE: u32 = 96;
+    let spokes = |x: u32| 0.5 + 0.4 * (32.0 * TAU * f64::from(x) / 1536.0).cos();
+    let source = paint(Size::new(1536, 768), Channels::Grey, Depth::F32, |x, _, _| spokes(x));
+    // 32 cycles on a circle of radius 6 are 0.85 cycles per pixel.
+    let crowded = |&(x, y): &(u32, u32)| (f64::from(x) - 47.5).hypot(f64::from(y) - 47.5) < 6.0;
+    for backend in BACKENDS {
+        let map = Pano::new(Projection::Equirect, Projection::Cubemap).face_size(FACE);
+        let cube = warp(backend, map, &source, &Options::new());
+        let pixels = (0..FACE).flat_map(|y| (0..FACE).map(move |x| (x, y))).filter(crowded);
+        let aliasing = decibels(&Vec::from_iter(pixels.map(|(x, y)| pixel(&cube, 2 * FACE + x, y)[0] - 0.5)));
+        assert!(aliasing < -30.0, "{backend:?}: {aliasing:.1} dB");
+    }
+}
+
+#[test]
 fn a_shrunk_checkerboard_is_flat_grey() {
     let board = paint(Size::new(584, 584), Channels::Rgb, Depth::U8, |x, y, _| f64::from((x + y) % 2) * 255.0);
     for (backend, shrink) in BACKENDS.into_iter().flat_map(|backend| [2.3, 7.3, 40.0].map(|shrink| (backend, shrink))) {

@@ -1,8 +1,11 @@
 //! The library's frames and warps, as a caller uses them.
 
 use image::{DynamicImage, GrayImage, Luma};
-use rewarp::map::Rotate;
-use rewarp::{Backend, Channels, Depth, Error, Frame, FrameView, FrameViewMut, Options, PixelFormat, Size, Source};
+use rewarp::map::{Pano, Projection, Rotate};
+use rewarp::{
+    Backend, Channels, Depth, Error, Frame, FrameView, FrameViewMut, Options, PixelFormat, Size, Source, Subsampling,
+    Yuv,
+};
 
 use crate::support::*;
 
@@ -73,6 +76,27 @@ fn strips_and_updates_give_what_a_new_warp_gives() {
             0.0,
             "{backend:?}"
         );
+    }
+}
+
+#[test]
+fn a_warp_that_has_run_often_gives_what_a_new_one_gives() {
+    let cube = |yaw| Pano::new(Projection::Equirect, Projection::Cubemap).yaw(yaw).pitch(20.0).face_size(90);
+    let mut rng = fastrand::Rng::with_seed(3);
+    for format in [PixelFormat::RGB8, PixelFormat::Yuv(Yuv::new(Subsampling::Yuv420))] {
+        let mut source = Frame::new(Size::new(400, 200), format).unwrap();
+        let mut worn = engine(Backend::Cpu).prepare(cube(0.0), source.size(), format, &Options::new()).unwrap();
+        let mut out = Frame::new(worn.output_size(), worn.output_format()).unwrap();
+        for yaw in [10.0, 50.0] {
+            worn.update(cube(yaw)).unwrap();
+            // The second run keeps its mesh, and the third reads it.
+            for run in 1..=3 {
+                rng.fill(source.bytes_mut());
+                worn.run(&source, &mut out).unwrap();
+                let fresh = warp(Backend::Cpu, cube(yaw), &source, &Options::new());
+                assert!(out.bytes() == fresh.bytes(), "{format:?}, yaw {yaw}, run {run}");
+            }
+        }
     }
 }
 
