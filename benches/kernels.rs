@@ -1,6 +1,6 @@
 //! The CPU back end's kernels, map included, from memory to memory.
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use rewarp::map::{Fit, Pano, Projection, Resize, Rotate};
 use rewarp::{
     Antialias, Backend, Channels, Depth, Engine, Filter, Frame, Map, Options, PixelFormat, Size, Subsampling, Yuv,
@@ -32,7 +32,10 @@ fn measure(
     let mut warp = engine.prepare(&map, size, format, options).unwrap();
     let mut frames = None;
     let mut group = criterion.benchmark_group("cpu");
-    group.throughput(Throughput::Elements(warp.output_size().pixels())).sample_size(20);
+    group
+        .throughput(Throughput::Elements(warp.output_size().pixels()))
+        .sample_size(20)
+        .sampling_mode(SamplingMode::Flat);
     group.bench_function(name, |bencher| {
         let new = || (noise(size, format), Frame::new(warp.output_size(), warp.output_format()).unwrap());
         let (source, target) = frames.get_or_insert_with(new);

@@ -1,9 +1,10 @@
 """Kernels, from memory to memory. rewarp's times come from the Rust benchmarks beside this folder."""
 
+import itertools
 import re
 import statistics
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import cv2
@@ -47,24 +48,38 @@ def own_times() -> dict[str, float]:
     return {name: int(nanoseconds.replace(",", "")) / 1e6 for name, nanoseconds in found}
 
 
-def beside_opencv(_: Bench) -> str:
-    ours, (across, down), rows = own_times(), view_map(), []
+def opencv_times() -> dict[str, float]:
+    """Named as `own_times` names them, with a plain copy for each format."""
+    (across, down), times = view_map(), {}
     turn = cv2.getRotationMatrix2D(((WIDTH - 1) / 2, (HEIGHT - 1) / 2), -17, 1)
     for pixels, channels in FORMATS.items():
         panorama = noise(channels)
         picture = panorama[:HEIGHT, :WIDTH].copy()
         target = picture.copy()
-        copy = milliseconds(partial(np.copyto, target, picture))
+        times[f"copy/{pixels}"] = milliseconds(partial(np.copyto, target, picture))
         for name, flag in FILTERS.items():
-            remap = milliseconds(partial(cv2.remap, panorama, across, down, flag, target))
-            affine = milliseconds(partial(cv2.warpAffine, picture, turn, (WIDTH, HEIGHT), target, flag))
-            pairs = [(ours[f"view/{pixels}/{name}"], remap), (ours[f"rotate/{pixels}/{name}"], affine)]
-            cells = [cell for own, peer in pairs for cell in (f"{own:.1f}", f"{peer:.1f} ({peer / own:.2f}x)")]
-            rows.append([f"{pixels}, {name}", *cells, f"{copy:.1f}"])
+            remap = partial(cv2.remap, panorama, across, down, flag, target)
+            affine = partial(cv2.warpAffine, picture, turn, (WIDTH, HEIGHT), target, flag)
+            times |= {f"view/{pixels}/{name}": milliseconds(remap), f"rotate/{pixels}/{name}": milliseconds(affine)}
+    return times
+
+
+def lowest(rounds: Sequence[dict[str, float]]) -> dict[str, float]:
+    return {name: min(times[name] for times in rounds) for name in rounds[0]}
+
+
+def beside_opencv(bench: Bench) -> str:
+    # Taking turns, so that a busy spell of the machine does not fall on one side alone.
+    rounds = [(own_times(), opencv_times()) for _ in range(bench.runs)]
+    ours, theirs, rows = lowest([own for own, _ in rounds]), lowest([peer for _, peer in rounds]), []
+    for pixels, name in itertools.product(FORMATS, FILTERS):
+        pairs = [(ours[case], theirs[case]) for case in (f"view/{pixels}/{name}", f"rotate/{pixels}/{name}")]
+        cells = [cell for own, peer in pairs for cell in (f"{own:.1f}", f"{peer:.1f} ({peer / own:.2f}x)")]
+        rows.append([f"{pixels}, {name}", *cells, f"{theirs[f'copy/{pixels}']:.1f}"])
     results = table(["pixels, filter", "view", "OpenCV `remap`", "rotation", "OpenCV `warpAffine`", "copy"], rows)
     return (
         f"{results}\n\nMilliseconds on {hardware()}. OpenCV {cv2.__version__} had {cv2.getNumThreads()} threads; "
-        "in brackets is its time over ours."
+        f"in brackets is its time over ours. Each figure is the lowest of {bench.runs} medians, taken in turn."
     )
 
 
