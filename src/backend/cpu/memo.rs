@@ -9,7 +9,7 @@ use super::mesh::Cell;
 use crate::Rect;
 
 /// The most that one plan keeps. It holds the mesh of an 8K cube; cells past it are fitted again for each frame.
-pub(crate) const MEMO_BYTES: u64 = 3 << 20;
+const MEMO_BYTES: u64 = 3 << 20;
 
 /// A root cell: how its plane is subsampled, and its corner.
 pub(super) type Root = [u32; 4];
@@ -27,6 +27,11 @@ pub(crate) struct Memo {
 impl Memo {
     pub(super) fn turn_on(&self) {
         self.is_on.store(true, Relaxed);
+    }
+
+    /// Keeps no more cells, as if it were full.
+    pub(crate) fn close(&self) {
+        self.roots.write().unwrap_or_else(PoisonError::into_inner).1 = MEMO_BYTES;
     }
 
     /// Counts an area that is about to be rendered, and turns on if a whole `region` has been before.

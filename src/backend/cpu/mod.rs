@@ -25,7 +25,7 @@ mod window;
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(crate) use memo::{MEMO_BYTES, Memo};
+pub(crate) use memo::Memo;
 pub(crate) use pyramid::Pyramid;
 use rayon::prelude::*;
 pub(crate) use simd::Isa;

@@ -9,7 +9,7 @@ use super::job::{Kind, Work};
 use super::memory::{self, Gate};
 use super::record::Report;
 use super::{Batch, Event, Job, Record, Status, Summary};
-use crate::job::still::{Checked, KEPT_BYTES, Plans, Renderer, Warps, create_folder_of, lock};
+use crate::job::still::{Checked, Plans, Renderer, Warps, create_folder_of, lock};
 use crate::job::{Outcome, StillJob};
 use crate::{Error, Result};
 
@@ -41,7 +41,7 @@ struct Runner<'a> {
 pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Result<Summary> {
     let report = batch.report.as_deref().map(Report::create).transpose()?;
     let threads = rayon::current_num_threads() as u64;
-    let spare_bytes = SPARE_BYTES + threads * THREAD_BYTES + if jobs.len() > 1 { KEPT_BYTES } else { 0 };
+    let spare_bytes = SPARE_BYTES + threads * THREAD_BYTES;
     let runner = Runner {
         batch,
         observe,
@@ -207,7 +207,7 @@ impl Runner<'_> {
             None => builder.build()?,
         };
         (self.observe)(Event::Opened(&engine));
-        Ok(slot.insert(Arc::new(Warps::new(engine))).clone())
+        Ok(slot.insert(Arc::new(Warps::new(engine).keep_meshes(self.batch.max_memory.is_none()))).clone())
     }
 
     fn finish(&self, record: Record) {

@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
 use super::lock;
-use crate::backend::cpu::MEMO_BYTES;
 use crate::backend::plan::Plan;
 use crate::job::panorama::Part;
 use crate::{Engine, Map, Options, PixelFormat, Result, Size, Warp};
@@ -12,8 +11,6 @@ use crate::{Engine, Map, Options, PixelFormat, Result, Size, Warp};
 /// Enough for six faces in two shapes. A warp holds device memory, so they are not kept without bound.
 const WARPS: usize = 12;
 const PLANS: usize = 64;
-/// The most that the warps remember of their meshes, once they have served several files.
-pub(in crate::job) const KEPT_BYTES: u64 = WARPS as u64 * MEMO_BYTES;
 
 /// Everything that a warp depends on.
 #[derive(Clone)]
@@ -95,15 +92,27 @@ impl Plans {
 pub(in crate::job) struct Warps {
     pub engine: Engine,
     recent: Recent<Warp>,
+    keeps_meshes: bool,
 }
 
 impl Warps {
     pub(in crate::job) fn new(engine: Engine) -> Self {
-        Self { engine, recent: Recent::default() }
+        Self { engine, recent: Recent::default(), keeps_meshes: true }
+    }
+
+    /// Whether a warp that serves several files keeps its mesh, which a memory limit does not count.
+    pub(in crate::job) fn keep_meshes(self, keeps_meshes: bool) -> Self {
+        Self { keeps_meshes, ..self }
     }
 
     pub(super) fn get(&self, key: &Key) -> Result<Arc<Warp>> {
-        self.recent.get(key, WARPS, || self.engine.prepare(&key.map, key.size, key.format, &key.options))
+        self.recent.get(key, WARPS, || {
+            let warp = self.engine.prepare(&key.map, key.size, key.format, &key.options)?;
+            if !self.keeps_meshes {
+                warp.plan.mesh.close();
+            }
+            Ok(warp)
+        })
     }
 }
 

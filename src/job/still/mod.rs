@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-pub(super) use cache::{KEPT_BYTES, Plans, Warps};
+pub(super) use cache::{Plans, Warps};
 pub(super) use checked::Checked;
 pub(super) use strips::Renderer;
 
