@@ -38,7 +38,7 @@ fn slopes_measure(point: vec2f, second_view: bool) -> Slopes {
         let per_pixel = 1.0 / (taken.x + taken.y);
         let slope = short_way(there.position - slopes.here.position, slopes.here.chart) * per_pixel;
         shortest = select(shortest, 1e30, is_first_side);
-        if there.valid && there.chart == slopes.here.chart && dot(slope, slope) < shortest {
+        if there.valid && there.chart == slopes.here.chart && dot(slope, slope) < CLEARLY_SHORTER * shortest {
             shortest = dot(slope, slope);
             slopes.along_x = select(slopes.along_x, slope, axes.x);
             slopes.along_y = select(slopes.along_y, slope, axes.y);

@@ -13,6 +13,9 @@ use crate::map::{Geometry, View};
 pub(crate) const DIFFERENCE_STEP: f64 = 0.4;
 /// A difference longer than this many source pixels per output pixel may have crossed a seam.
 pub(crate) const SUSPECT_SLOPE: f64 = 8.0;
+/// The second difference replaces the first if its square is under this share. Beside a pole the two are mirror images,
+/// and rounding must not choose between them.
+pub(crate) const CLEARLY_SHORTER: f64 = 0.9;
 /// Footprints up to this long count as one texel, so that rounding noise in a rotation never blurs it.
 pub(crate) const DEAD_BAND: f64 = 1.03;
 /// From this length on, a footprint counts in full. Between the two, it ramps up.
@@ -64,7 +67,7 @@ impl Slopes {
                     moved.x -= period.copysign(moved.x);
                 }
                 let slope = moved / step;
-                if slope.length_squared() < shortest {
+                if slope.length_squared() < CLEARLY_SHORTER * shortest {
                     shortest = slope.length_squared();
                     slopes.position[axis] = slope;
                     slopes.margin[axis] = (there.margin - here.margin) / step;
@@ -164,9 +167,14 @@ mod tests {
             let axes = DVec2::new(1.2 + rng.f64() * 25.0, rng.f64() * 3.8);
             let jacobian = turn * DMat2::from_diagonal(axes) * pre_turn;
             let got = footprint(jacobian).unwrap();
-            let kernel = DMat2::from_cols(DVec2::new(got.width, 0.0), DVec2::new(got.shear, 1.0) * got.height);
             let raised = turn * DMat2::from_diagonal(axes.max(DVec2::ONE));
-            assert!((kernel * kernel.transpose()).abs_diff_eq(raised * raised.transpose(), 0.07), "{axes}");
+            let ellipse = raised * raised.transpose();
+            // The kernel may lack a band's worth of the ellipse's shear, and nothing else.
+            let band = SHEAR_BAND * got.width / got.height;
+            let lost = if got.shear == 0.0 { ellipse.x_axis.y / ellipse.y_axis.y } else { band.copysign(got.shear) };
+            let shear = got.shear + lost.clamp(-band, band);
+            let kernel = DMat2::from_cols(DVec2::new(got.width, 0.0), DVec2::new(shear, 1.0) * got.height);
+            assert!((kernel * kernel.transpose()).abs_diff_eq(ellipse, 0.07), "{axes}");
 
             let huge = jacobian * 10_f64.powf(rng.f64() * 9.0);
             let huge = Footprint::of([huge.x_axis, huge.y_axis], rng.bool(), rng.u32(..20)).unwrap();

@@ -233,8 +233,9 @@ impl Assembly {
         self.choose("GOES_ROUND", plan.geometry.surface().goes_round());
         self.choose("HAS_SECOND_VIEW", plan.geometry.has_second_view());
         self.line(format_args!("const KERNEL_RADIUS: i32 = {};", kernel.radius()));
-        mirror!(self, OUTLINE_SLACK, COVERAGE_SLOPE, DIFFERENCE_STEP, SUSPECT_SLOPE, DEAD_BAND, FULL_BAND);
-        mirror!(self, MINOR_PER_LEVEL, MAJOR_PER_LEVEL, MAX_MINOR, POLE_MAJOR, MAX_AREA, SHEAR_BAND);
+        mirror!(self, OUTLINE_SLACK, COVERAGE_SLOPE, DIFFERENCE_STEP, SUSPECT_SLOPE, CLEARLY_SHORTER);
+        mirror!(self, DEAD_BAND, FULL_BAND, SHEAR_BAND);
+        mirror!(self, MINOR_PER_LEVEL, MAJOR_PER_LEVEL, MAX_MINOR, POLE_MAJOR, MAX_AREA);
         let body = match kernel {
             Kernel::Tent => "return 1.0 - x;".into(),
             Kernel::Cubic { near, far } => {
