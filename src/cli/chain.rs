@@ -61,7 +61,9 @@ pub fn parse_map(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> Resu
 /// Splits text into words as a shell does, with no expansion.
 pub fn split(text: &str) -> Result<Vec<String>> {
     // To shlex, `--background #ffffff` would start a comment. No argument can hold a NUL, so it stands in.
-    let words = shlex::split(&text.replace('#', "\0"));
+    let text = text.replace('#', "\0");
+    // A map copied from a web page may have only no-break spaces between its words.
+    let words = shlex::split(&if text.contains(' ') { text } else { text.replace('\u{a0}', " ") });
     let words = words.ok_or_else(|| Error::Invalid("a quote is not closed, or a backslash ends the text".into()))?;
     Ok(words.iter().map(|word| word.replace('\0', "#")).collect())
 }

@@ -55,3 +55,10 @@ pub(super) fn plain_name(name: &str) -> String {
     let name = if is_unit(unit) { stem } else { name };
     name.to_lowercase().replace(|c: char| c.is_whitespace() || c == '_' || c == '-', "")
 }
+
+/// Whether a column with this title is for people, and so is not read.
+pub(crate) fn is_for_remarks(title: &str) -> bool {
+    const REMARKS: [&str; 8] = ["note", "comment", "remark", "description", "label", "name", "shot", "scene"];
+    let name = plain_name(title);
+    name.is_empty() || name.starts_with('#') || REMARKS.contains(&name.trim_end_matches('s'))
+}

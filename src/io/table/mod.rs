@@ -14,6 +14,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+pub(crate) use header::is_for_remarks;
 pub(crate) use text::{decode_text, quoted};
 
 use crate::error::{Error, Result};

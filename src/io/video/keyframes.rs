@@ -3,13 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::{Rate, Stamp};
-use crate::io::table::{Row, Table, quoted};
+use crate::io::table::{Row, Table, is_for_remarks, quoted};
 use crate::{Error, Result};
 
 /// The options that are directions, so that 350 and 10 lie 20 apart. Fields of view and spans are not.
 const ANGLES: [&str; 9] = ["yaw", "pitch", "roll", "in-yaw", "in-pitch", "in-roll", "angle", "rotate", "tilt"];
-/// Columns for people, which are not read. Their plurals count too.
-const REMARKS: [&str; 8] = ["note", "comment", "remark", "description", "label", "name", "shot", "scene"];
 /// The latest frame or second that a row may name.
 const MAX_POSITION: f64 = 1e12;
 
@@ -80,7 +78,7 @@ impl Keyframes {
 
         let mut tracks = Vec::new();
         for (column, name) in names.iter().enumerate() {
-            let is_remark = name.is_empty() || name.starts_with('#') || REMARKS.contains(&name.trim_end_matches('s'));
+            let is_remark = is_for_remarks(name);
             if !is_remark && names[..column].contains(name) {
                 return Err(fault(format!("two columns are called {}", quoted(name))));
             }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::outputs::MAX_FILES;
 use super::pattern::check_name;
-use crate::io::table::{Table, quoted};
+use crate::io::table::{Table, is_for_remarks, quoted};
 use crate::map::PanoView;
 use crate::{Error, Result};
 
@@ -63,8 +63,8 @@ fn find_columns(table: &Table) -> Result<[Option<usize>; 6], String> {
         return Ok(std::array::from_fn(Some));
     };
     let mut columns = COLUMNS.map(|name| table.column(name));
-    columns[0] = columns[0].or_else(|| table.column("view"));
-    let is_unknown = |&(column, name): &(usize, &String)| !name.is_empty() && !columns.contains(&Some(column));
+    columns[0] = ["name", "names", "view", "label"].into_iter().find_map(|name| table.column(name));
+    let is_unknown = |&(column, name): &(usize, &String)| !is_for_remarks(name) && !columns.contains(&Some(column));
     match header.iter().enumerate().find(is_unknown) {
         Some((_, name)) => {
             Err(format!("the column {} is unknown or repeated: use {}", quoted(name), COLUMNS.join(", ")))

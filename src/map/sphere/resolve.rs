@@ -127,9 +127,15 @@ impl Pano {
         }
         let sheet_size = |formula: &dyn Formula| {
             let size = Field::new(formula, to, None)?.natural_size(formula, resolution);
-            // Video codecs want even sides, and nothing else fixes those of a lens.
-            let is_lens = matches!(formula.family(), Family::View { .. } | Family::Fisheye { .. });
-            Ok::<_, Error>(if is_lens && wanted == OutputSize::Natural { (size / 2.0).round() * 2.0 } else { size })
+            // Video codecs want even sides, and nothing else fixes those of a lens, or of the panorama from one.
+            let even = |size: DVec2| (size / 2.0).round() * 2.0;
+            Ok::<_, Error>(match formula.family() {
+                _ if wanted != OutputSize::Natural => size,
+                Family::View { .. } | Family::Fisheye { .. } => even(size),
+                // The height goes first, so that a whole sphere stays exactly 2:1.
+                _ if source.projection.is_fisheye() => even(size * (even(size).y.max(2.0) / size.y.max(2.0))),
+                _ => size,
+            })
         };
         let framing = |side: &Side| (side.hfov, side.vfov, side.center, side.circles);
         let is_same_frame = source.projection == self.to && framing(&self.source) == framing(&self.target);

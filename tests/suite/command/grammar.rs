@@ -42,6 +42,7 @@ fn spellings_that_mean_the_same_give_the_same_file() {
     };
     for (first, second) in [
         ("rotate --angle -30", "rotate --angle=-30"),
+        ("rotate --angle 5 --then 'resize\u{a0}--scale\u{a0}2'", "rotate --angle 5 --then 'resize --scale 2'"),
         ("rotate --angle -.5e2", "rotate --angle=-50"),
         ("rotate --angle 5 --filter nearest --angle -30 --filter mitchell", "rotate --angle=-30 --filter mitchell"),
         ("affine --translate -3,4", "affine --translate=-3,4"),

@@ -212,6 +212,7 @@ fn default_sizes_keep_the_resolution() {
         (Pano::new(Cubemap, Equirect), cube, [2048, 1024]),
         (Pano::new(Eac, Equirect), cube, [2048, 1024]),
         (Pano::new(Cubemap, Cylindrical), cube, [1536, 489]),
+        (Pano::new(DualFisheye, Equirect).in_hfov(195.0), Size::new(3840, 1920), [3544, 1772]),
         (Pano::new(Equirect, Equirect), Size::new(333, 77), [333, 77]),
     ];
     for (pano, source, [width, height]) in cases {

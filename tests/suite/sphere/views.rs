@@ -43,6 +43,7 @@ fn tables_are_read_as_people_save_them() {
         "name,yaw,pitch\n007,-1.5,2\né b,3,4",
         "\u{feff}Pitch (deg);View;Yaw\r\n2;007;-1,5\r\n\r\n4;\"é b\";3\r\n",
         "007,-1.5,2\né b,3,4\n",
+        "name,yaw,pitch,Remarks\n007,-1.5,2,the door\né b,3,4,",
     ] {
         assert_eq!(parse(text).unwrap(), expected, "{text}");
     }
