@@ -76,7 +76,10 @@ fn footprint_of(slopes: Slopes) -> Footprint {
     let has_poles = Y_RULE == RULE_POLE;
     var level = 0u;
     if HAS_PYRAMID {
-        let excess = max(minor / MINOR_PER_LEVEL, select(major, sqrt(squares.y), has_poles) / MAJOR_PER_LEVEL);
+        var excess = max(minor / MINOR_PER_LEVEL, select(major, sqrt(squares.y), has_poles) / MAJOR_PER_LEVEL);
+        if has_poles {
+            excess = max(excess, min(major / POLE_MAJOR_PER_LEVEL, minor / POLE_MINOR_PER_LEVEL));
+        }
         level = select(0u, min(u32(ceil(log2(excess))), job.top_level), excess > 1.0);
     }
     let scale = power_of_two(-i32(level));

@@ -8,7 +8,7 @@ use crate::map::step::Mapped;
 use crate::map::surface::Seams;
 use crate::map::{Geometry, Map, OUTLINE_SLACK, View};
 use crate::sample::color;
-use crate::sample::footprint::{Footprint, Slopes};
+use crate::sample::footprint::{Footprint, Slopes, needs_pyramid};
 use crate::sample::lattice::Lattice;
 use crate::{
     Antialias, Background, Depth, Edge, Error, Filter, Light, MAX_SUPERSAMPLES, Options, PixelFormat, Rect, Result,
@@ -131,7 +131,7 @@ impl Plan {
             let slopes = Slopes::measure(&self.geometry, View::First, point, &here);
             // A probe just outside the outline counts too, since a small picture may lie between the probes.
             let is_near = here.margin + slopes.margin.abs().dot(gap) / 2.0 >= 0.0;
-            is_near && Footprint::of(slopes.position, self.has_poles(), 1).is_some_and(|footprint| footprint.level > 0)
+            is_near && needs_pyramid(slopes.position, self.has_poles())
         })
     }
 

@@ -33,6 +33,10 @@ pub(crate) const MAX_MINOR: f64 = 8.0;
 /// Near a globe's poles, rows hold far more texels than detail, and a coarser level would blur the pole. So on a globe
 /// only a footprint's height counts towards its level, and its major axis may grow to this instead.
 pub(crate) const POLE_MAJOR: f64 = 120.0;
+/// Rather than be cut, a footprint there moves up a level when its major axis passes this, if that blurs nothing.
+pub(crate) const POLE_MAJOR_PER_LEVEL: f64 = 60.0;
+/// It blurs nothing while the minor axis is over this.
+pub(crate) const POLE_MINOR_PER_LEVEL: f64 = 1.5;
 /// The product of the two axes is cut to this, which bounds the taps of a pixel.
 pub(crate) const MAX_AREA: f64 = MAJOR_PER_LEVEL * MAX_MINOR;
 /// Coverage rises a little faster than a box would, so that a pixel that just touches an outline is wholly covered.
@@ -109,19 +113,15 @@ impl Footprint {
     pub(crate) const POINT: Self = Self { level: 0, width: 1.0, height: 1.0, shear: 0.0 };
 
     /// The footprint of a Jacobian with these columns, or `None` where the map does not shrink.
-    pub(crate) fn of([along_x, along_y]: [DVec2; 2], has_poles: bool, top_level: u32) -> Option<Self> {
-        // J Jᵀ is mean I + [[lean, skew], [skew, -lean]], and its eigenvalues are mean ± spread.
-        let squares = along_x * along_x + along_y * along_y;
-        let (mean, lean) = ((squares.x + squares.y) / 2.0, (squares.x - squares.y) / 2.0);
-        let skew = along_x.x * along_x.y + along_y.x * along_y.y;
-        let spread = (lean * lean + skew * skew).sqrt();
-        let major = (mean + spread).sqrt();
+    pub(crate) fn of(columns: [DVec2; 2], has_poles: bool, top_level: u32) -> Option<Self> {
+        let ellipse = Ellipse::of(columns);
+        let Ellipse { mean, lean, skew, spread, major, minor } = ellipse;
         if major <= DEAD_BAND {
             return None;
         }
-        let minor = along_x.perp_dot(along_y).abs() / major;
-        let (span, longest) = if has_poles { (squares.y.sqrt(), POLE_MAJOR) } else { (major, MAJOR_PER_LEVEL) };
-        let excess = (minor / MINOR_PER_LEVEL).max(span / MAJOR_PER_LEVEL);
+        let crowding = (major / POLE_MAJOR_PER_LEVEL).min(minor / POLE_MINOR_PER_LEVEL);
+        let (crowding, longest) = if has_poles { (crowding, POLE_MAJOR) } else { (0.0, MAJOR_PER_LEVEL) };
+        let excess = ellipse.excess(has_poles).max(crowding);
         let level = if excess > 1.0 { (excess.log2().ceil() as u32).min(top_level) } else { 0 };
         let scale = f64::from(1 << level);
         let minor = soften(minor / scale).min(MAX_MINOR);
@@ -134,6 +134,39 @@ impl Footprint {
         let (width, shear) = (major * minor / height, direction * skew / height_squared);
         let band = SHEAR_BAND * width / height;
         Some(Self { level, width, height: height.min(MAJOR_PER_LEVEL), shear: shear - shear.max(-band).min(band) })
+    }
+}
+
+/// Whether a Jacobian with these columns is worth a pyramid. The few pixels that crowd round a pole are not.
+pub(crate) fn needs_pyramid(columns: [DVec2; 2], has_poles: bool) -> bool {
+    Ellipse::of(columns).excess(has_poles) > 1.0
+}
+
+/// What a Jacobian J makes of a pixel. J Jᵀ is mean I + [[lean, skew], [skew, -lean]], with eigenvalues mean ± spread.
+#[derive(Clone, Copy)]
+struct Ellipse {
+    mean: f64,
+    lean: f64,
+    skew: f64,
+    spread: f64,
+    major: f64,
+    minor: f64,
+}
+
+impl Ellipse {
+    fn of([along_x, along_y]: [DVec2; 2]) -> Self {
+        let squares = along_x * along_x + along_y * along_y;
+        let (mean, lean) = ((squares.x + squares.y) / 2.0, (squares.x - squares.y) / 2.0);
+        let skew = along_x.x * along_x.y + along_y.x * along_y.y;
+        let spread = (lean * lean + skew * skew).sqrt();
+        let major = (mean + spread).sqrt();
+        Self { mean, lean, skew, spread, major, minor: along_x.perp_dot(along_y).abs() / major }
+    }
+
+    /// How many times too large it is for one level.
+    fn excess(self, has_poles: bool) -> f64 {
+        let span = if has_poles { (self.mean - self.lean).sqrt() } else { self.major };
+        (self.minor / MINOR_PER_LEVEL).max(span / MAJOR_PER_LEVEL)
     }
 }
 

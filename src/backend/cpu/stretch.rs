@@ -8,7 +8,8 @@ use super::simd::*;
 use super::weights::Weights;
 use super::window::Window;
 use crate::sample::footprint::{
-    DEAD_BAND, FULL_BAND, MAJOR_PER_LEVEL, MAX_AREA, MAX_MINOR, MINOR_PER_LEVEL, POLE_MAJOR, SHEAR_BAND,
+    DEAD_BAND, FULL_BAND, MAJOR_PER_LEVEL, MAX_AREA, MAX_MINOR, MINOR_PER_LEVEL, POLE_MAJOR, POLE_MAJOR_PER_LEVEL,
+    POLE_MINOR_PER_LEVEL, SHEAR_BAND,
 };
 
 /// The most rows, and the most columns, under the widest kernel.
@@ -34,7 +35,12 @@ pub(super) fn footprints<S: Simd>(
     let mut level = splat(simd, 0.0);
     if top_level > 0 {
         // The exponent of the excess, rounded up, and two to the minus that.
-        let excess = (minor * (1.0 / MINOR_PER_LEVEL) as f32).max(span * (1.0 / MAJOR_PER_LEVEL) as f32);
+        let mut excess = (minor * (1.0 / MINOR_PER_LEVEL) as f32).max(span * (1.0 / MAJOR_PER_LEVEL) as f32);
+        if has_poles {
+            let crowding =
+                (major * (1.0 / POLE_MAJOR_PER_LEVEL) as f32).min(minor * (1.0 / POLE_MINOR_PER_LEVEL) as f32);
+            excess = excess.max(crowding);
+        }
         let exponent = (((excess.bitcast::<i32x8<S>>() + 0x7f_ffff) >> 23) - 127).max(0).min(top_level as i32);
         let scale: f32x8<S> = ((i32x8::splat(simd, 127) - exponent) << 23).bitcast();
         (major, minor, level) = (major * scale, minor * scale, exponent.to_float());

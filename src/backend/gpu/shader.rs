@@ -235,7 +235,8 @@ impl Assembly {
         self.line(format_args!("const KERNEL_RADIUS: i32 = {};", kernel.radius()));
         mirror!(self, OUTLINE_SLACK, COVERAGE_SLOPE, DIFFERENCE_STEP, SUSPECT_SLOPE, CLEARLY_SHORTER);
         mirror!(self, DEAD_BAND, FULL_BAND, SHEAR_BAND);
-        mirror!(self, MINOR_PER_LEVEL, MAJOR_PER_LEVEL, MAX_MINOR, POLE_MAJOR, MAX_AREA);
+        mirror!(self, MINOR_PER_LEVEL, MAJOR_PER_LEVEL, MAX_MINOR, MAX_AREA);
+        mirror!(self, POLE_MAJOR, POLE_MAJOR_PER_LEVEL, POLE_MINOR_PER_LEVEL);
         let body = match kernel {
             Kernel::Tent => "return 1.0 - x;".into(),
             Kernel::Cubic { near, far } => {
