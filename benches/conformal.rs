@@ -10,7 +10,7 @@ use rewarp::map::{CircleToRect, Contour, EllipseToCircle, Fit, RegionToCircle, R
 use rewarp::{Antialias, Backend, Engine, Filter, Frame, Map, Options, PixelFormat, Result, Size};
 
 const SIZE: Size = Size::new(2048, 2048);
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 9;
 
 /// A lobed cell, as exact points or as the whole pixels that a tracer gives.
 fn cell(points: u32, snap: fn(f64) -> f64) -> Result<Contour> {

@@ -52,6 +52,8 @@ pub(super) struct Points<'a> {
     pub shift: Vec2,
     /// How many lanes of each group matter. The others hold valid positions too.
     pub lanes: usize,
+    /// If it is known, the number of groups at each end of the list that hold its extremes.
+    pub ends: Option<usize>,
 }
 
 impl Points<'_> {
@@ -67,7 +69,7 @@ impl Points<'_> {
 
     #[inline(always)]
     pub(super) fn part(&self, range: Range<usize>) -> Self {
-        Self { x: &self.x[range.clone()], y: &self.y[range], ..*self }
+        Self { x: &self.x[range.clone()], y: &self.y[range], ends: None, ..*self }
     }
 
     /// Parts of at most `len` groups, each with the index of its first.

@@ -10,6 +10,9 @@ use crate::sample::lattice::Lattice;
 /// Nodes along each side of a cell.
 pub(super) const NODES: usize = 5;
 
+/// Second differences under this are rounding noise.
+const STRAIGHT: f64 = 1e-8;
+
 /// A value at each node of a cell, by row and then by column.
 pub(super) type NodeValues<T = f64> = [[T; NODES]; NODES];
 
@@ -47,6 +50,8 @@ pub(super) struct Quartic {
     /// stay exact in f32.
     terms: NodeValues<f32>,
     center: DVec2,
+    /// Whether it is linear in y, as an affine map's is. Then a tile's extremes lie in its first and last rows.
+    pub is_straight: bool,
 }
 
 /// The powers' coefficients for values at -2, -1, 0, 1 and 2 times `step`.
@@ -66,7 +71,14 @@ impl Quartic {
     pub(super) fn through(grid: &Grid, values: &NodeValues) -> Self {
         let rows = values.map(|row| interpolate(row, grid.step.x));
         let columns: NodeValues = std::array::from_fn(|i| interpolate(rows.map(|row| row[i]), grid.step.y));
-        Self { terms: std::array::from_fn(|j| columns.map(|column| column[j] as f32)), center: grid.center }
+        let is_straight = values.array_windows().all(|[above, row, below]| {
+            (0..NODES).all(|column| (above[column] + below[column] - 2.0 * row[column]).abs() < STRAIGHT)
+        });
+        Self {
+            terms: std::array::from_fn(|j| columns.map(|column| column[j] as f32)),
+            center: grid.center,
+            is_straight,
+        }
     }
 
     /// The derivatives along x and y, each taken in the middle of the step that the reference's differences make.
@@ -76,8 +88,8 @@ impl Quartic {
         let along_y = std::array::from_fn(|j| std::array::from_fn(|i| (j + 1) as f32 * term(j + 1, i)));
         let lead = DIFFERENCE_STEP / 2.0 / lattice.spacing();
         [
-            Self { terms: along_x, center: self.center - lead * DVec2::X },
-            Self { terms: along_y, center: self.center - lead * DVec2::Y },
+            Self { terms: along_x, center: self.center - lead * DVec2::X, ..*self },
+            Self { terms: along_y, center: self.center - lead * DVec2::Y, ..*self },
         ]
     }
 
@@ -97,26 +109,40 @@ impl Quartic {
     pub(super) fn fill(&self, isa: Isa, tile: &Tile<'_>, values: &mut [Group]) {
         for (offset, layer) in tile.offsets.iter().zip(values.chunks_mut(tile.layer_len())) {
             let corner = (DVec2::new(tile.rect.x.into(), tile.rect.y.into()) + *offset - self.center).as_vec2();
-            vectorized!(isa, simd => self.fill_layer(simd, corner.into(), tile, layer));
+            if self.is_straight {
+                vectorized!(isa, simd => self.fill_layer::<_, 2>(simd, corner.into(), tile, layer));
+            } else {
+                vectorized!(isa, simd => self.fill_layer::<_, NODES>(simd, corner.into(), tile, layer));
+            }
         }
     }
 
+    /// Uses the first `POWERS` powers of y.
     #[inline(always)]
-    fn fill_layer<S: Simd>(&self, simd: S, [left, top]: [f32; 2], tile: &Tile<'_>, layer: &mut [Group]) {
+    fn fill_layer<S: Simd, const POWERS: usize>(
+        &self,
+        simd: S,
+        [left, top]: [f32; 2],
+        tile: &Tile<'_>,
+        layer: &mut [Group],
+    ) {
         let columns = tile.groups_per_row();
         let last = splat(simd, (tile.rect.width - 1) as f32);
         for column in 0..columns {
             // Lanes past the tile repeat its last pixel, so that they never reach outside the cell.
             let x = (Group::INDICES.load(simd) + (column * LANES) as f32).min(last) + left;
-            let mut by_row = [x; NODES];
+            let mut by_row = [x; POWERS];
             for (sum, terms) in by_row.iter_mut().zip(&self.terms) {
                 *sum = x.mul_add(terms[4], terms[3]).mul_add(x, terms[2]).mul_add(x, terms[1]).mul_add(x, terms[0]);
             }
             let mut y = splat(simd, top);
             let mut index = column;
             while let Some(group) = layer.get_mut(index) {
-                let high = by_row[4].mul_add(y, by_row[3]).mul_add(y, by_row[2]);
-                group.store(high.mul_add(y, by_row[1]).mul_add(y, by_row[0]));
+                let mut sum = by_row[POWERS - 1];
+                for term in by_row[..POWERS - 1].iter().rev() {
+                    sum = sum.mul_add(y, *term);
+                }
+                group.store(sum);
                 y += 1.0;
                 index += columns;
             }

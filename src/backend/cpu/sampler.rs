@@ -193,9 +193,12 @@ fn all_at_least_zero<S: Simd>(simd: S, groups: &[Group]) -> bool {
 fn extent<S: Simd>(simd: S, points: &Points<'_>, shapes: Option<&Shapes<'_>>) -> (Vec2, Vec2, Vec2) {
     let (mut left, mut top) = (points.x[0].load(simd), points.y[0].load(simd));
     let (mut right, mut bottom) = (left, top);
-    for (x, y) in points.x.iter().zip(points.y) {
-        let (x, y) = (x.load(simd), y.load(simd));
-        (left, right, top, bottom) = (left.min(x), right.max(x), top.min(y), bottom.max(y));
+    let len = points.len();
+    for part in points.ends.map_or([0..len, 0..0], |ends| [0..ends, len - ends..len]).map(|range| points.part(range)) {
+        for (x, y) in part.x.iter().zip(part.y) {
+            let (x, y) = (x.load(simd), y.load(simd));
+            (left, right, top, bottom) = (left.min(x), right.max(x), top.min(y), bottom.max(y));
+        }
     }
     let mut scale = Vec2::ONE;
     if let Some(shapes) = shapes {

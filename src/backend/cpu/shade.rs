@@ -106,7 +106,11 @@ impl Shader {
             } else {
                 Some(Key::Point { chart: sheet.chart as u8 })
             } {
-                Some(key) => sample(&mut self.sampler, pass, key, sheet.origin, self.samples.planes(len), colors),
+                Some(key) => {
+                    let is_straight = sheet.x.is_straight && sheet.y.is_straight;
+                    let ends = (is_straight && all_covered && tile.offsets.len() == 1).then(|| tile.groups_per_row());
+                    sample(&mut self.sampler, pass, key, sheet.origin, (self.samples.planes(len), ends), colors);
+                }
                 None => self.sample_by_keys(pass, sheet.origin, colors),
             }
         }
@@ -245,7 +249,7 @@ impl Shader {
                 pass,
                 key,
                 level_origin,
-                self.picked.planes(count.div_ceil(LANES)),
+                (self.picked.planes(count.div_ceil(LANES)), None),
                 &mut self.picked_colors,
             );
             for (picked, &from) in self.picked_from.iter().enumerate() {
@@ -286,10 +290,9 @@ fn sample(
     pass: &Pass<'_>,
     key: Key,
     origin: IVec2,
-    samples: [&[Group]; 5],
+    ([x, y, width, height, shear], ends): ([&[Group]; 5], Option<usize>),
     colors: &mut Buffer<4>,
 ) {
-    let [x, y, width, height, shear] = samples;
     let (chart, level, shapes) = match key {
         Key::Nothing => return,
         Key::Point { chart } => (chart, 0, None),
@@ -297,7 +300,7 @@ fn sample(
     };
     let request = Request { level: pass.level(chart.into(), level.into()), filter: pass.plan.filter, origin };
     let colors = Colors { groups: &mut colors.0, channels: pass.source_channels() };
-    sampler.sample(&request, Points { x, y, shift: Vec2::ZERO, lanes: LANES }, shapes, colors);
+    sampler.sample(&request, Points { x, y, shift: Vec2::ZERO, lanes: LANES, ends }, shapes, colors);
 }
 
 /// `share` of `first`, and the rest of `second`. A value that has no share may be anything, even NaN.

@@ -65,7 +65,11 @@ impl Ellipse {
 
     /// The ellipse to the disc, within 1e-8: sqrt(s) sn(2K asin(w / sqrt(1 - ratio²)) / pi, s).
     pub(crate) fn to_disc(self, w: Complex64) -> Complex64 {
-        self.ascents.iter().take_while(|&&c| c > 0.0).fold(w / self.scale, |z, c| z / (1.0 + c * z * z))
+        // z is kept as a fraction, since a division in each step would take most of the time.
+        let ascend = |(top, bottom): (Complex64, Complex64), c: &f64| (top * bottom, bottom * bottom + c * top * top);
+        let (top, bottom) =
+            self.ascents.iter().take_while(|&&c| c > 0.0).fold((w / self.scale, Complex64::ONE), ascend);
+        top / bottom
     }
 
     /// The weights for `disc_to_ellipse` in WGSL.
