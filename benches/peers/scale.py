@@ -33,8 +33,10 @@ def gigapixel(bench: Bench) -> str:
         source_pixels, output_pixels = width * width // 2, 6 * (width // 4) ** 2
         bound = (1.3 * 3 * (source_pixels + output_pixels) + 100e6) / 2**20
         for backend in ("cpu", "gpu"):
-            cost = run([REWARP, "pano", "--to", "cubemap", "huge.jpg", "-o", "{face}.jpg", "--backend", backend])
+            command = [REWARP, "pano", "--to", "cubemap", "huge.jpg", "-o", "{face}.jpg", "--backend", backend]
+            # A virtual machine's first use of its memory can outlast the CPU's job. A software GPU takes minutes.
+            cost = bench.race({backend: command})[backend] if backend == "cpu" else run(command)
             pace = 1e9 * cost.seconds / output_pixels
             rows.append([f"{width}x{width // 2}", f"`{backend}`", cost, f"{bound:.0f} MB", f"{pace:.1f} ns"])
     results = table(["source", "back end", "cost", "memory bound", "per output pixel"], rows)
-    return f"{results}\n\nOne run each, on {hardware()}."
+    return f"{results}\n\nMedians of {bench.runs} runs on `cpu` and one run on `gpu`, on {hardware()}."
