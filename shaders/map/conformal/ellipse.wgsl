@@ -30,7 +30,8 @@ fn ellipse_to_plain(disc: DiscParams, map: EllipseParams, p: vec2f) -> Mapped {
     let level = length(scaled);
     let pixels_per_level = max(level / max(length(scaled / map.axes), 1e-30), map.axes.y);
     let margin = min((1.0 - level) * pixels_per_level, map.axes.y);
-    let w = upright / (map.scale * max(level / (1.0 + map.reach), 1.0));
+    let reach = min(map.reach + ELLIPSE_REACH_OFF_AXIS * abs(scaled.y) / max(level, 1.0), DISC_MAX_REACH);
+    let w = upright / (map.scale * max(level / (1.0 + reach), 1.0));
     let z = complex_multiply(ellipse_to_disc(map.steps, map.more_steps, w), map.turn);
     return mapped_within(mapped_at(disc_leave(disc, z)), margin);
 }

@@ -20,7 +20,8 @@ static SHADER: Module = module!("map/conformal/ellipse.wgsl", &DISC, &ELLIPTIC);
 /// An outline that strays from its ellipse by more than this part of the shorter half axis gets a warning.
 const POOR_FIT: f64 = 0.05;
 
-/// The map branches just past the rim on the long axis only, so its reach grows at this rate to either side.
+/// Both directions are singular just past the outline on the long axis only, so their reach grows at this rate to
+/// either side.
 const REACH_OFF_AXIS: f64 = 0.2;
 
 uniform! {
@@ -136,7 +137,7 @@ impl Spec for EllipseToCircle {
 struct RoundedEllipse {
     ellipse: Ellipse,
     oval: Oval,
-    /// How far the map is followed past the ellipse, as a part of its size.
+    /// How far the map is followed past the ellipse's tips, as a part of its size.
     reach: f64,
     disc: Disc,
     /// The root mean square distance from the outline that the ellipse was fitted to.
@@ -173,7 +174,9 @@ impl Bijection for RoundedEllipse {
     fn to_plain(&self, point: DVec2) -> Mapped {
         let upright = self.oval.upright(point);
         let (level, margin) = self.oval.level_and_margin(upright);
-        let w = upright / (self.oval.axes.x * (level / (1.0 + self.reach)).max(1.0));
+        let off_axis = upright.y.abs() / (self.oval.axes.y * level.max(1.0));
+        let reach = (self.reach + REACH_OFF_AXIS * off_axis).min(MAX_REACH);
+        let w = upright / (self.oval.axes.x * (level / (1.0 + reach)).max(1.0));
         Mapped::at(self.disc.leave(self.ellipse.to_disc(complex(w)) * complex(self.oval.turn))).within(margin)
     }
 
