@@ -43,6 +43,10 @@ pub(crate) struct Plan {
     pub antialias: Antialias,
     /// Whether colours are decoded from sRGB before filtering, and encoded after.
     pub linear: bool,
+    /// Whether the source is float light under a kernel that rings. See [`highlight`](crate::sample::highlight).
+    pub guards_highlights: bool,
+    /// Whether a pixel on an outline is partly covered, and not wholly or not at all.
+    pub smooths_outlines: bool,
     pub edge: Edge,
     pub planes: Vec<PlanePlan>,
     /// The coarsest pyramid level that may be read. It is 0, or all the levels that the source can have.
@@ -65,16 +69,19 @@ impl Plan {
             source: source.texel,
             target: target.texel,
             lattice: Lattice::of(&source),
-            background: color::to_working(samples, linear),
+            background: color::to_working(target.texel, samples, linear),
         });
+        let antialias = antialias(options)?;
         let mut plan = Self {
             region: region(geometry.output_size(), output_format, options)?,
             geometry,
             source_format,
             output_format,
             filter: options.filter,
-            antialias: antialias(options)?,
+            antialias,
             linear,
+            guards_highlights: source_format.depth() == Depth::F32 && options.filter.kernel().radius() > 1,
+            smooths_outlines: antialias == Antialias::Auto,
             edge: options.edge,
             planes: planes.collect(),
             top_level: 0,
@@ -110,14 +117,17 @@ impl Plan {
         view: View,
         here: &Mapped,
     ) -> (f64, Option<Footprint>) {
+        let hard_coverage = f64::from(here.margin >= -OUTLINE_SLACK);
         if self.antialias != Antialias::Auto {
-            return (f64::from(here.margin >= -OUTLINE_SLACK), None);
+            return (hard_coverage, None);
         }
-        let output = self.geometry.output_size();
         let slopes = Slopes::measure(&self.geometry, view, point, here);
-        let overhang = (point - (output.as_dvec2() - 1.0)).max_element().max(0.0);
-        let footprint = Footprint::of(slopes.in_texels(lattice.spacing()), self.has_poles(), self.top_level);
-        (slopes.coverage(here.margin, overhang), footprint)
+        let coverage = if self.smooths_outlines {
+            slopes.coverage(&self.geometry, view, point, here.margin)
+        } else {
+            hard_coverage
+        };
+        (coverage, Footprint::of(slopes.in_texels(lattice.spacing()), self.has_poles(), self.top_level))
     }
 
     /// The whole output is probed, and not the region, so that a region equals a crop of the whole.

@@ -9,12 +9,12 @@ use super::plan::{Plan, PlanePlan};
 use crate::frame::Plane;
 use crate::map::View;
 use crate::map::step::Mapped;
-use crate::sample::color;
 use crate::sample::filter::NEAREST_OFFSET;
 use crate::sample::footprint::Footprint;
 use crate::sample::lattice::PYRAMID_WEIGHTS;
 use crate::sample::tap::Taps;
-use crate::{Depth, Filter, FrameView, FrameViewMut, Rect};
+use crate::sample::{color, highlight};
+use crate::{Filter, FrameView, FrameViewMut, Rect};
 
 /// Fills `target` with the rectangle `area` of the whole output.
 pub(crate) fn render(plan: &Plan, source: &FrameView<'_>, area: Rect, target: &mut FrameViewMut<'_>) {
@@ -25,7 +25,7 @@ pub(crate) fn render(plan: &Plan, source: &FrameView<'_>, area: Rect, target: &m
         target.bytes.par_chunks_mut(target.stride).take(rows).enumerate().for_each(|(y, row)| {
             for (x, bytes) in row[..row_bytes].chunks_exact_mut(plane.target.bytes()).enumerate() {
                 let working = sampler.pixel(plane.lattice.to_pixels(first + DVec2::new(x as f64, y as f64)));
-                color::write(plane.target, color::from_working(working, plan.linear), bytes);
+                color::write(plane.target, color::from_working(plane.target, working, plan.linear), bytes);
             }
         });
     }
@@ -73,18 +73,15 @@ impl Sampler<'_> {
         color * coverage + self.plane.background * (1.0 - coverage)
     }
 
-    fn filter(&self, here: &Mapped, Footprint { level, width, height, shear }: Footprint) -> DVec4 {
-        let center = self.plane.lattice.level(level).to_texels(here.position);
-        let (mut sum, mut total, mut least) = (DVec4::ZERO, 0.0, DVec4::ZERO);
-        self.plan.filter.kernel().visit_taps(center, [width, height, shear], |texel, weight| {
-            let tap = self.tap(level, here.chart, texel, false);
-            (sum, total, least) = (sum + tap * weight, total + weight, least.min(tap));
-        });
-        // Floats do not saturate, so a negative lobe would ring a sun with negative light. A channel whose taps are
-        // all at least zero stays so.
-        let color = sum / total;
-        let is_undershoot = least.cmpge(DVec4::ZERO) & color.cmplt(DVec4::ZERO);
-        if self.plane.source.depth == Depth::F32 { DVec4::select(is_undershoot, DVec4::ZERO, color) } else { color }
+    fn filter(&self, here: &Mapped, footprint: Footprint) -> DVec4 {
+        let kernel = self.plan.filter.kernel();
+        let center = self.plane.lattice.level(footprint.level).to_texels(here.position);
+        let tap = |texel| self.tap(footprint.level, here.chart, texel, false);
+        if self.plan.guards_highlights {
+            highlight::filter(kernel, center, footprint, tap)
+        } else {
+            kernel.filter(center, footprint, tap)
+        }
     }
 
     fn tap(&self, level: u32, chart: u32, texel: IVec2, nearest: bool) -> DVec4 {
@@ -97,7 +94,7 @@ impl Sampler<'_> {
     fn texel(&self, level: u32, texel: IVec2) -> DVec4 {
         if level == 0 {
             let bytes = &self.source.row(texel.y as u32)[texel.x as usize * self.plane.source.bytes()..];
-            return color::to_working(color::read(self.plane.source, bytes), self.plan.linear);
+            return color::to_working(self.plane.source, color::read(self.plane.source, bytes), self.plan.linear);
         }
         let width = self.plane.lattice.level(level).size(self.plan.geometry.source_size()).width as usize;
         self.levels[level as usize - 1].get_or_init(|| self.halve(level))[texel.y as usize * width + texel.x as usize]

@@ -4,8 +4,9 @@ use std::f64::consts::PI;
 use std::fmt;
 use std::str::FromStr;
 
-use glam::{DVec2, IVec2};
+use glam::{DVec2, DVec4, IVec2};
 
+use super::footprint::Footprint;
 use crate::{Error, Result};
 
 /// How the source is interpolated between its pixels.
@@ -28,8 +29,13 @@ pub enum Filter {
 /// `Nearest` takes texel `floor(x + NEAREST_OFFSET)`. The excess over a half settles ties alike in f32 and f64.
 pub(crate) const NEAREST_OFFSET: f64 = 0.5 + 1.0 / 512.0;
 
+/// A tap whose weight is no larger than this is not read, so that a NaN beside a pixel that is only moved stays out of it.
+/// It is above the rounding error of weights in f32, and below a tenth of a 16-bit code.
+pub(crate) const NEGLIGIBLE_WEIGHT: f64 = 1e-6;
+
 /// Lanczos3 is `(1 - t)(4 - t)(9 - t)²` times this polynomial in `t = x²`, lowest power first, within 1.2e-6.
-/// The factors keep its zeros exact, so that whole-pixel moves copy values.
+/// The factors keep its zeros exact, so that whole-pixel moves copy values. The first coefficient makes the weight 1 at
+/// the centre, and the others are a fit to the sines, which a test holds them to.
 pub(crate) const LANCZOS_SERIES: [f64; 7] = [
     1.0 / 324.0,
     -1.097_110_557_6e-3,
@@ -54,7 +60,7 @@ pub(crate) enum Kernel {
 }
 
 impl Kernel {
-    /// Mitchell and Netravali's family.
+    /// The family of Mitchell and Netravali, "Reconstruction Filters in Computer Graphics", 1988.
     const fn cubic(b: f64, c: f64) -> Self {
         Self::Cubic {
             near: [1.0 - b / 3.0, 0.0, -3.0 + 2.0 * b + c, 2.0 - 1.5 * b - c],
@@ -85,19 +91,28 @@ impl Kernel {
         }
     }
 
-    /// Visits the texels under the kernel, with their weights. The measures are those of a `Footprint`.
-    pub(crate) fn visit_taps(self, center: DVec2, [width, height, shear]: [f64; 3], mut visit: impl FnMut(IVec2, f64)) {
+    /// The weighted mean of the taps under the kernel, stretched to `footprint`.
+    pub(crate) fn filter(self, center: DVec2, footprint: Footprint, mut tap: impl FnMut(IVec2) -> DVec4) -> DVec4 {
+        let Footprint { width, height, shear, .. } = footprint;
         let within = |center: f64, scale: f64| {
             let reach = scale * f64::from(self.radius());
             (center - reach).floor() as i32 + 1..(center + reach).ceil() as i32
         };
+        let mut sum = DVec4::ZERO;
+        let mut total = 0.0;
         for y in within(center.y, height) {
             let down = f64::from(y) - center.y;
-            let (middle, row_weight) = (center.x + shear * down, self.weight(down / height));
+            let row_weight = self.weight(down / height);
+            let middle = center.x + shear * down;
             for x in within(middle, width) {
-                visit(IVec2::new(x, y), row_weight * self.weight((f64::from(x) - middle) / width));
+                let weight = row_weight * self.weight((f64::from(x) - middle) / width);
+                if weight.abs() > NEGLIGIBLE_WEIGHT {
+                    sum += tap(IVec2::new(x, y)) * weight;
+                    total += weight;
+                }
             }
         }
+        sum / total
     }
 }
 

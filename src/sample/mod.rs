@@ -3,6 +3,7 @@
 pub(crate) mod color;
 pub(crate) mod filter;
 pub(crate) mod footprint;
+pub(crate) mod highlight;
 pub(crate) mod lattice;
 mod options;
 pub(crate) mod tap;

@@ -228,8 +228,7 @@ impl Space {
 
     /// The planes' values for a working colour, in the channel order of `target`.
     pub(super) fn constant(&self, working: DVec4, target: Texel) -> [f32; 4] {
-        let color =
-            if self.premultiplies { working } else { (working.truncate() / working.w).extend(working.w - ALPHA_BIAS) };
+        let color = if self.premultiplies { working } else { color::from_working(target, working, false) };
         std::array::from_fn(|channel| {
             if channel < target.colors() { color[channel] as f32 * self.white() } else { color.w as f32 }
         })

@@ -6,6 +6,7 @@
 
 mod canvas;
 mod codec;
+mod highlights;
 mod interpolate;
 mod memo;
 mod mesh;

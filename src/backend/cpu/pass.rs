@@ -35,7 +35,8 @@ impl<'a> Pass<'a> {
     pub(super) fn all(isa: Isa, plan: &'a Plan, source: &FrameView<'a>, pyramid: &'a Pyramid) -> Vec<Self> {
         let is_copy = plan.filter == Filter::Nearest && plan.antialias == Antialias::Off;
         let mut end = 0;
-        let passes = plan.planes.chunk_by(|a, b| (a.lattice, a.source) == (b.lattice, b.source)).map(|members| {
+        let alike = plan.planes.chunk_by(|a, b| (a.lattice, a.source) == (b.lattice, b.source));
+        let passes = alike.flat_map(|planes| planes.chunks(4 / planes[0].target.channels)).map(|members| {
             let (first, planes) = (members[0], end..end + members.len());
             end = planes.end;
             let space = Space { source: first.source, linear: plan.linear, premultiplies: !is_copy };

@@ -5,6 +5,7 @@ use std::ops::Range;
 use glam::Vec2;
 
 use super::simd::*;
+use crate::sample::footprint::Footprint;
 
 /// The most groups in a list.
 pub(super) const CAPACITY: usize = 256;
@@ -72,11 +73,45 @@ impl Points<'_> {
         Self { x: &self.x[range.clone()], y: &self.y[range], ends: None, ..*self }
     }
 
+    /// The box round the points, before their shift.
+    #[inline(always)]
+    pub(super) fn extent<S: Simd>(&self, simd: S, shapes: Option<&Shapes<'_>>) -> Extent {
+        let (mut left, mut top) = (self.x[0].load(simd), self.y[0].load(simd));
+        let (mut right, mut bottom) = (left, top);
+        let len = self.len();
+        for part in self.ends.map_or([0..len, 0..0], |ends| [0..ends, len - ends..len]).map(|range| self.part(range)) {
+            for (x, y) in part.x.iter().zip(part.y) {
+                let (x, y) = (x.load(simd), y.load(simd));
+                (left, right, top, bottom) = (left.min(x), right.max(x), top.min(y), bottom.max(y));
+            }
+        }
+        let mut stretch = Vec2::ONE;
+        if let Some(shapes) = shapes {
+            let (mut across, mut down) = (splat(simd, 1.0), splat(simd, 1.0));
+            for ((width, height), shear) in shapes.width.iter().zip(shapes.height).zip(shapes.shear) {
+                let height = height.load(simd);
+                across = across.max(shear.load(simd).abs().mul_add(height, width.load(simd)));
+                down = down.max(height);
+            }
+            stretch = Vec2::new(across.reduce_max(), down.reduce_max());
+        }
+        let low = Vec2::new(left.reduce_min(), top.reduce_min());
+        Extent { low, high: Vec2::new(right.reduce_max(), bottom.reduce_max()), stretch }
+    }
+
     /// Parts of at most `len` groups, each with the index of its first.
     #[inline(always)]
     pub(super) fn chunks(self, len: usize) -> impl Iterator<Item = (usize, Self)> {
         (0..self.len()).step_by(len).map(move |first| (first, self.part(first..self.len().min(first + len))))
     }
+}
+
+/// The corners of the box round some points, and how far the widest of their kernels reaches per unit of its radius.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub low: Vec2,
+    pub high: Vec2,
+    pub stretch: Vec2,
 }
 
 /// The measures of a `Footprint` for each point.
@@ -88,6 +123,11 @@ pub(super) struct Shapes<'a> {
 }
 
 impl Shapes<'_> {
+    pub(super) fn footprint(&self, group: usize, lane: usize) -> Footprint {
+        let [width, height, shear] = [self.width, self.height, self.shear].map(|list| list[group].0[lane].into());
+        Footprint { level: 0, width, height, shear }
+    }
+
     pub(super) fn part(&self, range: Range<usize>) -> Self {
         Self { width: &self.width[range.clone()], height: &self.height[range.clone()], shear: &self.shear[range] }
     }

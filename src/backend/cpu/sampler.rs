@@ -2,7 +2,8 @@
 
 use glam::{IVec2, Vec2};
 
-use super::points::{Colors, Points, Shapes};
+use super::highlights::Filtered;
+use super::points::{Colors, Extent, Points, Shapes};
 use super::simd::*;
 use super::weights::{Cubic, Lanczos3, Tent, Weights};
 use super::window::{Level, Window};
@@ -26,6 +27,7 @@ pub(super) struct Sampler {
 pub(super) struct Request<'a> {
     pub level: Level<'a>,
     pub filter: Filter,
+    pub guards_highlights: bool,
     /// The texel that positions count from.
     pub origin: IVec2,
 }
@@ -40,8 +42,8 @@ impl Sampler {
         mut colors: Colors<'_>,
     ) {
         let (isa, kernel) = (request.level.isa, request.filter.kernel());
-        let (low, high, scale) = vectorized!(isa, simd => extent(simd, &points, shapes.as_ref()));
-        let (spread, reach) = (high - low, scale * kernel.radius() as f32);
+        let Extent { low, high, stretch } = vectorized!(isa, simd => points.extent(simd, shapes.as_ref()));
+        let (spread, reach) = (high - low, stretch * kernel.radius() as f32);
         let is_scattered = spread.cmpgt(2.0 * reach).any() && (spread + 2.0 * reach).element_product() > WINDOW_BUDGET;
         if is_scattered && points.len() == 1 {
             return self.sample_one_by_one(request, points, shapes, colors);
@@ -85,7 +87,9 @@ impl Sampler {
             (Kernel::Lanczos3, Some(shapes)) => self.stretch(isa, Lanczos3, (points, shapes), colors),
         }
         if level.space.source.depth == Depth::F32 {
-            self.repair(isa, kernel, points, shapes.as_ref(), colors);
+            let guards_highlights = request.guards_highlights;
+            Filtered { isa, window: &self.window, kernel, points, shapes: shapes.as_ref(), guards_highlights }
+                .settle(colors);
         }
     }
 
@@ -139,75 +143,4 @@ impl Sampler {
             colors.plane(channel)[0] = result;
         }
     }
-
-    /// Redoes, tap by tap, the rare float results that the SIMD kernels cannot settle: a negative one, which becomes
-    /// zero unless a tap is negative, and a NaN, which may come from a tap that has no weight.
-    fn repair(
-        &self,
-        isa: Isa,
-        kernel: Kernel,
-        points: &Points<'_>,
-        shapes: Option<&Shapes<'_>>,
-        colors: &mut Colors<'_>,
-    ) {
-        for channel in 0..colors.channels {
-            let results = &mut colors.plane(channel)[..points.len()];
-            if vectorized!(isa, simd => all_at_least_zero(simd, results)) {
-                continue;
-            }
-            let (plane, stride) = (self.window.plane(channel), self.window.stride());
-            let is_doubtful = |(sample, result): &(usize, &mut f32)| {
-                sample % LANES < points.lanes && (result.is_nan() || **result < 0.0)
-            };
-            for (sample, result) in flat_mut(results).iter_mut().enumerate().filter(is_doubtful) {
-                let center = Vec2::new(flat(points.x)[sample], flat(points.y)[sample]) + points.shift;
-                if !result.is_nan() && plane[center.y as usize * stride + center.x as usize] < 0.0 {
-                    continue;
-                }
-                let measures = |shapes: &Shapes<'_>| {
-                    [shapes.width, shapes.height, shapes.shear].map(|list| flat(list)[sample].into())
-                };
-                let (mut sum, mut total, mut has_negative) = (0.0, 0.0, false);
-                kernel.visit_taps(center.as_dvec2(), shapes.map_or([1.0, 1.0, 0.0], measures), |texel, weight| {
-                    let tap = plane[texel.y as usize * stride + texel.x as usize];
-                    (sum, total, has_negative) =
-                        (sum + f64::from(tap) * weight, total + weight, has_negative || tap < 0.0);
-                });
-                *result = if sum < 0.0 && !has_negative { 0.0 } else { (sum / total) as f32 };
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn all_at_least_zero<S: Simd>(simd: S, groups: &[Group]) -> bool {
-    let mut all = splat(simd, 0.0).simd_ge(0.0);
-    for group in groups {
-        all &= group.load(simd).simd_ge(0.0);
-    }
-    all.all_true()
-}
-
-/// The corners of the box around the points, and the widest half-size of a kernel of radius 1.
-#[inline(always)]
-fn extent<S: Simd>(simd: S, points: &Points<'_>, shapes: Option<&Shapes<'_>>) -> (Vec2, Vec2, Vec2) {
-    let (mut left, mut top) = (points.x[0].load(simd), points.y[0].load(simd));
-    let (mut right, mut bottom) = (left, top);
-    let len = points.len();
-    for part in points.ends.map_or([0..len, 0..0], |ends| [0..ends, len - ends..len]).map(|range| points.part(range)) {
-        for (x, y) in part.x.iter().zip(part.y) {
-            let (x, y) = (x.load(simd), y.load(simd));
-            (left, right, top, bottom) = (left.min(x), right.max(x), top.min(y), bottom.max(y));
-        }
-    }
-    let mut scale = Vec2::ONE;
-    if let Some(shapes) = shapes {
-        let (mut across, mut down) = (splat(simd, 1.0), splat(simd, 1.0));
-        for ((width, height), shear) in shapes.width.iter().zip(shapes.height).zip(shapes.shear) {
-            let height = height.load(simd);
-            (across, down) = (across.max(shear.load(simd).abs().mul_add(height, width.load(simd))), down.max(height));
-        }
-        scale = Vec2::new(across.reduce_max(), down.reduce_max());
-    }
-    (Vec2::new(left.reduce_min(), top.reduce_min()), Vec2::new(right.reduce_max(), bottom.reduce_max()), scale)
 }

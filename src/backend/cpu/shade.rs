@@ -11,7 +11,7 @@ use super::simd::*;
 use super::stretch;
 use crate::map::{OUTLINE_SLACK, View};
 use crate::sample::footprint::{COVERAGE_SLOPE, Footprint};
-use crate::{Antialias, Filter, Rect};
+use crate::{Filter, Rect};
 
 /// What a sample reads from. Samples with equal keys can share a window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,7 +123,7 @@ impl Shader {
         let ([coverage], [along_x, along_y, ..]) =
             (self.coverage.planes_mut(tile.len()), self.slopes.planes_mut(tile.len()));
         margin.fill(pass.isa, tile, coverage);
-        let is_smooth = pass.plan.antialias == Antialias::Auto;
+        let is_smooth = pass.plan.smooths_outlines;
         if is_smooth {
             let slopes = margin.slopes(pass.lattice);
             slopes[0].fill(pass.isa, tile, along_x);
@@ -298,7 +298,12 @@ fn sample(
         Key::Point { chart } => (chart, 0, None),
         Key::Shape { chart, level } => (chart, level, Some(Shapes { width, height, shear })),
     };
-    let request = Request { level: pass.level(chart.into(), level.into()), filter: pass.plan.filter, origin };
+    let request = Request {
+        level: pass.level(chart.into(), level.into()),
+        filter: pass.plan.filter,
+        guards_highlights: pass.plan.guards_highlights,
+        origin,
+    };
     let colors = Colors { groups: &mut colors.0, channels: pass.source_channels() };
     sampler.sample(&request, Points { x, y, shift: Vec2::ZERO, lanes: LANES, ends }, shapes, colors);
 }

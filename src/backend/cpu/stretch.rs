@@ -53,8 +53,8 @@ pub(super) fn footprints<S: Simd>(
     let per_height_squared = splat(simd, 1.0) / height_squared;
     let height = height_squared.sqrt();
     let (aspect, shear) = (major * minor * per_height_squared, direction * skew * per_height_squared);
-    let band = aspect * SHEAR_BAND as f32;
-    ([aspect * height, height.min(MAJOR_PER_LEVEL as f32), shear - shear.max(-band).min(band), level], shrinks)
+    let kept = (aspect.mul_add(-SHEAR_BAND as f32, shear.abs()) * 2.0).max(0.0);
+    ([aspect * height, height.min(MAJOR_PER_LEVEL as f32), shear.max(-kept).min(kept), level], shrinks)
 }
 
 #[inline(always)]

@@ -2,7 +2,7 @@
 //!
 //! Converting once per texel keeps formats, alpha, light and topology out of the filter kernels.
 
-use glam::{DVec4, IVec2};
+use glam::{DVec4, IVec2, UVec2};
 
 use super::codec::{self, Planes, Space};
 use super::simd::*;
@@ -51,6 +51,8 @@ pub(super) struct Window {
     plane_len: usize,
     /// Groups per row.
     columns: usize,
+    /// The texels that are loaded.
+    size: UVec2,
     /// Whether a float source has been here, whose NaN would survive a weight of zero.
     may_hold_nan: bool,
     /// The bytes of an area that crosses a seam.
@@ -68,7 +70,16 @@ impl Window {
         flat(&self.groups[channel * self.plane_len..][..self.plane_len])
     }
 
+    pub(super) fn size(&self) -> UVec2 {
+        self.size
+    }
+
+    pub(super) fn row(&self, channel: usize, row: usize) -> &[Group] {
+        &self.groups[channel * self.plane_len + row * self.columns..][..self.columns]
+    }
+
     pub(super) fn load(&mut self, level: &Level<'_>, area: Bounds) {
+        self.size = area.count().as_uvec2();
         let texel = level.space.source;
         let rows = area.count().y as usize;
         self.columns = (area.count().x as usize).div_ceil(LANES);
@@ -172,11 +183,11 @@ fn gather_by_folding(level: &Level<'_>, plane: &Plane<'_>, first: IVec2, line: &
                     bytes.copy_from_slice(&bytes_at(at)[..size]);
                 } else {
                     *mix.get_or_insert(DVec4::ZERO) +=
-                        color::to_working(color::read(texel, bytes_at(at)), linear) * weight;
+                        color::to_working(texel, color::read(texel, bytes_at(at)), linear) * weight;
                 }
             });
             if let Some(mix) = mix {
-                color::write(texel, color::from_working(mix, linear), bytes);
+                color::write(texel, color::from_working(texel, mix, linear), bytes);
             }
         }
     }
