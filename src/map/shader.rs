@@ -68,17 +68,23 @@ pub(crate) struct Block {
     pub bytes: Vec<u8>,
 }
 
+/// A source position for each pixel of a step's output, row by row. NaN in both numbers is a blank pixel.
+///
+/// It is too large to copy or compare, so it is known by its address.
+pub(crate) type Positions = Arc<Vec<[f32; 2]>>;
+
 /// The body of one WGSL function, with all that it needs.
 ///
 /// In the body, `$0` to `$9` stand for the uniforms, in the order they were added, and `$table` for the index of the
-/// first of its entries in the global `table: array<vec4f>`. The body holds no option's value, so that a change of
-/// values costs an upload and no new pipeline; and it never holds a user's text.
+/// first of its entries in the global `table: array<vec4f>`. `$positions` is the same for `position_bits`. The body holds
+/// no option's value, so that a change of values costs an upload and no new pipeline; and it never holds a user's text.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Program {
     body: String,
     modules: Vec<&'static Module>,
     blocks: Vec<Block>,
     table: Option<Arc<[[f32; 4]]>>,
+    positions: Option<Positions>,
 }
 
 impl Program {
@@ -101,18 +107,25 @@ impl Program {
     pub(crate) fn table(self, entries: Arc<[[f32; 4]]>) -> Self {
         Self { table: Some(entries), ..self }
     }
+
+    /// Adds a position for each pixel, which the device keeps from frame to frame.
+    pub(crate) fn positions(self, positions: Positions) -> Self {
+        Self { positions: Some(positions), ..self }
+    }
 }
 
 /// WGSL functions, and the data that they read.
 ///
 /// The GPU back end adds the sampler and the entry point, and binds `var<uniform> params: MapParams` and, if there
-/// are entries, `var<storage> table: array<vec4f>`.
+/// are entries, `var<storage> table: array<vec4f>`. If there are `positions`, it lays them end to end and defines
+/// `fn position_bits(index: u32) -> vec2u`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Linker {
     modules: Vec<&'static Module>,
     functions: String,
     pub blocks: Vec<Block>,
     pub table: Vec<[f32; 4]>,
+    pub positions: Vec<Positions>,
 }
 
 /// Members of a uniform struct that are structs themselves start on a multiple of this.
@@ -131,10 +144,13 @@ impl Linker {
     pub(crate) fn define(&mut self, signature: &str, program: Program) {
         program.modules.iter().for_each(|module| self.include(module));
         let mut body = program.body.replace("$table", &format!("{}u", self.table.len()));
+        let first_position: usize = self.positions.iter().map(|positions| positions.len()).sum();
+        body = body.replace("$positions", &format!("{first_position}u"));
         for index in 0..program.blocks.len() {
             body = body.replace(&format!("${index}"), &format!("params.block{}", self.blocks.len() + index));
         }
         self.blocks.extend(program.blocks);
+        self.positions.extend(program.positions);
         self.table.extend(program.table.iter().flat_map(|entries| entries.iter()));
         let _ = writeln!(self.functions, "fn {signature} {{\n    {}\n}}\n", body.trim().replace('\n', "\n    "));
     }
