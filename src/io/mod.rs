@@ -3,6 +3,7 @@
 pub(crate) mod atomic;
 mod bands;
 pub mod contour;
+mod deflate;
 pub(crate) mod gpano;
 pub(crate) mod jpeg;
 pub(crate) mod png_writer;

@@ -1,9 +1,6 @@
 //! A PNG encoder that filters and deflates bands of rows in parallel, and joins them into one zlib stream.
 
-mod deflate;
 mod filter;
-mod huffman;
-mod matches;
 #[cfg(test)]
 mod tests;
 
@@ -12,11 +9,8 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 
 use super::bands::{Bands, invalid};
-use crate::frame::Plane;
+use super::deflate::{self, BAND_BYTES};
 use crate::{Channels, Depth, FrameView, PixelFormat, Size};
-
-/// The pixels of a band fit in a core's cache, and dwarf the header of its deflate block.
-const BAND_BYTES: u64 = 192 << 10;
 
 /// Writes a PNG strip by strip. The bytes depend on neither the strips nor the threads.
 pub(crate) struct Encoder<W: Write> {
@@ -64,13 +58,12 @@ impl<W: Write> Encoder<W> {
         for (kind, payload) in chunks {
             append_chunk(&mut bytes, kind, |data| data.extend(payload))?;
         }
-        // The zlib header: deflate with a 32 KB window.
-        append_chunk(&mut bytes, b"IDAT", |data| data.extend([0x78, 0x01]))?;
+        append_chunk(&mut bytes, b"IDAT", |data| data.extend(deflate::ZLIB_HEADER))?;
         writer.write_all(&bytes)?;
 
         let format = PixelFormat::Packed(channels, depth);
         let row_bytes = format.frame_bytes(Size::new(size.width, 1));
-        let bands = Bands::new(size, format, BAND_BYTES.div_ceil(row_bytes) as u32);
+        let bands = Bands::new(size, format, BAND_BYTES.div_ceil(row_bytes as usize) as u32);
         Ok(Self { writer, bands, above: vec![0; row_bytes as usize], adler: 1, coded: Vec::new() })
     }
 
@@ -83,7 +76,7 @@ impl<W: Write> Encoder<W> {
                 Vec::new,
                 |filtered, (index, coded)| {
                     let above = index.checked_sub(1).map_or(&above[..], |previous| last_row(&batch[previous]));
-                    filter::filter_band(&batch[index], above, filtered);
+                    filter::filter_band(&batch[index].planes[0], above, filtered);
                     (coded.adler, coded.length) = (simd_adler32::adler32(&&filtered[..]), filtered.len());
                     coded.chunk.clear();
                     append_chunk(&mut coded.chunk, b"IDAT", |data| deflate::deflate(filtered, data))
@@ -109,8 +102,8 @@ impl<W: Write> Encoder<W> {
     }
 }
 
-fn last_row<'a>(band: &Plane<'a>) -> &'a [u8] {
-    band.row(band.size.height - 1)
+fn last_row<'a>(band: &FrameView<'a>) -> &'a [u8] {
+    band.planes[0].row(band.size().height - 1)
 }
 
 /// Appends a chunk whose data `fill` appends.

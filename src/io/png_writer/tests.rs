@@ -80,6 +80,12 @@ fn zlib_inflates_joined_bands() {
     let mut inflated = Vec::new();
     flate2::read::ZlibDecoder::new(&stream[..]).read_to_end(&mut inflated).unwrap();
     assert!(inflated == plain);
+
+    for length in [0, 1, 5000, 900_001] {
+        inflated.clear();
+        flate2::read::ZlibDecoder::new(&deflate::zlib(&plain[..length])[..]).read_to_end(&mut inflated).unwrap();
+        assert!(inflated == plain[..length]);
+    }
 }
 
 #[test]

@@ -2,15 +2,15 @@
 //!
 //! The `exr` crate's writer pulls rows from a callback, whereas these are pushed.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
+mod block;
 
-use exr::prelude::f16;
-use flate2::Compression;
-use flate2::bufread::ZlibEncoder;
+use std::io::{self, Seek, SeekFrom, Write};
+
 use rayon::prelude::*;
 
 use super::{BATCH_BYTES, Encoder, Layout};
 use crate::io::atomic::AtomicFile;
+use crate::io::bands::Bands;
 use crate::{Channels, FrameView};
 
 /// Fixed by the compression method.
@@ -20,8 +20,7 @@ const ZIP: u8 = 3;
 pub(super) struct Exr {
     file: AtomicFile,
     layout: Layout,
-    /// Rows that wait for their batch to fill.
-    pending: Vec<u8>,
+    bands: Bands,
     /// Where each block starts. The table of these, at `table_at`, is filled in last.
     offsets: Vec<u64>,
     table_at: u64,
@@ -34,39 +33,30 @@ pub(super) fn start(mut file: AtomicFile, layout: &Layout) -> io::Result<Exr> {
     start.resize(table_at + 8 * (layout.size.height as usize).div_ceil(BLOCK_ROWS), 0);
     file.write_all(&start)?;
     let (table_at, position) = (table_at as u64, start.len() as u64);
-    Ok(Exr { file, layout: *layout, pending: Vec::new(), offsets: Vec::new(), table_at, position })
-}
-
-impl Exr {
-    fn write_pending(&mut self) -> io::Result<()> {
-        let blocks = self.pending.par_chunks(BLOCK_ROWS * self.layout.row_bytes());
-        for block in blocks.map(|rows| compress(separate(&self.layout, rows))).collect::<io::Result<Vec<_>>>()? {
-            let top = (self.offsets.len() * BLOCK_ROWS) as u32;
-            self.file.write_all(&words(&[top, block.len() as u32]))?;
-            self.file.write_all(&block)?;
-            self.offsets.push(self.position);
-            self.position += 8 + block.len() as u64;
-        }
-        self.pending.clear();
-        Ok(())
-    }
+    let bands = Bands::new(layout.size, layout.format(), BLOCK_ROWS as u32);
+    Ok(Exr { file, layout: *layout, bands, offsets: Vec::new(), table_at, position })
 }
 
 impl Encoder for Exr {
     fn write_rows(&mut self, rows: &FrameView<'_>) -> io::Result<()> {
-        let block_bytes = BLOCK_ROWS * self.layout.row_bytes();
-        let batch_bytes = (BATCH_BYTES / block_bytes).max(1) * block_bytes;
-        for y in 0..rows.size().height {
-            self.pending.extend_from_slice(rows.planes[0].row(y));
-            if self.pending.len() == batch_bytes {
-                self.write_pending()?;
+        let Self { file, layout, bands, offsets, position, .. } = self;
+        let batch_blocks = (BATCH_BYTES / (BLOCK_ROWS * layout.row_bytes())).max(rayon::current_num_threads());
+        bands.push(rows, |bands| {
+            for batch in bands.chunks(batch_blocks) {
+                let blocks: Vec<_> = batch.par_iter().map(|band| block::encode(band, layout.half)).collect();
+                for block in blocks {
+                    let top = (offsets.len() * BLOCK_ROWS) as u32;
+                    file.write_all(&words(&[top, block.len() as u32]))?;
+                    file.write_all(&block)?;
+                    offsets.push(*position);
+                    *position += 8 + block.len() as u64;
+                }
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<AtomicFile> {
-        self.write_pending()?;
         self.file.seek(SeekFrom::Start(self.table_at))?;
         self.offsets.iter().try_for_each(|offset| self.file.write_all(&offset.to_le_bytes()))?;
         Ok(self.file)
@@ -109,41 +99,4 @@ fn header(layout: &Layout) -> Vec<u8> {
     }
     bytes.push(0);
     bytes
-}
-
-/// Lays each row out channel after channel.
-fn separate(layout: &Layout, rows: &[u8]) -> Vec<u8> {
-    let count = layout.channels.count();
-    let mut block = Vec::with_capacity(rows.len());
-    for row in rows.chunks_exact(layout.row_bytes()) {
-        for channel in (0..count).rev() {
-            let weighted = layout.channels.has_alpha() && channel < count - 1;
-            let values = row.as_chunks::<4>().0.chunks_exact(count).map(|pixel| {
-                f32::from_ne_bytes(pixel[channel]) * if weighted { f32::from_ne_bytes(pixel[count - 1]) } else { 1.0 }
-            });
-            if layout.half {
-                values.for_each(|value| block.extend_from_slice(&to_half(value).to_le_bytes()));
-            } else {
-                values.for_each(|value| block.extend_from_slice(&value.to_le_bytes()));
-            }
-        }
-    }
-    block
-}
-
-/// A finite value stays finite.
-fn to_half(value: f32) -> f16 {
-    let largest = f16::MAX.to_f32();
-    f16::from_f32(if value.is_finite() { value.clamp(-largest, largest) } else { value })
-}
-
-/// Deflates the differences of the even bytes and then the odd ones. A block that would grow is stored as it is.
-fn compress(block: Vec<u8>) -> io::Result<Vec<u8>> {
-    let pairs = block.as_chunks::<2>().0;
-    let split: Vec<u8> = pairs.iter().map(|pair| pair[0]).chain(pairs.iter().map(|pair| pair[1])).collect();
-    let mut differences = vec![split[0]];
-    differences.extend(split[1..].iter().zip(&split).map(|(next, last)| next.wrapping_sub(*last) ^ 0x80));
-    let mut deflated = Vec::new();
-    ZlibEncoder::new(&differences[..], Compression::new(2)).read_to_end(&mut deflated)?;
-    Ok(if deflated.len() < block.len() { deflated } else { block })
 }

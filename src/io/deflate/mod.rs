@@ -2,9 +2,16 @@
 //!
 //! On photographs this is several times faster than zlib's fast levels, and smaller.
 
-use super::huffman::{self, Code};
-use super::matches::{self, MAX_LENGTH, Match};
+mod huffman;
+mod matches;
 
+use huffman::Code;
+use matches::{MAX_LENGTH, Match};
+
+/// Opens a zlib stream: deflate with a 32 KB window.
+pub(super) const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
+/// A band of this length fits in a core's cache, and dwarfs the header of its block.
+pub(super) const BAND_BYTES: usize = 192 << 10;
 /// An empty block that ends the stream.
 pub(super) const FINAL_BLOCK: [u8; 2] = [0x03, 0x00];
 
@@ -15,6 +22,17 @@ const SYMBOLS: usize = 286;
 const DISTANCES: usize = 30;
 /// More than the header and the end of a block can take.
 const FRAMING_BYTES: usize = 512;
+
+/// A whole zlib stream (RFC 1950) of `bytes`, which should be the residuals of a predictor.
+pub(super) fn zlib(bytes: &[u8]) -> Vec<u8> {
+    let mut stream = ZLIB_HEADER.to_vec();
+    // An even number of bands gives codes of their own to the two halves, which differ where bytes are in planes.
+    let bands = bytes.len().div_ceil(2 * BAND_BYTES).max(1) * if bytes.len() < 4096 { 1 } else { 2 };
+    bytes.chunks(bytes.len().div_ceil(bands).max(1)).for_each(|band| deflate(band, &mut stream));
+    stream.extend(FINAL_BLOCK);
+    stream.extend(simd_adler32::adler32(&bytes).to_be_bytes());
+    stream
+}
 
 /// Appends blocks that end on a byte boundary and leave the stream open.
 pub(super) fn deflate(bytes: &[u8], out: &mut Vec<u8>) {
