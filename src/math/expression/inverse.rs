@@ -9,22 +9,26 @@ use num_complex::Complex64;
 
 use super::function::{Function, arg};
 use super::mobius::Mobius;
+use super::rational::{Factors, Rational};
 use super::tree::{Band, Node, Operator};
 
 const I: Complex64 = Complex64::I;
+const CONSTANT: &str = "it does not depend on z";
+/// Keeps a divisor from being exactly zero, at the one point where that is no pole of the whole inverse.
+const NUDGE: f64 = 1e-14;
 
 pub(super) fn invert(root: &Node) -> Result<Node, String> {
     let (mut remaining, mut inverse) = (root, Node::Z);
     loop {
         let (mobius, core) = peel(remaining);
-        let undone = mobius.inverse().ok_or("it does not depend on z")?;
+        let undone = mobius.inverse().ok_or(CONSTANT)?;
         inverse = through(inverse, undone);
         (remaining, inverse) = match core {
             Node::Z if inverse.is_bounded() => return Ok(inverse),
             Node::Z => return Err("its inverse needs a number that is too large".into()),
             Node::Call(function, operand) => (&**operand, undo_call(*function, operand, inverse)?),
             Node::Power(base, exponent) => (&**base, root_near(inverse, *exponent, anchor(base))),
-            _ => return Err("z appears more than once, and not as in (a z + b)/(c z + d)".into()),
+            _ => undo_rational(core, inverse)?,
         };
     }
 }
@@ -39,15 +43,33 @@ fn peel(node: &Node) -> (Mobius, &Node) {
         }
         Node::Binary(operator, left, right) => {
             let ((left, left_core), (right, right_core)) = (peel(left), peel(right));
-            let core = match (left_core, right_core) {
-                (Node::Constant(_), core) | (core, Node::Constant(_)) => Some(core),
-                _ => (left_core == right_core).then_some(left_core),
-            };
-            left.combine(*operator, right).zip(core)
+            left.combine(*operator, right).zip(left_core.common_core(right_core))
         }
         _ => None,
     };
     peeled.unwrap_or((Mobius::IDENTITY, node))
+}
+
+/// The part of `node` that it is a rational function of, and the value of that part for which `node` is `w`.
+fn undo_rational(node: &Node, w: Node) -> Result<(&Node, Node), String> {
+    let (rational, core) = Rational::peel(node);
+    if std::ptr::eq(core, node) {
+        return Err("z appears more than once, and not in a rational function of degree one or two".into());
+    }
+    let (outer, inner) = match rational.factors() {
+        Factors::Mobius(mobius) => return Ok((core, through(w, mobius.inverse().ok_or(CONSTANT)?))),
+        Factors::Squared { outer, inner } => (outer.inverse().ok_or(CONSTANT)?, inner),
+    };
+    let square = if outer.as_linear().is_some() {
+        through(w, outer)
+    } else {
+        let linear = |[slope, offset]: [Complex64; 2]| w.clone().times(slope).plus(offset);
+        linear(outer.above).combine(Operator::Divide, linear(outer.below).plus(NUDGE))
+    };
+    // A pole of the part at the origin leaves the branch that holds the part's infinity.
+    let anchor = core.at_origin().map_or(Some(inner.above[0] * inner.below[0].conj()), |value| inner.apply(value));
+    let root = root_near(square, 2, anchor.unwrap_or_default());
+    Ok((core, through(root, inner.inverse().ok_or(CONSTANT)?)))
 }
 
 fn through(w: Node, mobius: Mobius) -> Node {

@@ -6,6 +6,7 @@ mod function;
 mod inverse;
 mod mobius;
 mod parser;
+mod rational;
 mod syntax_error;
 #[cfg(test)]
 mod tests;

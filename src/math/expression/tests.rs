@@ -167,6 +167,13 @@ fn inverses_find_a_preimage_and_keep_the_centre() {
             "(z-2+i)^-0.7",
             "2^-conj(z)",
             "sqrt(1 - (z+2i)^2)",
+            "z^2 + z",
+            "z + 1/z",
+            "z(z - 0.9i)/(1 + 0.9i z)",
+            "1/(z-3) + 1/(z-3)^2",
+            "(z^2 - 1)/(z - 1)",
+            "(2z^2 + 3i z - 1)/(z^2 - z + 4)",
+            "exp(exp(z)^2/9 + exp(z)/3)",
         ]
         .map(String::from),
     );
@@ -189,8 +196,9 @@ fn inverses_find_a_preimage_and_keep_the_centre() {
 fn what_cannot_be_inverted_says_why() {
     let cases = [
         ("z + sin(z)", "more than once"),
-        ("z^2 + z", "more than once"),
-        ("z + 1/z", "more than once"),
+        ("z^3 + z", "more than once"),
+        ("z^2 + 1/z", "more than once"),
+        ("(z^2 + z)/(z^2 + z + 0z^2)", "does not depend"),
         ("z^z", "more than once"),
         ("exp(abs(z))", "abs flattens"),
         ("3", "does not depend"),

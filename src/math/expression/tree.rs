@@ -94,6 +94,14 @@ impl Node {
         }
     }
 
+    /// The one part that two operands are both functions of. A constant is a function of anything.
+    pub(super) fn common_core<'a>(&'a self, other: &'a Self) -> Option<&'a Self> {
+        match (self, other) {
+            (Self::Constant(_), core) | (core, Self::Constant(_)) => Some(core),
+            _ => (self == other).then_some(self),
+        }
+    }
+
     fn operands(&self) -> impl Iterator<Item = &Self> {
         let (first, second) = match self {
             Self::Z | Self::Constant(_) => (None, None),
