@@ -70,12 +70,12 @@ impl<W: Write> Encoder<W> {
         let Self { writer, level, layout, quantizers, bands, bands_written, coded } = self;
         bands.push(rows, |batch| {
             coded.resize_with(coded.len().max(batch.len()), Vec::new);
-            batch.par_iter().zip(&mut *coded).enumerate().with_max_len(1).for_each(|(index, (&pixels, out))| {
+            batch.par_iter().zip(&mut *coded).enumerate().with_max_len(1).for_each(|(index, (band, out))| {
                 out.clear();
                 if let Some(previous) = (*bands_written + index).checked_sub(1) {
                     out.extend([0xff, marker::RST0 + (previous % 8) as u8]);
                 }
-                level.run(Band { pixels, layout: *layout, quantizers, out });
+                level.run(Band { pixels: band.planes[0], layout: *layout, quantizers, out });
             });
             *bands_written += batch.len();
             coded[..batch.len()].iter().try_for_each(|band| writer.write_all(band))
