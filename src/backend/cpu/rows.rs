@@ -1,52 +1,138 @@
-//! Which rows of the source a warp reads, so that a reader may skip the others.
+//! Which part of the source a warp reads, so that a reader may skip the rest.
 
+use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 use glam::DVec2;
 
-use super::mesh::{Cell, Mesh};
+use super::mesh::{Cell, Mesh, Sheet};
 use crate::backend::plan::Plan;
+use crate::frame::Part;
 use crate::map::View;
 use crate::map::surface::Rule;
-use crate::sample::footprint::MAJOR_PER_LEVEL;
-use crate::{Antialias, Rect};
+use crate::sample::footprint::{MAJOR_PER_LEVEL, POLE_MAJOR, Slopes};
+use crate::sample::lattice::Lattice;
+use crate::{Antialias, Rect, Size};
+
+/// Texels that are added to a kernel's reach, for rounding and for the error of the mesh.
+const SLACK: f64 = 2.0;
+/// The most that a map's slope in a smooth cell is taken to exceed its mean.
+const SLOPE_GROWTH: f64 = 2.0;
+
+/// Where the samples of some output texels lie.
+struct Patch {
+    chart: u32,
+    /// In the source's pixels. They may lie past the chart's edges.
+    low: DVec2,
+    high: DVec2,
+    /// A bound on the source pixels that one output pixel spans.
+    slope: f64,
+}
 
 impl Plan {
-    /// The source's rows that can affect the CPU back end's result. It fits the mesh, which is kept for rendering.
+    /// The rows of [`source_part`](Self::source_part). The mesh that it fits is kept for rendering.
     pub(crate) fn source_rows(&self) -> Range<u32> {
-        let (surface, height) = (self.geometry.surface(), self.geometry.source_size().height);
-        let rule = surface.rules(self.edge)[1];
-        let reads_anywhere = self.top_level > 0 || surface.custom().is_some() || surface.charts.len() > 1;
-        if reads_anywhere
-            || matches!(rule, Rule::Wrap | Rule::Mirror)
-            || matches!(self.antialias, Antialias::Supersample(_))
-        {
-            return 0..height;
-        }
         self.mesh.turn_on();
-        let (mut top, mut bottom) = (f64::MAX, f64::MIN);
+        self.source_part().rows
+    }
+
+    /// The source's pixels that can affect the result. Their bounds come from the mesh, with room to spare.
+    pub(crate) fn source_part(&self) -> Part {
+        let reads_anywhere = self.geometry.surface().custom().is_some() || self.geometry.has_second_view();
+        if reads_anywhere || matches!(self.antialias, Antialias::Supersample(_)) {
+            return Part::whole(self.geometry.source_size());
+        }
+        let mut part = Part::default();
         for planes in self.planes.chunk_by(|a, b| a.lattice == b.lattice) {
             let lattice = planes[0].lattice;
-            let stretch = if self.antialias == Antialias::Auto { MAJOR_PER_LEVEL } else { 1.0 };
-            let reach = (stretch * f64::from(self.filter.kernel().radius()) + 2.0) * lattice.spacing().y;
-            let mut add = |y: f64| {
-                let y = y.clamp(0.0, height.into());
-                (top, bottom) = (top.min(y - reach), bottom.max(y + reach));
-            };
+            let mut add = |patch: Patch| self.include(&mut part, lattice, &patch);
             Mesh::new(self, lattice).visit(lattice.bounds(self.region).to_rect(), &mut |rect: Rect, cell| match cell {
                 Cell::Blank => {}
-                Cell::Smooth(sheet, _) => {
-                    sheet.rows.into_iter().for_each(|y| add(lattice.to_pixels(DVec2::splat(y)).y))
-                }
+                Cell::Smooth(sheet, _) => add(Patch::of_cell(lattice, rect, sheet)),
                 Cell::Exact => {
-                    let texels =
-                        rect.tiles(crate::Size::new(1, 1)).map(|texel| DVec2::new(texel.x.into(), texel.y.into()));
-                    let mapped = texels.filter_map(|texel| self.geometry.map(lattice.to_pixels(texel), View::First));
-                    mapped.for_each(|mapped| add(mapped.position.y));
+                    let texels = rect.tiles(Size::new(1, 1)).map(|texel| DVec2::new(texel.x.into(), texel.y.into()));
+                    texels.filter_map(|texel| Patch::of_point(self, lattice.to_pixels(texel))).for_each(&mut add);
                 }
             });
         }
-        let end = (bottom.ceil() as u32).min(height);
-        (top as u32).min(end)..end
+        part
+    }
+
+    /// How far from its sample a tap may lie, in pixels.
+    fn reach(&self, lattice: Lattice, slope: f64) -> DVec2 {
+        let radius = f64::from(self.filter.kernel().radius());
+        let widest = if self.has_poles() { POLE_MAJOR } else { MAJOR_PER_LEVEL };
+        // A kernel's width and its shear together reach up to √2 major axes sideways.
+        let stretch = match self.antialias {
+            Antialias::Auto => DVec2::new(SQRT_2 * widest, MAJOR_PER_LEVEL),
+            _ => DVec2::ONE,
+        };
+        // A level's texels are no longer than the footprint, and each draws on two texels' length to either side.
+        let on_pyramid = if self.top_level > 0 { (SQRT_2 * radius + 2.0 + SLACK) * slope } else { 0.0 };
+        (stretch * radius + SLACK).max(DVec2::splat(on_pyramid)) * lattice.spacing()
+    }
+
+    /// Adds all that the taps of `patch` land on.
+    fn include(&self, part: &mut Part, lattice: Lattice, patch: &Patch) {
+        let surface = self.geometry.surface();
+        let chart = surface.charts[patch.chart as usize];
+        let [x_rule, y_rule] = surface.rules(self.edge);
+        let reach = self.reach(lattice, patch.slope);
+        let (top, bottom) = (patch.low.y - f64::from(chart.y), patch.high.y - f64::from(chart.y));
+        let (left, right) = (patch.low.x - f64::from(chart.x), patch.high.x - f64::from(chart.x));
+        let passes_pole = y_rule == Rule::Pole && (top < reach.y || bottom + reach.y >= f64::from(chart.height));
+        let columns = match passes_pole {
+            true => [0..chart.width, 0..0],
+            false => landings(x_rule, left..right, reach.x, chart.width),
+        };
+        for rows in landings(y_rule, top..bottom, reach.y, chart.height) {
+            for span in &columns {
+                part.include(chart.y + rows.start..chart.y + rows.end, chart.x + span.start..chart.x + span.end);
+            }
+        }
+    }
+}
+
+impl Patch {
+    fn of_cell(lattice: Lattice, cell: Rect, sheet: &Sheet) -> Self {
+        let corner = DVec2::new(cell.x.into(), cell.y.into());
+        let span = cell.size().as_dvec2() - 1.0;
+        let probes = (0..16).map(|index| corner + span * DVec2::new((index % 4).into(), (index / 4).into()) / 3.0);
+        let columns = probes.map(|probe| f64::from(sheet.origin.x) + sheet.x.at(probe));
+        let (left, right) = columns.fold((f64::MAX, f64::MIN), |(left, right), x| (left.min(x), right.max(x)));
+        let bulge = (right - left) / 4.0;
+        let low = DVec2::new(left - bulge, sheet.rows[0]);
+        let high = DVec2::new(right + bulge, sheet.rows[1]);
+        let slope = SLOPE_GROWTH * low.distance(high) / span.min_element();
+        Self { chart: sheet.chart, low: lattice.to_pixels(low), high: lattice.to_pixels(high), slope }
+    }
+
+    fn of_point(plan: &Plan, point: DVec2) -> Option<Self> {
+        let here = plan.geometry.map(point, View::First)?;
+        let slope = if plan.top_level > 0 {
+            let [along_x, along_y] = Slopes::measure(&plan.geometry, View::First, point, &here).position;
+            along_x.length() + along_y.length()
+        } else {
+            0.0
+        };
+        Some(Self { chart: here.chart, low: here.position, high: here.position, slope })
+    }
+}
+
+/// The pixels, out of `count` along one axis, that stand for the taps within `reach` of `samples`.
+fn landings(rule: Rule, samples: Range<f64>, reach: f64, count: u32) -> [Range<u32>; 2] {
+    let length = f64::from(count);
+    let clamped = |low: f64, high: f64| low.clamp(0.0, length) as u32..(high + 1.0).ceil().clamp(0.0, length) as u32;
+    let (low, high) = (samples.start - reach, samples.end + reach);
+    match rule {
+        Rule::Clamp => [clamped(low.min(length - reach), high.max(reach)), 0..0],
+        Rule::Wrap if high - low < length => {
+            let turns = (low / length).floor() * length;
+            [clamped(low - turns, high - turns), clamped(0.0, high - turns - length)]
+        }
+        Rule::Mirror | Rule::Pole if low > -length && high < 2.0 * length => {
+            [clamped(low.min(2.0 * length - high - 2.0), high.max(-low)), 0..0]
+        }
+        _ => [0..count, 0..0],
     }
 }
