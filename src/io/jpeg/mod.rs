@@ -8,8 +8,19 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use decode::{decode, peak_bytes};
-pub(crate) use encode::Encoder;
+pub(crate) use decode::{Chroma, Request, chroma, decode, decode_with, peak_bytes};
+pub(crate) use encode::{Encoder, planes_at};
+
+use crate::{ChromaSiting, ColorMatrix, PixelFormat, Subsampling, Yuv};
+
+/// JFIF's Y, Cb and Cr, in planes.
+const fn planes(subsampling: Subsampling) -> PixelFormat {
+    let yuv = Yuv::new(subsampling).with_full_range(true);
+    PixelFormat::Yuv(yuv.with_siting(ChromaSiting::Center).with_matrix(ColorMatrix::Bt601))
+}
+
+pub(crate) const YUV420: PixelFormat = planes(Subsampling::Yuv420);
+pub(crate) const YUV444: PixelFormat = planes(Subsampling::Yuv444);
 
 /// The second bytes of the markers that this module reads or writes.
 mod marker {

@@ -64,6 +64,11 @@ impl<'a> Canvas<'a> {
         Self { level, image, planes, samples, x: 0 }
     }
 
+    /// Goes on at another unit.
+    pub(super) fn move_to(&mut self, unit: usize) {
+        self.x = unit;
+    }
+
     /// Transforms the blocks of the next units, and leaves them zero.
     pub(super) fn draw(&mut self, blocks: &mut [Block]) {
         self.level.run(Draw { canvas: self, blocks });

@@ -82,6 +82,9 @@ pub(super) struct Parser<'a> {
     jfif: bool,
     adobe_transform: Option<u8>,
     scans: usize,
+    /// For each component, a bit for each coefficient whose last bit a scan so far has coded.
+    finished: [u64; 4],
+    has_ended: bool,
 }
 
 fn take<'a, const N: usize>(bytes: &mut &'a [u8]) -> Result<&'a [u8; N]> {
@@ -106,6 +109,8 @@ impl<'a> Parser<'a> {
             jfif: false,
             adobe_transform: None,
             scans: 0,
+            finished: [0; 4],
+            has_ended: false,
         })
     }
 
@@ -124,13 +129,35 @@ impl<'a> Parser<'a> {
         Ok(Image { color, ..image })
     }
 
-    /// Reads on to the next scan, or to the end of the image.
+    /// Whether the scans so far hold every bit of every coefficient.
+    fn is_complete(&self) -> bool {
+        let finished = |image: &Image| self.finished[..image.components.len()].iter().all(|&set| set == u64::MAX);
+        self.image.as_ref().is_some_and(finished)
+    }
+
+    /// Whether the end marker has been met, or lies ahead.
+    pub(super) fn finds_end(&mut self) -> bool {
+        while !self.has_ended
+            && let Some((code, rest)) = next_marker(self.rest)
+        {
+            self.has_ended = code == marker::EOI;
+            self.rest = rest;
+        }
+        self.has_ended
+    }
+
+    /// Reads on to the next scan, or to the end of the image. A file that lacks only its end marker has ended too.
     pub(super) fn next_scan(&mut self) -> Result<Option<Scan<'a>>> {
         loop {
-            let (code, rest) = next_marker(self.rest).ok_or_else(truncated)?;
+            let Some((code, rest)) = next_marker(self.rest) else {
+                return if self.is_complete() { Ok(None) } else { Err(truncated()) };
+            };
             self.rest = rest;
             match code {
-                marker::EOI => return Ok(None),
+                marker::EOI => {
+                    self.has_ended = true;
+                    return Ok(None);
+                }
                 0x01 | marker::RST0..=marker::SOI => continue,
                 _ => {}
             }
@@ -243,6 +270,9 @@ impl<'a> Parser<'a> {
                 component.steps = Some(steps.ok_or_else(|| corrupt("a quantisation table is missing"))?);
             }
             let (dc, ac) = (decoder(0, ids >> 4, starts_dc)?, decoder(1, ids & 15, last > 0)?);
+            if shift == 0 {
+                self.finished[index] |= (u64::MAX << first) & (u64::MAX >> (63 - last));
+            }
             members.push(Member { component: index, dc, ac });
         }
         let restart_interval = Some(self.restart_interval).filter(|&units| units > 0);

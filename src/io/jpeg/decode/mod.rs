@@ -9,15 +9,21 @@ mod header;
 mod huffman;
 mod multi_scan;
 mod paint;
+mod planes;
 mod scan;
 mod single_scan;
+mod token_rows;
 mod tokens;
 mod unescape;
 mod upsample;
+mod window;
 
-use self::header::Parser;
+use self::header::{Color, Image, Parser};
 use self::paint::Painter;
+use self::window::Window;
 use super::simd::Level;
+use super::{YUV420, YUV444};
+use crate::frame::Part;
 use crate::{Channels, Frame, PixelFormat, Size};
 
 /// Messages finish the sentence "cannot read FILE: ".
@@ -60,12 +66,59 @@ pub(crate) fn peak_bytes(size: Size, channels: Channels, progressive: bool) -> u
     frame + (coefficients + threads * row * 16).min(8 * frame + (1 << 20))
 }
 
-/// Decodes to 8-bit grey or RGB. Orientation and other metadata are left to the caller.
-pub(crate) fn decode(bytes: &[u8], max_pixels: u64) -> Result<Frame> {
-    decode_with(bytes, max_pixels, Tuning::default())
+/// What is wanted of a file.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    /// The file's own Y, Cb and Cr in place of RGB: [`YUV420`] for any [`Chroma`], or [`YUV444`] if it is full.
+    pub planes: Option<PixelFormat>,
+    /// The pixels that will be read. Most others stay zero, and so cost neither time nor memory.
+    pub part: Option<Part>,
+    pub tuning: Tuning,
 }
 
-pub(crate) fn decode_with(bytes: &[u8], max_pixels: u64, tuning: Tuning) -> Result<Frame> {
+/// How much chroma a YCbCr file has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Chroma {
+    /// 4:4:4.
+    Full,
+    /// 4:2:2 or 4:4:0.
+    HalvedOneWay,
+    /// 4:2:0.
+    HalvedBothWays,
+}
+
+impl Chroma {
+    fn of(image: &Image) -> Option<Self> {
+        let [luma, blue, red] = &image.components[..] else { return None };
+        if image.color != Color::YCbCr || blue.blocks != red.blocks {
+            return None;
+        }
+        let is_halved = |axis: usize| match luma.blocks[axis] {
+            count if count == blue.blocks[axis] => Some(false),
+            count => (count == 2 * blue.blocks[axis]).then_some(true),
+        };
+        Some(match (is_halved(0)?, is_halved(1)?) {
+            (false, false) => Self::Full,
+            (true, true) => Self::HalvedBothWays,
+            _ => Self::HalvedOneWay,
+        })
+    }
+}
+
+/// The chroma of the file that starts with `bytes`, or `None` if it cannot be had in planes.
+/// It is an error if they end before the first scan.
+pub(crate) fn chroma(bytes: &[u8]) -> Result<Option<Chroma>> {
+    let mut parser = Parser::new(bytes)?;
+    parser.next_scan()?;
+    Ok(Chroma::of(&parser.image()?))
+}
+
+/// Decodes to 8-bit grey or RGB. Orientation and other metadata are left to the caller.
+pub(crate) fn decode(bytes: &[u8], max_pixels: u64) -> Result<Frame> {
+    decode_with(bytes, max_pixels, &Request::default())
+}
+
+pub(crate) fn decode_with(bytes: &[u8], max_pixels: u64, request: &Request) -> Result<Frame> {
     let mut parser = Parser::new(bytes)?;
     let mut scans = vec![parser.next_scan()?.ok_or_else(|| corrupt("it holds no image"))?];
     let first = parser.image()?;
@@ -79,10 +132,22 @@ pub(crate) fn decode_with(bytes: &[u8], max_pixels: u64, tuning: Tuning) -> Resu
         return Err(truncated());
     }
 
-    let format = if image.components.len() == 1 { PixelFormat::GREY8 } else { PixelFormat::RGB8 };
+    let format = match (request.planes, Chroma::of(&image)) {
+        (None, _) if image.components.len() == 1 => PixelFormat::GREY8,
+        (None, _) => PixelFormat::RGB8,
+        (Some(YUV420), Some(_)) => YUV420,
+        (Some(YUV444), Some(Chroma::Full)) => YUV444,
+        (Some(format), _) => return Err(format!("its colours are not stored as {format}")),
+    };
+    let window = Window::new(&image, request.part.as_ref());
+    // Only a file that is seen to be complete may be left unread below the window.
+    let mut is_closed = || bytes.ends_with(&[0xff, super::marker::EOI]) || parser.finds_end();
+    let rows = if window.rows.end < image.units[1] && is_closed() { window.rows.end } else { image.units[1] };
+
+    let tuning = request.tuning;
     let mut frame = Frame::new(size, format).map_err(|error| error.to_string())?;
-    let painter = Painter::new(&image, tuning.level);
-    let targets = painter.targets(frame.bytes_mut());
+    let painter = Painter::new(&image, format, &window, tuning.level);
+    let targets = painter.targets(frame.view_mut(), rows);
     // Entering the pool once spares a hand-over at every parallel step.
     rayon::scope(|_| {
         if single {

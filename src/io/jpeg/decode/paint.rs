@@ -1,17 +1,25 @@
-//! Turns rows of units into pixels, in any order and on any thread.
+//! Turns rows of units into pixels or planes, in any order and on any thread.
 
 use std::collections::HashMap;
-use std::iter::Enumerate;
-use std::slice::ChunksMut;
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::canvas::{Canvas, Plane};
 use super::header::{Color, Image};
+use super::planes::CopyPlane;
 use super::upsample::{Line, Scratch, Stretch};
+use super::window::Window;
 use crate::io::jpeg::simd::Level;
+use crate::{FrameViewMut, PixelFormat};
 
-/// The pixels of each row of units, with its index.
-pub(super) type Targets<'a> = Enumerate<ChunksMut<'a, u8>>;
+/// Where a row of units goes: its lines in each plane of the frame.
+pub(super) struct Target<'a> {
+    row: usize,
+    planes: Vec<&'a mut [u8]>,
+}
+
+/// One for each row of units that has to be read, from the top down.
+pub(super) type Targets<'a> = std::vec::IntoIter<Target<'a>>;
 
 /// A line of pixels that needs chroma from the next row of units, with its own samples of each component.
 struct Edge<'a> {
@@ -27,6 +35,8 @@ struct Buffers {
 
 pub(super) struct Painter<'a> {
     image: &'a Image,
+    format: PixelFormat,
+    window: &'a Window,
     level: Level,
     planes: Vec<Plane>,
     stretches: Vec<Stretch>,
@@ -40,33 +50,56 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<'a> Painter<'a> {
-    pub(super) fn new(image: &'a Image, level: Level) -> Self {
+    pub(super) fn new(image: &'a Image, format: PixelFormat, window: &'a Window, level: Level) -> Self {
         let planes = image.components.iter().map(|component| Plane::new(image, component)).collect();
         let stretches = image.components.iter().map(|component| Stretch::new(image, component)).collect();
-        Self { image, level, planes, stretches, spare: Mutex::default(), waiting: Mutex::default() }
+        Self { image, format, window, level, planes, stretches, spare: Mutex::default(), waiting: Mutex::default() }
     }
 
-    fn line_bytes(&self) -> usize {
-        self.image.size.width as usize * if self.image.color == Color::Grey { 1 } else { 3 }
+    fn pixel_bytes(&self) -> usize {
+        if self.image.color == Color::Grey { 1 } else { 3 }
     }
 
-    pub(super) fn targets(&self, pixels: &'a mut [u8]) -> Targets<'a> {
-        pixels.chunks_mut(self.line_bytes() * self.image.unit_size[1]).enumerate()
+    /// Cuts `frame`, whose rows have no padding, into its first `rows` rows of units.
+    pub(super) fn targets(&self, frame: FrameViewMut<'a>, rows: usize) -> Targets<'a> {
+        let mut targets = Vec::from_iter((0..rows).map(|row| Target { row, planes: Vec::new() }));
+        for (plane, format) in frame.planes.into_iter().zip(self.format.planes()) {
+            let lines = plane.bytes.chunks_mut(plane.stride * (self.image.unit_size[1] >> format.shift.y));
+            targets.iter_mut().zip(lines).for_each(|(target, lines)| target.planes.push(lines));
+        }
+        targets.into_iter()
     }
 
-    /// Paints a row of units, all of which `fill` draws.
-    pub(super) fn paint(&self, (row, pixels): (usize, &'a mut [u8]), fill: impl FnOnce(&mut Canvas<'_>)) {
+    /// Paints a row of units, if it is in the window. `fill` draws the spans of units that it is given.
+    pub(super) fn paint(&self, target: Target<'a>, fill: impl FnOnce(&mut Canvas<'_>, &[Range<usize>])) {
+        if !self.window.rows.contains(&target.row) {
+            return;
+        }
         let image = self.image;
         let spare = lock(&self.spare).pop();
         let Buffers { mut samples, mut scratch } = spare.unwrap_or_else(|| Buffers {
             samples: self.planes.iter().map(Plane::allocate).collect(),
             scratch: Scratch::new(image.size.width as usize),
         });
-        fill(&mut Canvas::new(self.level, image, &self.planes, &mut samples));
+        fill(&mut Canvas::new(self.level, image, &self.planes, &mut samples), &self.window.spans);
+        for (index, lines) in target.planes.into_iter().enumerate() {
+            if let PixelFormat::Yuv(_) = self.format {
+                let layout = self.format.planes()[index];
+                let (component, source) = (&image.components[index], &self.planes[index]);
+                let (window, row, samples) = (self.window, target.row, &samples[index][..]);
+                self.level.run(CopyPlane { image, component, source, samples, layout, window, row, lines });
+            } else {
+                self.paint_pixels(target.row, &samples, lines, &mut scratch);
+            }
+        }
+        lock(&self.spare).push(Buffers { samples, scratch });
+    }
 
+    fn paint_pixels(&self, row: usize, samples: &[Vec<u8>], pixels: &'a mut [u8], scratch: &mut Scratch) {
+        let image = self.image;
         let height = image.unit_size[1];
         let has_seams = self.stretches.iter().any(Stretch::blends_lines);
-        for (y, pixels) in pixels.chunks_mut(self.line_bytes()).enumerate() {
+        for (y, pixels) in pixels.chunks_mut(image.size.width as usize * self.pixel_bytes()).enumerate() {
             let mut sources = [[&[][..]; 2]; 4];
             for (index, (plane, component)) in self.planes.iter().zip(&image.components).enumerate() {
                 let lines = component.blocks[1] * 8;
@@ -79,12 +112,11 @@ impl<'a> Painter<'a> {
             let above = y == 0 && row > 0;
             if has_seams && (above || (y == height - 1 && row + 1 < image.units[1])) {
                 let edge = Edge { samples: sources.iter().map(|[near, _]| near.to_vec()).collect(), pixels };
-                self.join(row + usize::from(!above), edge, !above, &mut scratch);
+                self.join(row + usize::from(!above), edge, !above, scratch);
             } else {
-                self.paint_line(sources, y % 2 == 1, pixels, &mut scratch);
+                self.paint_line(sources, y % 2 == 1, pixels, scratch);
             }
         }
-        lock(&self.spare).push(Buffers { samples, scratch });
     }
 
     fn join(&self, seam: usize, edge: Edge<'a>, odd: bool, scratch: &mut Scratch) {
@@ -102,6 +134,15 @@ impl<'a> Painter<'a> {
     }
 
     fn paint_line(&self, sources: [[&[u8]; 2]; 4], odd: bool, pixels: &mut [u8], scratch: &mut Scratch) {
-        self.level.run(Line { color: self.image.color, stretches: &self.stretches, sources, odd, scratch, pixels });
+        let image = self.image;
+        for span in &self.window.spans {
+            let mut sources = sources;
+            for (lines, component) in sources.iter_mut().zip(&image.components) {
+                *lines = lines.map(|line| &line[span.start * component.blocks[0] * 8..]);
+            }
+            let columns = Window::pixels(image, span);
+            let pixels = &mut pixels[columns.start * self.pixel_bytes()..columns.end * self.pixel_bytes()];
+            self.level.run(Line { color: image.color, stretches: &self.stretches, sources, odd, scratch, pixels });
+        }
     }
 }

@@ -11,7 +11,6 @@ pub(super) enum Stretch {
     None,
     Down,
     Across {
-        samples: usize,
         down: bool,
     },
     /// The nearest sample, where there are `samples` to so many `pixels`.
@@ -30,18 +29,26 @@ impl Stretch {
         match (halved, component.samples[0]) {
             ([Some(false), Some(true)], _) => Self::Down,
             ([Some(false), _], _) => Self::None,
-            ([Some(true), Some(down)], samples @ 3..) => Self::Across { samples, down },
+            ([Some(true), Some(down)], 3..) => Self::Across { down },
             _ => Self::Repeat { samples: component.blocks[0], pixels: image.unit_size[0] / 8 },
         }
     }
 
     pub(super) fn blends_lines(&self) -> bool {
-        matches!(self, Self::Down | Self::Across { down: true, .. })
+        matches!(self, Self::Down | Self::Across { down: true })
     }
 
     /// Rounding alternates between neighbours, so that it has no bias.
     #[inline(always)]
-    fn apply<'a>(&self, [near, far]: [&'a [u8]; 2], odd: bool, sums: &mut [u16], out: &'a mut [u8]) -> &'a [u8] {
+    fn apply<'a>(
+        &self,
+        [near, far]: [&'a [u8]; 2],
+        odd: bool,
+        width: usize,
+        sums: &mut [u16],
+        out: &'a mut [u8],
+    ) -> &'a [u8] {
+        let out = &mut out[..width.next_multiple_of(GROUP)];
         match *self {
             Self::None => return near,
             Self::Down => {
@@ -49,7 +56,8 @@ impl Stretch {
                     *out = ((3 * u16::from(near) + u16::from(far) + 1 + u16::from(odd)) / 4) as u8;
                 }
             }
-            Self::Across { samples, down } => {
+            Self::Across { down } => {
+                let samples = width.div_ceil(2);
                 let (far, rounding) = if down { (far, [8, 7]) } else { (near, [4, 8]) };
                 let (near, far, sums) = (&near[..samples], &far[..samples], &mut sums[..samples + 2]);
                 for x in 0..samples {
@@ -102,9 +110,10 @@ impl Kernel for Line<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { color, stretches, sources, odd, scratch, pixels } = self;
+        let width = if color == Color::Grey { pixels.len() } else { pixels.len() / 3 };
         let mut lines = [&[][..]; 4];
         for (index, (stretch, out)) in stretches.iter().zip(&mut scratch.lines).enumerate() {
-            lines[index] = stretch.apply(sources[index], odd, &mut scratch.sums, out);
+            lines[index] = stretch.apply(sources[index], odd, width, &mut scratch.sums, out);
         }
         let [a, b, c, black] = lines;
         match color {

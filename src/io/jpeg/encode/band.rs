@@ -1,10 +1,11 @@
-//! Turns a band of pixels into quantised blocks. Samples stay unrounded from RGB to the quantiser.
+//! Turns a band of pixels or planes into quantised blocks. Samples stay unrounded from RGB to the quantiser.
 
 use super::entropy::{BATCH, Quantized, Writer};
 use crate::frame::Plane;
-use crate::io::jpeg::dct;
 use crate::io::jpeg::simd::{Kernel, Simd};
 use crate::io::jpeg::tables::ZIGZAG;
+use crate::io::jpeg::{YUV420, YUV444, dct};
+use crate::{FrameView, PixelFormat};
 
 /// JFIF's Y, Cb and Cr as weights of red, green and blue, in units of 1 / `WEIGHT_UNIT`.
 const WEIGHTS: [[i16; 3]; 3] = [[9798, 19234, 3736], [-5529, -10855, 16384], [16384, -13720, -2664]];
@@ -25,6 +26,14 @@ impl Layout {
         if self == Self::HalfChroma { 16 } else { 8 }
     }
 
+    pub(super) fn planes(self) -> Option<PixelFormat> {
+        match self {
+            Self::Grey => None,
+            Self::FullChroma => Some(YUV444),
+            Self::HalfChroma => Some(YUV420),
+        }
+    }
+
     /// The component of each block of a unit.
     fn components(self) -> &'static [usize] {
         match self {
@@ -35,7 +44,10 @@ impl Layout {
     }
 
     /// For luma and chroma, from steps in zigzag order.
-    pub(super) fn quantizers(self, [luma, chroma]: &[[u8; 64]; 2]) -> [Quantizer; 2] {
+    pub(super) fn quantizers(self, [luma, chroma]: &[[u8; 64]; 2], in_planes: bool) -> [Quantizer; 2] {
+        if in_planes {
+            return [Quantizer::new(luma, 1.0, 128.0), Quantizer::new(chroma, 1.0, 128.0)];
+        }
         let (luma_unit, chroma_unit) = match self {
             Self::Grey => (1.0, 1.0),
             Self::FullChroma => (WEIGHT_UNIT, WEIGHT_UNIT),
@@ -73,7 +85,7 @@ impl Quantizer {
 
 /// Appends the code of one restart interval to `out`.
 pub(super) struct Band<'a> {
-    pub pixels: Plane<'a>,
+    pub pixels: &'a FrameView<'a>,
     pub layout: Layout,
     pub quantizers: &'a [Quantizer; 2],
     pub out: &'a mut Vec<u8>,
@@ -86,21 +98,20 @@ impl Kernel for Band<'_> {
     fn run<S: Simd>(self, simd: S) {
         let Self { pixels, layout, quantizers, out } = self;
         let (side, components) = (layout.unit_side(), layout.components());
-        let unit_bytes = side as usize * pixels.texel.bytes();
+        let size = pixels.size();
         let mut writer = Writer::new(out);
         let mut batch = [Quantized { block: [0; 64], nonzero: 0 }; BATCH];
         let mut filled = 0;
         let mut samples = [[simd.load_grey(&[0; 8]); 8]; 6];
         let mut padded = [0; 16 * 48];
-        for y in (0..pixels.size.height).step_by(side as usize) {
-            for x in (0..pixels.size.width).step_by(side as usize) {
-                let (bytes, stride) = if x + side <= pixels.size.width && y + side <= pixels.size.height {
-                    (&pixels.bytes[y as usize * pixels.stride + x as usize * pixels.texel.bytes()..], pixels.stride)
+        for y in (0..size.height).step_by(side as usize) {
+            for x in (0..size.width).step_by(side as usize) {
+                if let [packed] = &pixels.planes[..] {
+                    let (bytes, stride) = square(packed, [x, y], side, &mut padded);
+                    load_unit(simd, layout, bytes, stride, &mut samples);
                 } else {
-                    pad(&pixels, [x, y], side, &mut padded);
-                    (&padded[..], unit_bytes)
-                };
-                load_unit(simd, layout, bytes, stride, &mut samples);
+                    load_planes(simd, &pixels.planes, [x, y], side, &mut padded, &mut samples);
+                }
                 for block in &mut samples[..components.len()] {
                     *block = simd.transpose(dct::forward(*block));
                 }
@@ -109,7 +120,7 @@ impl Kernel for Band<'_> {
                     filled += 1;
                 }
                 if layout == Layout::HalfChroma {
-                    flatten_unseen(&mut batch[filled - 6..], x + 8 >= pixels.size.width, y + 8 >= pixels.size.height);
+                    flatten_unseen(&mut batch[filled - 6..], x + 8 >= size.width, y + 8 >= size.height);
                 }
                 if filled == BATCH {
                     writer.write(&batch, components);
@@ -132,7 +143,18 @@ fn flatten_unseen(unit: &mut [Quantized], right: bool, bottom: bool) {
     }
 }
 
-/// Copies a unit that reaches over the edge, repeating the last column and row.
+/// The bytes from a square's first texel on, and their stride. One that reaches over the edge is made in `padded`.
+#[inline(always)]
+fn square<'a>(plane: &Plane<'a>, [x, y]: [u32; 2], side: u32, padded: &'a mut [u8]) -> (&'a [u8], usize) {
+    if x + side <= plane.size.width && y + side <= plane.size.height {
+        (&plane.bytes[y as usize * plane.stride + x as usize * plane.texel.bytes()..], plane.stride)
+    } else {
+        pad(plane, [x, y], side, padded);
+        (padded, side as usize * plane.texel.bytes())
+    }
+}
+
+/// Copies a square that reaches over the edge, repeating the last column and row.
 fn pad(pixels: &Plane<'_>, [left, top]: [u32; 2], side: u32, out: &mut [u8]) {
     let channels = pixels.texel.bytes();
     for (y, to) in (top..top + side).zip(out.chunks_exact_mut(side as usize * channels)) {
@@ -148,14 +170,40 @@ fn at<const N: usize>(bytes: &[u8], start: usize) -> &[u8; N] {
     &bytes[start..start + N].as_chunks().0[0]
 }
 
+/// Loads the unit at a corner: one or four blocks of luma, and one of each chroma plane.
+#[inline(always)]
+fn load_planes<S: Simd>(
+    simd: S,
+    planes: &[Plane<'_>],
+    corner: [u32; 2],
+    side: u32,
+    padded: &mut [u8],
+    blocks: &mut [[S::Floats; 8]; 6],
+) {
+    let across = side as usize / 8;
+    let (luma_blocks, chroma_blocks) = blocks.split_at_mut(across * across);
+    let (luma, stride) = square(&planes[0], corner, side, padded);
+    for (index, block) in luma_blocks.iter_mut().enumerate() {
+        load_block(simd, &luma[8 * (index / 2 * stride + index % 2)..], stride, block);
+    }
+    let corner = if side == 8 { corner } else { [corner[0] / 2, corner[1] / 2] };
+    for (plane, block) in planes[1..].iter().zip(chroma_blocks) {
+        let (chroma, stride) = square(plane, corner, 8, padded);
+        load_block(simd, chroma, stride, block);
+    }
+}
+
+#[inline(always)]
+fn load_block<S: Simd>(simd: S, bytes: &[u8], stride: usize, block: &mut [S::Floats; 8]) {
+    for (y, row) in block.iter_mut().enumerate() {
+        *row = simd.load_grey(at(bytes, y * stride));
+    }
+}
+
 #[inline(always)]
 fn load_unit<S: Simd>(simd: S, layout: Layout, bytes: &[u8], stride: usize, blocks: &mut [[S::Floats; 8]; 6]) {
     match layout {
-        Layout::Grey => {
-            for (y, row) in blocks[0].iter_mut().enumerate() {
-                *row = simd.load_grey(at(bytes, y * stride));
-            }
-        }
+        Layout::Grey => load_block(simd, bytes, stride, &mut blocks[0]),
         Layout::FullChroma => {
             for y in 0..8 {
                 let pixels = simd.load_rgb(at(bytes, y * stride));

@@ -7,9 +7,9 @@ use std::io::{self, Write};
 
 use rayon::prelude::*;
 
-use self::band::{Band, Layout, Quantizer};
+use self::band::{Band, Layout};
 use super::simd::Level;
-use super::{marker, tables};
+use super::{YUV420, YUV444, marker, tables};
 use crate::io::bands::{Bands, invalid};
 use crate::{Channels, Depth, FrameView, PixelFormat, Size};
 
@@ -19,12 +19,18 @@ const MAX_SUBSAMPLED_QUALITY: u8 = 90;
 /// A band has at least this many units, which makes the cost of its restart marker negligible.
 const MIN_BAND_UNITS: u32 = 256;
 
+/// The planes that a colour file of this quality holds. [`Encoder`] takes them in place of RGB.
+pub(crate) fn planes_at(quality: u8) -> PixelFormat {
+    if quality <= MAX_SUBSAMPLED_QUALITY { YUV420 } else { YUV444 }
+}
+
 /// Writes a JPEG strip by strip. The bytes depend on neither the strips, the threads nor the processor.
 pub(crate) struct Encoder<W: Write> {
     writer: W,
     pub(super) level: Level,
     layout: Layout,
-    quantizers: [Quantizer; 2],
+    /// For luma and chroma, in zigzag order.
+    steps: [[u8; 64]; 2],
     bands: Bands,
     bands_written: usize,
     /// One buffer for each band of a batch, kept to spare page faults.
@@ -58,24 +64,29 @@ impl<W: Write> Encoder<W> {
             writer,
             level: Level::best(),
             layout,
-            quantizers: layout.quantizers(&steps),
+            steps,
             bands: Bands::new(size, PixelFormat::Packed(channels, Depth::U8), units_down * layout.unit_side()),
             bands_written: 0,
             coded: Vec::new(),
         })
     }
 
-    /// Codes the next rows, of any number.
+    /// Codes the next rows, of any number. They are all pixels, or all the planes that [`planes_at`] names.
     pub(crate) fn write_rows(&mut self, rows: &FrameView<'_>) -> io::Result<()> {
-        let Self { writer, level, layout, quantizers, bands, bands_written, coded } = self;
+        let Self { writer, level, layout, steps, bands, bands_written, coded } = self;
+        let in_planes = layout.planes() == Some(rows.format());
+        if in_planes {
+            bands.expect(rows.format());
+        }
+        let quantizers = &layout.quantizers(steps, in_planes);
         bands.push(rows, |batch| {
             coded.resize_with(coded.len().max(batch.len()), Vec::new);
-            batch.par_iter().zip(&mut *coded).enumerate().with_max_len(1).for_each(|(index, (band, out))| {
+            batch.par_iter().zip(&mut *coded).enumerate().with_max_len(1).for_each(|(index, (pixels, out))| {
                 out.clear();
                 if let Some(previous) = (*bands_written + index).checked_sub(1) {
                     out.extend([0xff, marker::RST0 + (previous % 8) as u8]);
                 }
-                level.run(Band { pixels: band.planes[0], layout: *layout, quantizers, out });
+                level.run(Band { pixels, layout: *layout, quantizers, out });
             });
             *bands_written += batch.len();
             coded[..batch.len()].iter().try_for_each(|band| writer.write_all(band))

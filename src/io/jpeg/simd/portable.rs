@@ -1,4 +1,4 @@
-//! Plain loops over short arrays, which the compiler turns into SSE2 or NEON.
+//! Plain loops over short arrays, for processors without AVX2 or NEON.
 
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};

@@ -1,8 +1,10 @@
 use jpeg_encoder::SamplingFactor;
 
 use super::*;
-use crate::io::jpeg::decode::{Tuning, decode, decode_with};
+use crate::frame::Part;
+use crate::io::jpeg::decode::{Request, Tuning, decode, decode_with};
 use crate::io::jpeg::simd::Level;
+use crate::io::jpeg::{YUV420, YUV444};
 
 /// A drawn picture as libjpeg-turbo writes it (4:2:0, successive approximation, restart markers) and reads it back.
 const PROGRESSIVE: (&[u8], &[u8]) = (include_bytes!("progressive.jpg"), include_bytes!("progressive.png"));
@@ -24,6 +26,10 @@ fn codings(frame: &Frame, sampling: SamplingFactor) -> [Vec<u8>; 6] {
             encoder.set_restart_interval(restarts);
         })
     })
+}
+
+fn tuned(tuning: Tuning) -> Request {
+    Request { tuning, ..Request::default() }
 }
 
 fn position(file: &[u8], marker: u8) -> usize {
@@ -93,11 +99,11 @@ fn pixels_depend_on_neither_the_cuts_threads_nor_instruction_set() {
     for frame in [picture(203, 150, Channels::Rgb, 45), picture(203, 150, Channels::Grey, 9), flat] {
         for file in codings(&frame, SamplingFactor::F_2_2) {
             let uncut = Tuning { level: Level::best(), run_bytes: 1 << 20, band_blocks: 1 << 20 };
-            let whole = decode_with(&file, u64::MAX, uncut).unwrap();
+            let whole = decode_with(&file, u64::MAX, &tuned(uncut)).unwrap();
             for (run_bytes, threads, level) in [(1, 1, Level::best()), (61, 3, Level::Portable), (999, 2, uncut.level)]
             {
                 let tuning = Tuning { level, run_bytes, band_blocks: run_bytes };
-                let cut = with_threads(threads, || decode_with(&file, u64::MAX, tuning)).unwrap();
+                let cut = with_threads(threads, || decode_with(&file, u64::MAX, &tuned(tuning))).unwrap();
                 assert!(cut.bytes() == whole.bytes(), "{frame:?} with {tuning:?}");
             }
         }
@@ -113,9 +119,59 @@ fn every_truncation_is_an_error_and_trailing_bytes_are_not() {
             let error = decode(&file[..length], u64::MAX).unwrap_err();
             assert!(error.contains("truncated"), "{length} of {}: {error}", file.len());
         }
+        assert!(pixels(&file[..file.len() - 2]) == pixels(file), "the end marker alone may be missing");
         let closed_early = [&file[..position(file, 0xda) + 15], &[0xff, 0xd9]].concat();
         assert!(decode(&closed_early, u64::MAX).is_err());
         assert!(pixels(&[file, b"\0\0\0\x18ftypmp42\xff\xda\xff", file].concat()) == pixels(file));
+    }
+}
+
+#[test]
+fn planes_hold_the_luma_and_mean_chroma_of_the_picture() {
+    for (width, height) in [(1, 1), (17, 33), (131, 77), (64, 48)] {
+        let frame = picture(width, height, Channels::Rgb, 0);
+        for (sampling, format) in
+            SAMPLINGS.map(|sampling| (sampling, YUV420)).into_iter().chain([(SAMPLINGS[0], YUV444)])
+        {
+            let expected = to_planes(&frame, format);
+            for file in codings(&frame, sampling) {
+                let request = Request { planes: Some(format), ..Request::default() };
+                let difference =
+                    max_difference(decode_with(&file, u64::MAX, &request).unwrap().bytes(), expected.bytes());
+                assert!(difference <= 4, "{difference} at {width}x{height} {sampling:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_part_has_the_pixels_of_the_whole_and_leaves_the_far_ones_zero() {
+    let mut rng = Rng::with_seed(2);
+    let frame = picture(403, 101, Channels::Rgb, 30);
+    for file in SAMPLINGS.into_iter().flat_map(|sampling| codings(&frame, sampling)) {
+        for planes in [None, Some(YUV420)] {
+            let mut part = Part::default();
+            let top = rng.u32(..50);
+            for left in [rng.u32(..100), rng.u32(300..400)] {
+                part.include(top..top + rng.u32(1..12), left..(left + rng.u32(1..30)).min(403));
+            }
+            let tuning = Tuning { run_bytes: rng.usize(20..2000), band_blocks: 100, ..Tuning::default() };
+            let whole = decode_with(&file, u64::MAX, &Request { planes, part: None, tuning }).unwrap();
+            let some = decode_with(&file, u64::MAX, &Request { planes, part: Some(part.clone()), tuning }).unwrap();
+            for (index, layout) in whole.format().planes().iter().enumerate() {
+                let (whole, some) = (whole.view().planes[index], some.view().planes[index]);
+                let bytes = |x: u32| (x >> layout.shift.x) as usize * layout.texel.bytes();
+                for y in part.rows.clone().map(|y| y >> layout.shift.y) {
+                    for span in part.columns.iter().map(|span| bytes(span.start)..bytes(span.end)) {
+                        assert!(some.row(y)[span.clone()] == whole.row(y)[span], "{part:?}");
+                    }
+                    assert!(some.row(y)[bytes(160)..bytes(220)].iter().all(|&byte| byte == 0));
+                }
+                assert!(some.row(some.size.height - 1).iter().all(|&byte| byte == 0));
+            }
+            let cut = &file[..file.len() - 40];
+            assert!(decode_with(cut, u64::MAX, &Request { planes, part: Some(part), tuning }).is_err());
+        }
     }
 }
 
@@ -155,7 +211,7 @@ fn mutated_files_never_panic() {
                 let at = if rng.bool() { header } else { rng.usize(..) } % file.len();
                 file[at] = [rng.u8(..), rng.u8(..5) * 16 + rng.u8(..5), 0xff][rng.usize(..3)];
             }
-            decode_with(&file, 1 << 16, Tuning { run_bytes: 100, band_blocks: 1, ..Tuning::default() }).is_ok()
+            decode_with(&file, 1 << 16, &tuned(Tuning { run_bytes: 100, band_blocks: 1, ..Tuning::default() })).is_ok()
         };
         (0..5000).filter(decodes).count()
     });

@@ -3,10 +3,11 @@ use jpeg_encoder::SamplingFactor;
 use super::*;
 use crate::Rect;
 use crate::io::jpeg::simd::Level;
-use crate::io::jpeg::{Encoder, decode};
+use crate::io::jpeg::{Encoder, decode, planes_at};
 
 fn encode_with(frame: &Frame, quality: u8, strip: u32, level: Level) -> Vec<u8> {
-    let (size, PixelFormat::Packed(channels, _)) = (frame.size(), frame.format()) else { unreachable!() };
+    let size = frame.size();
+    let channels = if frame.format() == PixelFormat::GREY8 { Channels::Grey } else { Channels::Rgb };
     let mut encoder = Encoder::new(Vec::new(), size, channels, quality, &[]).unwrap();
     encoder.level = level;
     for y in (0..size.height).step_by(strip as usize) {
@@ -28,6 +29,19 @@ fn other_decoders_get_the_picture_back_at_any_size() {
             let file = encode(&frame, quality);
             assert!(psnr(&zune_decode(&file, channels), frame.bytes()) > 40.0, "{frame:?} at {quality}");
             assert!(psnr(decode(&file, u64::MAX).unwrap().bytes(), frame.bytes()) > 40.0, "{frame:?} at {quality}");
+        }
+    }
+}
+
+#[test]
+fn planes_give_the_picture_whatever_the_strips() {
+    for (width, height) in [(1, 1), (7, 9), (17, 40), (1030, 203)] {
+        for quality in [90, 95] {
+            let frame = picture(width, height, Channels::Rgb, 0);
+            let planes = to_planes(&frame, planes_at(quality));
+            let file = encode(&planes, quality);
+            assert!(psnr(&zune_decode(&file, Channels::Rgb), frame.bytes()) > 40.0, "{frame:?} at {quality}");
+            assert!(file == encode_with(&planes, quality, 6, Level::Portable));
         }
     }
 }

@@ -25,6 +25,28 @@ fn picture(width: u32, height: u32, channels: Channels, noise: i32) -> Frame {
     frame
 }
 
+/// JFIF's conversion of an RGB frame, with each chroma sample the mean of its pixels.
+fn to_planes(frame: &Frame, format: PixelFormat) -> Frame {
+    const WEIGHTS: [[f64; 4]; 3] =
+        [[0.299, 0.587, 0.114, 0.0], [-0.168_736, -0.331_264, 0.5, 128.0], [0.5, -0.418_688, -0.081_312, 128.0]];
+    let Size { width, height } = frame.size();
+    let mut planes = Frame::new(frame.size(), format).unwrap();
+    for ((plane, layout), weights) in planes.view_mut().planes.iter_mut().zip(format.planes()).zip(WEIGHTS) {
+        let side = 1 << layout.shift.x;
+        let code = |x: u32, y: u32| {
+            let pixel = &frame.bytes()[3 * (y.min(height - 1) * width + x.min(width - 1)) as usize..];
+            (0..3).map(|channel| weights[channel] * f64::from(pixel[channel])).sum::<f64>() + weights[3]
+        };
+        for y in 0..plane.size.height {
+            for (x, sample) in (0..).zip(plane.row_mut(y)) {
+                let sum: f64 = (0..side * side).map(|at| code(side * x + at % side, side * y + at / side)).sum();
+                *sample = (sum / f64::from(side * side)).round() as u8;
+            }
+        }
+    }
+    planes
+}
+
 fn zune_decode(file: &[u8], channels: Channels) -> Vec<u8> {
     let space = if channels == Channels::Grey { ColorSpace::Luma } else { ColorSpace::RGB };
     let options = DecoderOptions::default().set_strict_mode(true).set_max_width(65535).set_max_height(65535);
