@@ -6,6 +6,8 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 use rewarp::{Backend, Engine, Error, Result};
 
+use super::options;
+
 /// How much to say.
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
 #[group(skip)]
@@ -70,7 +72,7 @@ impl Console {
 /// One write per line, so that the lines of processes that share a log do not mix.
 fn line(message: impl Display) {
     let mut text = String::new();
-    for character in format!("{message}\n").chars() {
+    for character in options::spell_flags(&format!("{message}\n")).chars() {
         // File names may hold anything, and must not steer the terminal.
         if character.is_control() && character != '\n' {
             text.extend(character.escape_default());

@@ -15,12 +15,6 @@ pub fn idle_flag() -> Arc<AtomicBool> {
     STOP.clone()
 }
 
-/// The flag that a signal sets from now on.
-pub fn flag() -> Arc<AtomicBool> {
-    catch();
-    idle_flag()
-}
-
 /// From now on a signal sets the flag, so that a job can remove its unfinished files and return `Error::Interrupted`.
 /// A second signal ends the process at once.
 pub fn catch() {

@@ -2,15 +2,17 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
-use rewarp::job::batch::{Batch, Event, Job, Record, Shard, Status, Summary};
+use rewarp::job::batch::{Batch, Event, JobList, Record, Shard, Status, Summary};
+use rewarp::job::video;
 use rewarp::{Error, Result};
 
-use super::common::{EngineArgs, set};
-use super::{Console, console, interrupt};
+use super::common::start_engine;
+use super::console::{self, Console};
+use super::interrupt;
 
 /// The summary names this many of the inputs that failed. Each has had its own line before.
 const NAMED_FAILURES: usize = 5;
@@ -36,52 +38,46 @@ pub struct BatchArgs {
 
 /// The jobs of one command.
 pub struct Jobs {
-    pub list: Vec<Job>,
+    pub list: JobList,
     pub args: BatchArgs,
     pub console: Console,
-    /// Files that are read, besides the inputs.
-    pub protected: Vec<PathBuf>,
     pub creates_folders: bool,
     /// Whether the user named one file. There is then no progress and no summary, and its error is the command's.
     pub is_single: bool,
     pub is_table: bool,
-    /// A video draws a bar of its own.
-    pub has_video: bool,
 }
 
 impl Jobs {
-    pub fn new(args: BatchArgs, console: Console) -> Self {
-        let (list, protected) = (Vec::new(), Vec::new());
-        Self {
-            list,
-            args,
-            console,
-            protected,
-            creates_folders: false,
-            is_single: true,
-            is_table: false,
-            has_video: false,
-        }
-    }
-
-    pub fn run(self, engine: &EngineArgs) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let start = Instant::now();
         let prints_report = self.args.report.as_deref() == Some(Path::new("-"));
         let report = self.args.report.filter(|_| !prints_report);
-        let mut batch = Batch::new(engine.start()?)
+        let mut batch = Batch::new(start_engine(self.list.options())?)
             .skip_existing(self.args.skip_existing)
             .create_folders(self.creates_folders)
             .shard(self.args.shard.unwrap_or_default())
-            .protect(self.protected)
+            .protect(self.list.files_read())
             .interrupt(interrupt::idle_flag());
-        batch = set(set(batch, report, Batch::report), self.args.max_memory, Batch::max_memory);
+        if let Some(report) = report {
+            batch = batch.report(report);
+        }
+        if let Some(bytes) = self.args.max_memory {
+            batch = batch.max_memory(bytes);
+        }
 
-        let bar = if self.is_single || self.has_video {
+        // A video draws a bar of its own.
+        let bar = if self.is_single || self.list.jobs().iter().any(|job| job.is_video()) {
             ProgressBar::hidden()
         } else {
             self.console.progress(Some(0), "jobs")
         };
-        let monitor = Monitor { console: self.console, is_single: self.is_single, bar, notes: Mutex::default() };
+        let monitor = Monitor {
+            console: self.console,
+            is_single: self.is_single,
+            bar,
+            frames: Mutex::new(ProgressBar::hidden()),
+            notes: Mutex::default(),
+        };
         let print_failure = OnceLock::new();
         let summary = batch.run(self.list, |event| {
             if let (Event::Finished(record), true) = (&event, prints_report)
@@ -92,6 +88,7 @@ impl Jobs {
             monitor.show(event);
         });
         monitor.bar.finish_and_clear();
+        monitor.frames().finish_and_clear();
         let mut summary = print_failure.into_inner().map_or(summary, Err)?;
 
         if self.is_single {
@@ -118,6 +115,8 @@ struct Monitor {
     console: Console,
     is_single: bool,
     bar: ProgressBar,
+    /// The bar of the video that is running.
+    frames: Mutex<ProgressBar>,
     /// A note that holds for a thousand files is shown once.
     notes: Mutex<HashSet<String>>,
 }
@@ -132,7 +131,9 @@ impl Monitor {
                 std::mem::forget(engine.clone());
             }
             Event::Writing => interrupt::catch(),
+            Event::Video(event) => self.show_video(event),
             Event::Finished(record) => {
+                self.frames().finish_and_clear();
                 self.bar.inc(1);
                 let place = format!("[{}/{}]", self.bar.position(), self.bar.length().unwrap_or_default());
                 let is_plain = self.bar.is_hidden();
@@ -141,6 +142,21 @@ impl Monitor {
                     self.bar.suspend(|| self.finished(record, &place, is_plain));
                 }
             }
+            _ => {}
+        }
+    }
+
+    fn frames(&self) -> MutexGuard<'_, ProgressBar> {
+        self.frames.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn show_video(&self, event: video::Event<'_>) {
+        let mut bar = self.frames();
+        match event {
+            video::Event::Detail(line) => bar.suspend(|| self.console.detail(line)),
+            video::Event::Note(line) => bar.suspend(|| self.console.note(format_args!("note: {line}"))),
+            video::Event::Started(frames) => *bar = self.console.progress(frames, "frames"),
+            video::Event::Warped(frames) => bar.set_position(frames),
             _ => {}
         }
     }

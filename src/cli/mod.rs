@@ -1,28 +1,23 @@
 //! Arguments, messages and progress.
 
 mod batch;
-mod chain;
 mod common;
 mod console;
 mod convert;
 mod demo;
-mod examples;
 mod interrupt;
 mod jobs;
-mod maps;
+mod options;
 mod points;
 mod tools;
-mod video;
 
 use std::process::ExitCode;
 
-use clap::{ArgMatches, Command, FromArgMatches, Subcommand};
+use clap::{ArgMatches, Args, Command, FromArgMatches, Subcommand};
+use rewarp::catalog::{self, MapInfo};
 use rewarp::{Error, Result};
 
-use chain::{Chain, extend, parse_map, usage};
-use common::EngineArgs;
 use console::Console;
-use convert::Request;
 
 const USAGE: &str = "\
 rewarp MAP [map options] INPUT... -o OUTPUT [common options]
@@ -50,13 +45,16 @@ enum Tool {
     Completions(tools::CompletionsArgs),
 }
 
+fn map_command(info: &'static MapInfo) -> Command {
+    let files = |command: Command| convert::Args::augment_args(command).about(info.about).long_about(None);
+    files(options::map_command(info).args(options::common_arguments(Some(info))))
+        .override_usage(format!("rewarp {} [map options] INPUT... -o OUTPUT [common options]", info.name))
+}
+
 fn command() -> Command {
-    let usage = |map: Command| {
-        let line = format!("rewarp {} [map options] INPUT... -o OUTPUT [common options]", map.get_name());
-        map.override_usage(line)
-    };
-    let maps = chain::with_maps(Command::new("rewarp"), |map| usage(extend::<convert::Args>(map)));
+    let maps = Command::new("rewarp").subcommands(catalog::maps().iter().map(map_command));
     Tool::augment_subcommands(maps)
+        .subcommand_required(true)
         .version(env!("CARGO_PKG_VERSION"))
         .about("Warps images and video, on the GPU or with SIMD: panoramas, plane maps and conformal maps")
         .long_about(None)
@@ -65,32 +63,31 @@ fn command() -> Command {
         .subcommand_help_heading("Maps and commands")
         .max_term_width(120)
         .arg_required_else_help(true)
-        .mut_subcommands(|subcommand| examples::add(chain::lenient(subcommand)))
+        .mut_subcommands(common::lenient)
 }
 
-fn run(command: &Command, matches: &ArgMatches) -> Result<()> {
-    match matches.subcommand() {
-        Some((name, own)) if !Tool::has_subcommand(name) => {
-            convert::run(Chain::from_matches(command, matches)?, convert::Args::from_arg_matches(own).map_err(usage)?)
-        }
-        _ => match Tool::from_arg_matches(matches).map_err(usage)? {
-            Tool::Points(args) => points::run(&args),
-            Tool::Batch(args) => batch::run(&args),
-            Tool::Devices(_) => tools::devices(),
-            Tool::Demo(args) => demo::run(&args),
-            Tool::Completions(args) => tools::completions(&args),
-        },
+fn run(matches: &ArgMatches) -> Result<()> {
+    let usage = |error: clap::Error| Error::Invalid(error.to_string());
+    let (name, own) = matches.subcommand().ok_or_else(|| Error::Invalid("no map is named".into()))?;
+    let common = options::read_common(own)?;
+    common::cap_driver_threads(own, &common);
+    if !Tool::has_subcommand(name) {
+        let map = options::read_map(catalog::find(name)?, own, &common)?;
+        return convert::run(&map, &common, convert::Args::from_arg_matches(own).map_err(usage)?);
+    }
+    match Tool::from_arg_matches(matches).map_err(usage)? {
+        Tool::Points(args) => points::run(&args),
+        Tool::Batch(args) => batch::run(args, &common),
+        Tool::Devices(_) => tools::devices(),
+        Tool::Demo(args) => demo::run(&args, &common),
+        Tool::Completions(args) => tools::completions(&args),
     }
 }
 
 pub fn main() -> ExitCode {
-    let mut command = command();
-    let matches = command.try_get_matches_from_mut(std::env::args_os()).unwrap_or_else(|error| error.exit());
-    if let Some((_, own)) = matches.subcommand() {
-        common::cap_driver_threads(own);
-    }
+    let matches = command().get_matches();
     interrupt::survive_file_size_limit();
-    let result = run(&command, &matches);
+    let result = run(&matches);
     if let Err(error) = &result {
         Console::default().error(error);
     }

@@ -1,8 +1,10 @@
 //! Whole conversions, from files to files, as the command runs them.
 
 pub mod batch;
+mod options;
 pub mod panorama;
 mod still;
 pub mod video;
 
+pub use options::JobOptions;
 pub use still::{Outcome, StillJob, Times};

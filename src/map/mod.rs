@@ -7,6 +7,7 @@
 
 pub(crate) mod conformal;
 mod geometry;
+pub(crate) mod info;
 mod output_size;
 pub(crate) mod plane;
 pub(crate) mod shader;
@@ -31,6 +32,8 @@ use step::Spec;
 pub const MAX_CHAIN: usize = 32;
 
 /// One map, or a chain of them that is rendered in one pass, with one resampling.
+///
+/// It parses from the command's text and prints as it, and its options can be set by name: see [`catalog`](crate::catalog).
 #[derive(Clone, Debug)]
 pub struct Map {
     /// In the order in which the picture passes through them. Never empty.
@@ -40,6 +43,10 @@ pub struct Map {
 impl Map {
     pub(crate) fn new(spec: impl Spec) -> Self {
         Self { specs: vec![Arc::new(spec)] }
+    }
+
+    pub(crate) fn from_spec(spec: Box<dyn Spec>) -> Self {
+        Self { specs: vec![spec.into()] }
     }
 
     /// Applies `next` to this map's output. What this map would have cropped stays blank.
@@ -76,6 +83,14 @@ impl Map {
         self.specs.len()
     }
 
+    pub(crate) fn spec(&self, index: usize) -> &dyn Spec {
+        self.specs[index].as_ref()
+    }
+
+    pub(crate) fn replace(&mut self, index: usize, spec: Box<dyn Spec>) {
+        self.specs[index] = spec.into();
+    }
+
     /// The options of the map at `index`, if it is a `T`.
     pub(crate) fn get<T: Spec>(&self, index: usize) -> Option<&T> {
         (self.specs.get(index)?.as_ref() as &dyn Any).downcast_ref()
@@ -89,10 +104,22 @@ impl Map {
     }
 }
 
+/// Maps are equal if their options are. Of a file that an option names, the content counts.
+impl PartialEq for Map {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len() && self.specs.iter().zip(&other.specs).all(|(a, b)| a.equals(b.as_ref()))
+    }
+}
+
 impl From<&Self> for Map {
     fn from(map: &Self) -> Self {
         map.clone()
     }
+}
+
+/// The description of every map.
+pub(crate) fn infos() -> Vec<info::MapInfo> {
+    [sphere::infos(), plane::infos(), conformal::infos()].into_iter().flatten().collect()
 }
 
 /// A map for the tests that walk every map: shader validation, and agreement between back ends.

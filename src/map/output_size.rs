@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use glam::DVec2;
 
+use crate::option::{OptionKind, OptionValue, Value};
 use crate::{Error, MAX_SIDE, Result, Size};
 
 /// The size of a map's output. It parses from `WxH`, `Wx` and `xH`.
@@ -35,7 +36,7 @@ impl OutputSize {
         };
         if !wanted.round().cmple(DVec2::splat(MAX_SIDE.into())).all() {
             return Err(Error::Limit(format!(
-                "the output would be {:.4e} by {:.4e} pixels, past the limit of {MAX_SIDE} a side; give a smaller --size",
+                "the output would be {:.4e} by {:.4e} pixels, past the limit of {MAX_SIDE} a side; give a smaller `size`",
                 wanted.x, wanted.y
             )));
         }
@@ -70,6 +71,32 @@ impl FromStr for OutputSize {
             (Some(width), None) => Ok(Self::Width(width)),
             (None, Some(height)) => Ok(Self::Height(height)),
             (None, None) => Err(malformed()),
+        }
+    }
+}
+
+impl OptionValue for OutputSize {
+    fn kind() -> OptionKind {
+        OptionKind::Size
+    }
+
+    fn from_value(value: &Value) -> Result<Self> {
+        match value {
+            Value::Text(text) if text == "auto" => Ok(Self::Natural),
+            Value::Text(text) => text.parse(),
+            _ => match value.numbers().as_deref() {
+                Ok([width, height]) => format!("{width}x{height}").parse(),
+                _ => Err(Error::invalid("expected a width and a height")),
+            },
+        }
+    }
+
+    fn to_value(&self) -> Value {
+        match *self {
+            Self::Natural => "auto".into(),
+            Self::Exact(size) => size.into(),
+            Self::Width(width) => format!("{width}x").into(),
+            Self::Height(height) => format!("x{height}").into(),
         }
     }
 }

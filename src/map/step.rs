@@ -41,9 +41,29 @@ impl Mapped {
 }
 
 /// A map's options, as the user gave them.
-pub(crate) trait Spec: Any + Debug + Send + Sync {
+pub(crate) trait Spec: Any + Debug + DynSpec + Send + Sync {
     /// Validates the options and does all the once-per-map work, for an input of this size.
     fn resolve(&self, input: Size) -> Result<Arc<dyn Step>>;
+
+    /// Changes the defaults that would not suit a map whose options follow keyframes.
+    fn start_moving(&mut self) {}
+}
+
+/// `Clone` and `PartialEq` for `dyn Spec`. A builder gets it by deriving those two.
+pub(crate) trait DynSpec {
+    fn boxed(&self) -> Box<dyn Spec>;
+
+    fn equals(&self, other: &dyn Spec) -> bool;
+}
+
+impl<T: Spec + Clone + PartialEq> DynSpec for T {
+    fn boxed(&self) -> Box<dyn Spec> {
+        Box::new(self.clone())
+    }
+
+    fn equals(&self, other: &dyn Spec) -> bool {
+        (other as &dyn Any).downcast_ref() == Some(self)
+    }
 }
 
 /// A validated map with its f64 parameters: one step of a chain.

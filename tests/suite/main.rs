@@ -1,6 +1,7 @@
 //! The tests that use the library and the command from outside. They share one binary, which links once.
 
 mod batch;
+mod catalog;
 mod command;
 mod conformal;
 mod files;

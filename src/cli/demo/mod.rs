@@ -10,44 +10,35 @@ mod plaza;
 use std::path::{Path, PathBuf};
 
 use rewarp::io::still::{self, Metadata, WriteOptions};
-use rewarp::job::StillJob;
-use rewarp::map::{Pano, Projection};
-use rewarp::{Error, Frame, Result, Size};
+use rewarp::job::{JobOptions, StillJob};
+use rewarp::{Error, Frame, Map, Result};
 
-use super::{Console, EngineArgs, console};
+use super::common::start_engine;
+use super::console::{self, Console};
+use super::options::common_arguments;
 
 /// Draw a test panorama and a test card, and convert the panorama
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:\n  rewarp demo\n  rewarp demo pictures --backend gpu -v")]
+#[command(args = common_arguments(None).filter(|arg| arg.get_help_heading() == Some("Device")))]
 pub struct Args {
     /// Where the pictures go. Files of the same names are replaced
     #[arg(default_value = "rewarp-demo")]
     folder: PathBuf,
     #[command(flatten)]
-    engine: EngineArgs,
-    #[command(flatten)]
     console: Console,
 }
 
-/// Each output's name, its map, and the options that give that map.
-fn conversions() -> [(&'static str, Pano, &'static str); 3] {
-    [
-        ("cube.png", Pano::to(Projection::Cubemap), "--to cubemap"),
-        (
-            "view.png",
-            Pano::to(Projection::Perspective).yaw(5.0).pitch(-3.0).hfov(110.0).size(Size::new(960, 540)),
-            "--to perspective --yaw 5 --pitch -3 --hfov 110 --size 960x540",
-        ),
-        (
-            "planet.png",
-            Pano::to(Projection::Stereographic).pitch(-90.0).hfov(250.0).size(Size::new(900, 900)),
-            "--to stereographic --pitch -90 --hfov 250 --size 900x900",
-        ),
-    ]
-}
+/// Each output's name, and its map.
+const CONVERSIONS: [(&str, &str); 3] = [
+    ("cube.png", "pano --to cubemap"),
+    ("view.png", "pano --to perspective --yaw 5 --pitch -3 --hfov 110 --size 960x540"),
+    ("planet.png", "pano --to stereographic --pitch -90 --hfov 250 --size 900x900"),
+];
 
-pub fn run(args: &Args) -> Result<()> {
-    let engine = args.engine.open(args.console)?;
+pub fn run(args: &Args, options: &JobOptions) -> Result<()> {
+    let engine = start_engine(options)?.build()?;
+    args.console.device(&engine);
     std::fs::create_dir_all(&args.folder)
         .map_err(|cause| Error::Program(format!("cannot create the folder {}: {cause}", args.folder.display())))?;
     let report = |path: &Path, what: &str| {
@@ -61,10 +52,10 @@ pub fn run(args: &Args) -> Result<()> {
     };
     save("card.png", card::draw()?, "a flat test card")?;
     let panorama = save("panorama.png", plaza::draw()?, "an equirectangular panorama")?;
-    for (name, map, options) in conversions() {
+    for (name, map) in CONVERSIONS {
         let path = args.folder.join(name);
-        let outcome = StillJob::new(map, &panorama, &path).run(&engine)?;
-        report(&path, &format!("rewarp pano {options}"))?;
+        let outcome = StillJob::new(map.parse::<Map>()?, &panorama, &path).run(&engine)?;
+        report(&path, &format!("rewarp {map}"))?;
         args.console.detail(format_args!("warped in {:.1?}", outcome.times.warp));
     }
     args.console.note(format_args!("converted on {}", engine.device_name()));

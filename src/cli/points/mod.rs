@@ -5,14 +5,17 @@ use std::path::PathBuf;
 
 use rewarp::io::points::PointTable;
 use rewarp::map::OutputSize;
-use rewarp::{Result, Size};
+use rewarp::{Map, Result, Size};
 
-use super::chain::split;
-use super::console::print;
-use super::{Console, parse_map};
+use super::console::{Console, print};
+
+const EXAMPLES: &str = r#"Examples:
+  rewarp points --in-size 800x600 --map "rotate --angle 90" --to-output marks.csv
+  rewarp points --in-size 4096x2048 --map "pano --to perspective --yaw -30" clicks.csv"#;
 
 /// Move coordinates through a map: from its output to its source, or back with --to-output
 #[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The size of the source image
     #[arg(long, value_name = "WxH", value_parser = exact_size)]
@@ -34,7 +37,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let geometry = parse_map(split(&args.map)?)?.geometry(args.in_size)?;
+    let geometry = args.map.parse::<Map>()?.geometry(args.in_size)?;
     geometry.describe().iter().for_each(|line| args.console.detail(line));
     geometry.warnings().iter().for_each(|warning| args.console.note(format_args!("warning: {warning}")));
 

@@ -14,7 +14,9 @@ use std::path::Path;
 use super::still::{self, ReadOptions};
 use super::table::{Table, decode_text, read_bytes};
 use crate::map::Contour;
-use crate::{Error, Result};
+use crate::map::conformal::outline::{MaskOutline, MaskReading};
+use crate::option::Load;
+use crate::{Channels, Depth, Error, Frame, PixelFormat, Result, Size};
 
 /// Reads a list of points, in pixels. The content decides whether it is a table or JSON.
 ///
@@ -24,7 +26,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Contour> {
     let path = path.as_ref();
     match parse(&read_bytes(path)?, path) {
         Err(_) if path.is_file() && still::is_image(path) => {
-            Err(Error::content(path, "this is an image, not a list of points; give it as --mask"))
+            Err(Error::content(path, "this is an image, not a list of points; give it as `mask`"))
         }
         result => result,
     }
@@ -54,6 +56,45 @@ pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Contour> {
 pub fn read_mask(path: impl AsRef<Path>, threshold: f64, options: &ReadOptions) -> Result<Contour> {
     let mask = still::read(&path, options)?;
     Contour::from_mask(&mask.frame.view(), threshold).map_err(|error| in_file(path.as_ref(), error))
+}
+
+impl Load for Contour {
+    type Reading = ();
+
+    fn read(path: &Path, (): &(), _: usize) -> Result<Self> {
+        read(path)
+    }
+
+    fn from_array(shape: &[usize], numbers: &[f64], (): &()) -> Result<Self> {
+        // OpenCV's contours have an axis of length 1 in the middle.
+        if !matches!(shape, [_, 2] | [_, 1, 2]) {
+            return Err(Error::invalid(format!(
+                "`contour` needs a row of x and y for each point, not the shape {shape:?}"
+            )));
+        }
+        Self::new(numbers.as_chunks().0.iter().copied())
+    }
+}
+
+impl Load for MaskOutline {
+    type Reading = MaskReading;
+
+    fn read(path: &Path, reading: &MaskReading, _: usize) -> Result<Self> {
+        read_mask(path, reading.threshold, &ReadOptions::new()).map(Self)
+    }
+
+    fn from_array(shape: &[usize], numbers: &[f64], reading: &MaskReading) -> Result<Self> {
+        let &[height, width] = shape else {
+            return Err(Error::invalid(format!("`mask` needs rows and columns, not the shape {shape:?}")));
+        };
+        let side = |length: usize| u32::try_from(length).unwrap_or(u32::MAX);
+        let mut mask =
+            Frame::new(Size::new(side(width), side(height)), PixelFormat::Packed(Channels::Grey, Depth::F32))?;
+        for (sample, &number) in mask.bytes_mut().as_chunks_mut().0.iter_mut().zip(numbers) {
+            *sample = (number as f32).to_ne_bytes();
+        }
+        Contour::from_mask(&mask.view(), reading.threshold).map(Self)
+    }
 }
 
 /// Blames the file for what is wrong with its outline.

@@ -3,10 +3,11 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::job::StillJob;
-use crate::{Engine, Error, Result};
+use crate::job::options::JobOptions;
+use crate::job::still::StillJob;
+use crate::{Engine, Error, Map, Result};
 
-pub(super) type Work = dyn Fn(&Engine) -> Result<()> + Send + Sync;
+type Work = dyn Fn(&Engine) -> Result<()> + Send + Sync;
 
 /// One entry of a batch: a [`StillJob`], which converts into it, or work of the caller's own.
 pub struct Job {
@@ -18,6 +19,7 @@ pub struct Job {
 
 pub(super) enum Kind {
     Still(Box<StillJob>),
+    Video(Map, Box<JobOptions>),
     Custom(Box<Work>),
     Refused(Error),
 }
@@ -25,6 +27,26 @@ pub(super) enum Kind {
 impl Job {
     fn new(input: PathBuf, output: PathBuf, kind: Kind) -> Self {
         Self { input, output, kind, also_writes: Vec::new() }
+    }
+
+    /// A still or a video, whichever the files and the options make it.
+    pub(super) fn from_options(map: &Map, input: PathBuf, output: PathBuf, options: &JobOptions) -> Self {
+        let kind = if options.is_video(&input, &output) {
+            Kind::Video(map.clone(), Box::new(options.clone()))
+        } else {
+            Kind::Still(Box::new(options.still_job(map, &input, &output)))
+        };
+        Self { also_writes: options.side_files(), ..Self::new(input, output, kind) }
+    }
+
+    /// The file that it reads.
+    pub fn input(&self) -> &Path {
+        &self.input
+    }
+
+    /// Whether it is a video of a [`JobList`](super::JobList), which reports its own progress.
+    pub fn is_video(&self) -> bool {
+        matches!(self.kind, Kind::Video(..))
     }
 
     /// Work that turns `input` into `output` by itself, such as a video.
@@ -61,7 +83,7 @@ impl Job {
     pub(super) fn output_files(&self) -> Vec<PathBuf> {
         match &self.kind {
             Kind::Still(job) => job.output_files().unwrap_or_default(),
-            Kind::Custom(_) => vec![self.output.clone()],
+            Kind::Video(..) | Kind::Custom(_) => vec![self.output.clone()],
             Kind::Refused(_) => Vec::new(),
         }
     }

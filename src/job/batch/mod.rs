@@ -20,6 +20,7 @@
 
 mod conflicts;
 mod job;
+mod list;
 mod listing;
 mod memory;
 mod naming;
@@ -33,6 +34,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub use job::Job;
+pub use list::JobList;
 pub use naming::Naming;
 pub use record::{Record, Status, Summary};
 pub use shard::Shard;
@@ -50,6 +52,8 @@ pub enum Event<'a> {
     Opened(&'a Engine),
     /// A job is about to write. Until the first such event, ending the process leaves nothing to clear up.
     Writing,
+    /// News from the video that is running.
+    Video(super::video::Event<'a>),
     /// A job is done, was skipped, or has failed.
     Finished(&'a Record),
 }

@@ -5,13 +5,13 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Barrier, Mutex, PoisonError};
 use std::time::Instant;
 
-use super::job::{Kind, Work};
+use super::job::Kind;
 use super::memory::{self, Gate};
 use super::record::Report;
 use super::{Batch, Event, Job, Record, Status, Summary};
 use crate::job::still::{Checked, Plans, Renderer, Warps, create_folder_of, lock};
 use crate::job::{Outcome, StillJob};
-use crate::{Error, Result};
+use crate::{Engine, Error, Result};
 
 /// A lone source of this many bytes is decoded while the device opens. A smaller one gains nothing, and with a
 /// larger one a missing device would be reported late.
@@ -61,7 +61,7 @@ pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Resul
             }
             Kind::Refused(_) => runner.work(job, None, &mut Renderer::default()),
             Kind::Still(_) => stills.push(job),
-            Kind::Custom(_) => others.push(job),
+            Kind::Video(..) | Kind::Custom(_) => others.push(job),
         }
     }
     if stills.len() + others.len() > 1 {
@@ -108,6 +108,18 @@ impl Runner<'_> {
         let result = match job.kind {
             Kind::Refused(error) => Err(error),
             Kind::Still(still) => self.still(&still, gate, renderer, &mut record),
+            Kind::Video(..) if self.batch.max_memory.is_some() => {
+                Err(Error::Unsupported("`max-memory` holds only for stills; run video without it".into()))
+            }
+            Kind::Video(map, options) => {
+                let work = |engine: &Engine| {
+                    let video = options.video_job(&map, &job.input, &job.output)?;
+                    video
+                        .interrupt(self.batch.interrupt.clone())
+                        .run(engine, |event| (self.observe)(Event::Video(event)))
+                };
+                self.custom(&work, &mut record)
+            }
             Kind::Custom(work) => self.custom(&work, &mut record),
         };
         match result {
@@ -157,7 +169,7 @@ impl Runner<'_> {
         Ok(outcome)
     }
 
-    fn custom(&self, work: &Work, record: &mut Record) -> Result<Outcome> {
+    fn custom(&self, work: &dyn Fn(&Engine) -> Result<()>, record: &mut Record) -> Result<Outcome> {
         record.files.iter().filter(|_| self.batch.create_folders).try_for_each(|file| create_folder_of(file))?;
         self.with_retry(record, |warps| {
             (self.observe)(Event::Writing);
@@ -174,7 +186,7 @@ impl Runner<'_> {
         // With room for the device's share of a higher limit, so that the figure named is one that works.
         let needed = (bytes + bytes / (DEVICE_SHARE - 1)).div_ceil(1 << 20) + 1;
         let (input, limit) = (job.input.display(), limit >> 20);
-        Err(Error::Limit(format!("{input} needs about {needed} MiB of memory, and --max-memory allows {limit} MiB")))
+        Err(Error::Limit(format!("{input} needs about {needed} MiB of memory, and `max-memory` allows {limit} MiB")))
     }
 
     /// Tries `work` on the device, and once more on a new one if that is lost.

@@ -43,7 +43,7 @@ impl<'a> Faces<'a> {
     /// The faces that `input` names, if it is a pattern. A file that really has such a name is only itself.
     pub(super) fn named(map: &'a Map, input: &Path) -> Option<Self> {
         let pano: &Pano = map.get(0)?;
-        let names = pano.files.in_face_names.as_ref().or(pano.files.face_names.as_ref());
+        let names = pano.files().in_face_names.as_ref().or(pano.files().face_names.as_ref());
         let (placeholder, words) = pattern::face_words(input, names).filter(|_| !input.is_file())?;
         let paths = words.map(|word| pattern::fill(input, placeholder, word));
         (placeholder == pattern::FACE || pano.from.is_none_or(Projection::is_cube)).then_some(Self { paths, pano })
@@ -54,10 +54,10 @@ impl<'a> Faces<'a> {
         let mut pano = self.pano.clone();
         let from = *pano.from.get_or_insert(Projection::Cubemap);
         if !from.is_cube() {
-            return Err(Error::invalid(format!("{{face}} names the six faces of a cube, but --from is {from}")));
+            return Err(Error::invalid(format!("{{face}} names the six faces of a cube, but `from` is {from}")));
         }
         if pano.source.layout.is_some() {
-            return Err(Error::invalid("--in-layout does not apply to six separate faces"));
+            return Err(Error::invalid("`in-layout` does not apply to six separate faces"));
         }
         Ok(pano.in_layout(layout(self.pano.source.stereo)))
     }

@@ -25,9 +25,9 @@ struct Piece<'a> {
 
 /// The conversion in the chain that asks for several files.
 fn spreader(map: &Map) -> Result<Option<(usize, &Pano)>> {
-    let mut asking = panos(map).filter(|(_, pano)| pano.files.spreads());
+    let mut asking = panos(map).filter(|(_, pano)| pano.files().spreads());
     match (asking.next(), asking.next()) {
-        (_, Some(_)) => Err(Error::invalid("only one map of a chain may have --views, --caps or --split")),
+        (_, Some(_)) => Err(Error::invalid("only one map of a chain may have `views`, `caps` or `split`")),
         (first, None) => Ok(first),
     }
 }
@@ -49,14 +49,14 @@ fn check_placeholder(output: &Path, placeholder: &str, option: &str, is_given: b
 }
 
 fn pieces<'a>(map: &'a Map, output: &Path) -> Result<Vec<Piece<'a>>> {
-    let files = spreader(map)?.map(|(_, pano)| &pano.files);
-    let views = files.and_then(|files| files.views.as_deref());
+    let files = spreader(map)?.map(|(_, pano)| pano.files());
+    let views = files.and_then(|files| files.views.get().map(Vec::as_slice));
     let (caps, split) = files.map_or((false, None), |files| (files.caps, files.split));
-    check_placeholder(output, VIEW, "--views", views.is_some())?;
-    check_placeholder(output, PART, "--caps or --split", caps || split.is_some())?;
-    let faces = final_cube(map).and_then(|pano| pattern::face_words(output, pano.files.face_names.as_ref()));
+    check_placeholder(output, VIEW, "`views`", views.is_some())?;
+    check_placeholder(output, PART, "`caps` or `split`", caps || split.is_some())?;
+    let faces = final_cube(map).and_then(|pano| pattern::face_words(output, pano.files().face_names.as_ref()));
     if faces.is_none() && pattern::holds(output, FACE) {
-        return Err(Error::invalid(format!("{FACE} in {} needs pano --to cubemap as the last map", output.display())));
+        return Err(Error::invalid(format!("{FACE} in {} needs pano `to cubemap` as the last map", output.display())));
     }
     let counts = [
         views.map_or(1, <[_]>::len),
@@ -64,7 +64,7 @@ fn pieces<'a>(map: &'a Map, output: &Path) -> Result<Vec<Piece<'a>>> {
         faces.map_or(1, |_| 6),
     ];
     if split == Some(0) || counts[0] == 0 {
-        return Err(Error::invalid("--split and --views need at least one slice or view"));
+        return Err(Error::invalid("`split` and `views` need at least one slice or view"));
     } else if counts.into_iter().fold(1, usize::saturating_mul) > MAX_FILES {
         return Err(Error::Limit(format!("the views, slices and faces are past the limit of {MAX_FILES} files")));
     }
@@ -134,7 +134,7 @@ impl Piece<'_> {
     fn map(&self, whole: &Map) -> Result<Map> {
         let mut map = whole.clone();
         if let Some((index, pano)) = spreader(whole)? {
-            let mut pano = Pano { cap: self.cap.or(pano.cap), files: Default::default(), ..pano.clone() };
+            let mut pano = Pano { cap: self.cap.or(pano.cap), attached: Default::default(), ..pano.clone() };
             if let Some(view) = self.view {
                 let target = &mut pano.target;
                 target.angles = std::array::from_fn(|axis| view.angles[axis].unwrap_or(target.angles[axis]));
@@ -164,7 +164,7 @@ impl Piece<'_> {
         let Some((index, count)) = self.slice else { return Ok(region) };
         let area = region.unwrap_or(frame);
         if count > area.width {
-            return Err(Error::invalid(format!("--split {count} is more slices than the {} columns", area.width)));
+            return Err(Error::invalid(format!("`split` {count} is more slices than the {} columns", area.width)));
         }
         let edge = |index: u32| (u64::from(index) * u64::from(area.width) / u64::from(count)) as u32;
         Ok(Some(Rect { x: area.x + edge(index), width: edge(index + 1) - edge(index), ..area }))
@@ -174,7 +174,7 @@ impl Piece<'_> {
 /// The conversion whose output is cut into the six files. A size is that of each file, or of their 3x2 layout.
 fn as_six_files(pano: &Pano) -> Result<Pano> {
     if pano.target.layout.is_some() {
-        return Err(Error::invalid("--layout does not apply to six separate faces"));
+        return Err(Error::invalid("`layout` does not apply to six separate faces"));
     }
     let stereo = pano.target.stereo;
     let face = match pano.size {
@@ -186,7 +186,7 @@ fn as_six_files(pano: &Pano) -> Result<Pano> {
         OutputSize::Exact(size) => match size.check("the output", u64::MAX)? {
             size if faces::is_square(stereo, size) => Some(size.width.min(size.height)),
             size if 2 * size.width == 3 * size.height && stereo == Stereo::Mono => Some(size.height / 2),
-            size => return Err(Error::invalid(format!("faces are square, and {size} is not: use --face-size"))),
+            size => return Err(Error::invalid(format!("faces are square, and {size} is not: use `face-size`"))),
         },
     };
     let pano = pano.clone().layout(faces::layout(stereo));

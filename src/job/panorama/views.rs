@@ -7,6 +7,7 @@ use super::outputs::MAX_FILES;
 use super::pattern::check_name;
 use crate::io::table::{Table, is_for_remarks, quoted};
 use crate::map::PanoView;
+use crate::option::Load;
 use crate::{Error, Result};
 
 /// The columns, in the order that a table without a header has them.
@@ -51,6 +52,14 @@ pub fn read_views(path: impl AsRef<Path>) -> Result<Vec<PanoView>> {
         views.push(PanoView { name, angles: [number(1)?, number(2)?, number(3)?], hfov: number(4)?, vfov: number(5)? });
     }
     Ok(views)
+}
+
+impl Load for Vec<PanoView> {
+    type Reading = ();
+
+    fn read(path: &Path, (): &(), _: usize) -> Result<Self> {
+        read_views(path)
+    }
 }
 
 /// Where each of [`COLUMNS`] is.

@@ -13,12 +13,8 @@ const WARPS: usize = 12;
 const PLANS: usize = 64;
 
 /// Everything that a warp depends on.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Key {
-    /// The job's map, compared by address, since maps have no equality.
-    origin: Arc<Map>,
-    /// The part's map in words. It differs from the job's only by what the source's header and the part settle.
-    settled: Arc<str>,
     map: Map,
     options: Options,
     size: Size,
@@ -26,15 +22,8 @@ pub(super) struct Key {
 }
 
 impl Key {
-    pub(super) fn new(origin: &Arc<Map>, part: &Part, size: Size, format: PixelFormat) -> Self {
-        let (map, options) = (part.map.clone(), part.options.clone());
-        Self { origin: origin.clone(), settled: format!("{map:?}").into(), map, options, size, format }
-    }
-
-    fn matches(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.origin, &other.origin)
-            && (self.size, self.format, &self.options) == (other.size, other.format, &other.options)
-            && self.settled == other.settled
+    pub(super) fn new(part: &Part, size: Size, format: PixelFormat) -> Self {
+        Self { map: part.map.clone(), options: part.options.clone(), size, format }
     }
 }
 
@@ -70,7 +59,7 @@ impl<T> Recent<T> {
 
     fn find(&self, key: &Key) -> Option<Arc<T>> {
         let mut entries = lock(&self.entries);
-        let index = entries.iter().position(|entry| entry.0.matches(key))?;
+        let index = entries.iter().position(|entry| entry.0 == *key)?;
         let entry = entries.remove(index)?;
         let value = entry.1.clone();
         entries.push_front(entry);
@@ -125,25 +114,23 @@ mod tests {
     #[test]
     fn a_warp_is_reused_only_for_the_same_work() {
         let warps = Warps::new(Engine::builder().backend(Backend::Cpu).build().unwrap());
-        let origin = Arc::new(Map::from(Rotate::new(10.0)));
-        let get = |origin: &Arc<Map>, angle, options, width, format| {
+        let get = |angle, options, width, format| {
             let part = Part { path: "x".into(), map: Rotate::new(angle).into(), options, metadata: Default::default() };
-            warps.get(&Key::new(origin, &part, Size::new(width, 8), format)).unwrap()
+            warps.get(&Key::new(&part, Size::new(width, 8), format)).unwrap()
         };
         let (plain, rgb) = (Options::new, PixelFormat::RGB8);
-        let first = get(&origin, 10.0, plain(), 8, rgb);
+        let first = get(10.0, plain(), 8, rgb);
         for other in [
-            get(&Arc::new(Map::clone(&origin)), 10.0, plain(), 8, rgb),
-            get(&origin, 10.001, plain(), 8, rgb),
-            get(&origin, 10.0, plain().filter(Filter::Nearest), 8, rgb),
-            get(&origin, 10.0, plain(), 9, rgb),
-            get(&origin, 10.0, plain(), 8, PixelFormat::GREY8),
+            get(10.001, plain(), 8, rgb),
+            get(10.0, plain().filter(Filter::Nearest), 8, rgb),
+            get(10.0, plain(), 9, rgb),
+            get(10.0, plain(), 8, PixelFormat::GREY8),
         ] {
             assert!(!Arc::ptr_eq(&first, &other));
         }
-        assert!(Arc::ptr_eq(&first, &get(&origin, 10.0, plain(), 8, rgb)));
+        assert!(Arc::ptr_eq(&first, &get(10.0, plain(), 8, rgb)));
 
-        (100..).take(WARPS).for_each(|width| drop(get(&origin, 10.0, plain(), width, rgb)));
+        (100..).take(WARPS).for_each(|width| drop(get(10.0, plain(), width, rgb)));
         assert_eq!(Arc::strong_count(&first), 1, "the oldest warp is let go");
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Checked<'a> {
     }
 
     fn add(&mut self, part: Part, plans: &Plans) -> Result<()> {
-        let key = Key::new(&self.job.map, &part, self.header.size, self.header.format);
+        let key = Key::new(&part, self.header.size, self.header.format);
         let plan = plans.get(&key)?;
         let (size, format) = (plan.region.size(), plan.output_format);
         let writer_bytes = still::check_output(&part.path, size, format, &self.write)?;

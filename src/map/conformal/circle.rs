@@ -8,9 +8,11 @@ use super::direction::{Bijection, Bounds, Direction, directed};
 use super::disc::{DISC, Disc};
 use super::{ELLIPTIC, checked_length, checked_point, complex, spell, vector};
 use crate::error::finite;
+use crate::map::info::MapInfo;
 use crate::map::shader::{Module, Program, module, uniform};
 use crate::map::step::{Mapped, Spec, Step};
 use crate::math::elliptic::{Modulus, Rectangle};
+use crate::option::options;
 use crate::{Error, Result, Size};
 
 static SHADER: Module = module!("map/conformal/circle.wgsl", &DISC, &ELLIPTIC);
@@ -39,16 +41,34 @@ enum Rim {
 ///
 /// The rim lands on the output's outermost pixel centres. By default the output is a square as wide as the circle.
 /// It may be up to 12 times as long as it is wide.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct CircleToRect {
     center: Option<[f64; 2]>,
-    rim: Rim,
+    radius: Option<f64>,
+    through: Option<[f64; 2]>,
     modulus: Option<f64>,
     direction: Direction,
 }
 
 directed!(CircleToRect);
+
+pub(super) fn info() -> MapInfo {
+    let options = options! { |map: CircleToRect|
+        /// The circle's centre [default: the picture's]
+        "center" "X,Y" => map.center, main;
+        /// The circle's radius [default: to the picture's nearest edge]
+        "radius" "R" => map.radius, main;
+        /// A point on the circle, in place of its radius
+        "through" "X,Y" => map.through, conflicts(&["radius"]);
+        /// The elliptic modulus, from 0 to 1; MIPAV uses 0.5 [default: solved from the rectangle's shape]
+        "modulus" "K" => map.modulus;
+    };
+    let about = "Stretch a circle over a rectangle, keeping every angle";
+    MapInfo::new("circle-to-rect", about, CircleToRect::new(), options)
+        .and(Direction::options::<CircleToRect>())
+        .examples(&["--center 512,384 --radius 360 retina.jpg -o square.png", "--inverse card.png -o disc.png"])
+}
 
 impl Default for CircleToRect {
     fn default() -> Self {
@@ -59,7 +79,7 @@ impl Default for CircleToRect {
 impl CircleToRect {
     /// The largest circle about the middle of the picture.
     pub fn new() -> Self {
-        Self { center: None, rim: Rim::Inscribed, modulus: None, direction: Direction::default() }
+        Self { center: None, radius: None, through: None, modulus: None, direction: Direction::default() }
     }
 
     /// The circle's centre.
@@ -69,12 +89,12 @@ impl CircleToRect {
 
     /// The circle's radius. By default it reaches the picture's nearest edge.
     pub fn radius(self, radius: f64) -> Self {
-        Self { rim: Rim::Radius(radius), ..self }
+        Self { radius: Some(radius), through: None, ..self }
     }
 
     /// A point on the circle, in place of its radius.
     pub fn through(self, point: [f64; 2]) -> Self {
-        Self { rim: Rim::Through(point), ..self }
+        Self { through: Some(point), radius: None, ..self }
     }
 
     /// Fixes the modulus k, between 0 and 1, instead of solving it from the rectangle's shape. MIPAV uses 0.5.
@@ -87,16 +107,17 @@ impl CircleToRect {
     /// The picture's size, and the circle's centre and radius.
     fn circle(&self, input: Size) -> Result<(Size, DVec2, f64)> {
         let center = self.center.map(|center| checked_point("the centre", center)).transpose()?;
-        let radius_about = |center: DVec2, room: DVec2| match self.rim {
+        let rim = self.radius.map(Rim::Radius).or(self.through.map(Rim::Through)).unwrap_or(Rim::Inscribed);
+        let radius_about = |center: DVec2, room: DVec2| match rim {
             Rim::Radius(radius) => checked_length("the radius", radius),
             Rim::Through(point) => checked_length("the radius", checked_point("the point", point)?.distance(center)),
             Rim::Inscribed if room.min_element() > 0.0 => Ok(room.min_element()),
             Rim::Inscribed => {
-                Err(Error::invalid(format!("no circle about {} fits in the picture: give --radius", spell(center))))
+                Err(Error::invalid(format!("no circle about {} fits in the picture: give `radius`", spell(center))))
             }
         };
-        let (picture, center) = match (center, self.rim) {
-            (None, Rim::Through(_)) => return Err(Error::invalid("--through needs --center")),
+        let (picture, center) = match (center, rim) {
+            (None, Rim::Through(_)) => return Err(Error::invalid("`through` needs `center`")),
             (None, Rim::Inscribed) => {
                 let picture = self.direction.picture(input, DVec2::splat(input.as_dvec2().element_product().sqrt()))?;
                 (picture, picture.center())

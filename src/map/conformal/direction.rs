@@ -1,5 +1,6 @@
 //! What the conformal maps share: the two images' sizes, and a step that runs either way.
 
+use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use crate::map::shader::Program;
 use crate::map::step::{Mapped, Step};
 use crate::map::surface::{Seams, Surface};
 use crate::map::{OUTLINE_SLACK, OutputSize};
+use crate::option::{OptionInfo, options};
 use crate::{Error, Rect, Result, Size};
 
 /// A map between a shape in a picture and a plain image, in the pixels of each.
@@ -30,8 +32,8 @@ pub(super) trait Bijection: Debug + Send + Sync + 'static {
 }
 
 /// The options that every conformal map has.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Direction {
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Direction {
     pub inverse: bool,
     pub size: OutputSize,
 }
@@ -73,6 +75,14 @@ pub(super) struct Sizes {
 }
 
 impl Direction {
+    pub(super) fn options<T: Any + AsMut<Self>>() -> Vec<OptionInfo> {
+        options! { |map: T|
+            /// Draw the whole source into the shape instead; the other options place it, and `size` is the canvas
+            "inverse" => map.as_mut().inverse;
+            "size" => map.as_mut().size, output_size;
+        }
+    }
+
     /// The size of the picture that holds the shape. An inverse map draws it, by default with the sides `natural`.
     pub(super) fn picture(self, input: Size, natural: DVec2) -> Result<Size> {
         if self.inverse { self.size.resolve(natural) } else { Ok(input) }
@@ -134,7 +144,7 @@ impl<B: Bijection> Step for Directed<B> {
 
     fn describe(&self) -> String {
         let Sizes { picture, plain, inverse } = self.sizes;
-        let (flag, from, to) = if inverse { (" --inverse", plain, picture) } else { ("", picture, plain) };
+        let (flag, from, to) = if inverse { (" `inverse`", plain, picture) } else { ("", picture, plain) };
         format!("{}{flag}: {from} to {to}, {}", B::NAME, self.map.describe())
     }
 
@@ -166,6 +176,12 @@ macro_rules! directed {
             pub fn size(mut self, size: impl Into<$crate::map::OutputSize>) -> Self {
                 self.direction.size = size.into();
                 self
+            }
+        }
+
+        impl AsMut<Direction> for $builder {
+            fn as_mut(&mut self) -> &mut Direction {
+                &mut self.direction
             }
         }
 

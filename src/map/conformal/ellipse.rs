@@ -7,12 +7,15 @@ use glam::DVec2;
 use super::contour::{Contour, Oval};
 use super::direction::{Bijection, Direction, directed};
 use super::disc::{DISC, Disc, MAX_REACH};
+use super::outline::Outline;
 use super::{ELLIPTIC, checked_length, checked_point, complex, spell, vector};
 use crate::error::finite;
+use crate::map::info::MapInfo;
 use crate::map::shader::{Module, Program, module, uniform};
 use crate::map::step::{Mapped, Spec, Step};
 use crate::math::elliptic::Ellipse;
 use crate::math::space::cos_sin_degrees;
+use crate::option::options;
 use crate::{Error, Result, Size};
 
 static SHADER: Module = module!("map/conformal/ellipse.wgsl", &DISC, &ELLIPTIC);
@@ -41,17 +44,42 @@ uniform! {
 /// Rounds an ellipse out to a disc, keeping every angle. The picture is not turned at the centre.
 ///
 /// By default the disc is as wide as the ellipse is long. The short axis is at least a tenth of the long one.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct EllipseToCircle {
     center: Option<[f64; 2]>,
     axes: Option<[f64; 2]>,
     tilt: Option<f64>,
-    contour: Option<Contour>,
+    outline: Outline,
     direction: Direction,
 }
 
 directed!(EllipseToCircle);
+
+impl AsMut<Outline> for EllipseToCircle {
+    fn as_mut(&mut self) -> &mut Outline {
+        &mut self.outline
+    }
+}
+
+pub(super) fn info() -> MapInfo {
+    let options = options! { |map: EllipseToCircle|
+        /// The ellipse's centre [default: the picture's]
+        "center" "X,Y" => map.center, main, conflicts(&["contour", "mask"]);
+        /// The half axes, along the tilt and across it [default: to the picture's nearest edges]
+        "axes" "A,B" => map.axes, main, conflicts(&["contour", "mask"]);
+        /// The angle of the first axis, in degrees clockwise from the x axis [default: 0]
+        "tilt" "T" => map.tilt, angle, main, conflicts(&["contour", "mask"]);
+    };
+    let about = "Round an ellipse out to a circle, keeping every angle";
+    MapInfo::new("ellipse-to-circle", about, EllipseToCircle::new(), options)
+        .and(Outline::options::<EllipseToCircle>(false))
+        .and(Direction::options::<EllipseToCircle>())
+        .examples(&[
+            "--center 512,384 --axes 460,310 --tilt 20 eye.png -o round.png",
+            "--mask iris-mask.png eye.png -o iris.png",
+        ])
+}
 
 impl EllipseToCircle {
     /// The largest upright ellipse about the middle of the picture.
@@ -61,7 +89,7 @@ impl EllipseToCircle {
 
     /// The ellipse that fits an outline's points best, by least squares. It takes no centre, axes or tilt.
     pub fn fitted(contour: Contour) -> Self {
-        Self { contour: Some(contour), ..Self::default() }
+        Self { outline: Outline::of(contour), ..Self::default() }
     }
 
     /// The ellipse's centre.
@@ -81,7 +109,7 @@ impl EllipseToCircle {
 
     /// The picture's size, and the ellipse in it.
     fn oval(&self, input: Size) -> Result<(Size, Oval)> {
-        if let Some(contour) = &self.contour {
+        if let Some(contour) = self.outline.contour() {
             if self.center.is_some() || self.axes.is_some() || self.tilt.is_some() {
                 return Err(Error::invalid("an ellipse that is fitted to an outline takes no centre, axes or tilt"));
             }
@@ -97,14 +125,14 @@ impl EllipseToCircle {
             return Ok((picture, Oval { center, ..oval }));
         }
         if self.tilt.is_some() {
-            return Err(Error::invalid("--tilt needs --axes"));
+            return Err(Error::invalid("`tilt` needs `axes`"));
         }
         let picture =
             self.direction.picture(input, center.map_or(input.as_dvec2(), |center| 2.0 * center.abs() + 1.0))?;
         let center = center.unwrap_or(picture.center());
         let axes = center.min(picture.as_dvec2() - 1.0 - center);
         if axes.min_element() <= 0.0 {
-            return Err(Error::invalid(format!("no ellipse about {} fits in the picture: give --axes", spell(center))));
+            return Err(Error::invalid(format!("no ellipse about {} fits in the picture: give `axes`", spell(center))));
         }
         Ok((picture, Oval::new(center, axes, DVec2::X)))
     }
@@ -121,8 +149,8 @@ impl Spec for EllipseToCircle {
         }
         let sizes = self.direction.sizes(input, picture, DVec2::splat(2.0 * oval.axes.x))?;
         let ellipse = Ellipse::new(ratio);
-        let misfit = self.contour.as_ref().map(|contour| oval.misfit(contour.vertices()));
-        let mut warnings = Vec::from_iter(self.contour.as_ref().and_then(|contour| contour.size_warning(picture)));
+        let misfit = self.outline.contour().map(|contour| oval.misfit(contour.vertices()));
+        let mut warnings = Vec::from_iter(self.outline.contour().and_then(|contour| contour.size_warning(picture)));
         if let Some(misfit) = misfit.filter(|&misfit| misfit > (POOR_FIT * oval.axes.y).max(1.0)) {
             warnings.push(format!("the outline strays {misfit:.1} px from its ellipse; region-to-circle follows it"));
         }

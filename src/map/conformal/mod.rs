@@ -6,12 +6,14 @@ mod contour;
 mod direction;
 mod disc;
 mod ellipse;
+pub(crate) mod outline;
 mod region;
 mod sector;
 
 use glam::DVec2;
 use num_complex::Complex64;
 
+use super::info::MapInfo;
 use super::shader::{Module, TRIG, module};
 use crate::error::{finite, positive};
 use crate::{Error, Result};
@@ -23,6 +25,10 @@ pub(super) mod public {
     pub use super::ellipse::EllipseToCircle;
     pub use super::region::RegionToCircle;
     pub use super::sector::{Facing, Radial, Sector};
+}
+
+pub(super) fn infos() -> Vec<MapInfo> {
+    vec![sector::info(), circle::info(), ellipse::info(), region::info()]
 }
 
 static COMPLEX: Module = module!("math/complex.wgsl", &TRIG);

@@ -8,9 +8,11 @@ use super::fit::Fit;
 use super::linear::Linear;
 use super::{MAX_SCALE, bounded};
 use crate::error::finite;
+use crate::map::info::MapInfo;
 use crate::map::step::{Spec, Step};
 use crate::map::{Map, OutputSize};
 use crate::math::space::cos_sin_degrees;
+use crate::option::{OptionKind, OptionValue, Slot, Value, options};
 use crate::{Error, Result, Size};
 
 /// An affine map, built from operations that apply in the order of the calls.
@@ -23,7 +25,7 @@ use crate::{Error, Result, Size};
 /// assert_eq!(map.geometry(Size::new(64, 64))?.to_output([3.0, 0.0])?, Some([10.0, 3.0]));
 /// # Ok::<(), rewarp::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Affine {
     operations: Vec<Operation>,
@@ -32,7 +34,7 @@ pub struct Affine {
     size: OutputSize,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Operation {
     Translate([f64; 2]),
     Scale([f64; 2]),
@@ -111,6 +113,65 @@ impl Affine {
     }
 }
 
+pub(super) fn info() -> MapInfo {
+    let options = options! { |map: Affine|
+        /// Move right and down, in pixels
+        "translate" "X,Y" => map.operations, main, repeats(usize::MAX);
+        /// Scale by one factor, or by one for each axis
+        "scale" "S|SX,SY" => map.operations, main, repeats(usize::MAX);
+        /// Turn clockwise, in degrees
+        "rotate" "A" => map.operations, angle, main, repeats(usize::MAX);
+        /// Add KX times y to x, and KY times x to y
+        "shear" "KX[,KY]" => map.operations, repeats(usize::MAX);
+        /// Mirror in the line at this angle (0 swaps top and bottom, 90 left and right), or through two points
+        "reflect" "A|X1,Y1,X2,Y2" => map.operations, repeats(usize::MAX);
+        /// The pivot of every operation [default: the centre]
+        "about" "X,Y" => map.about;
+        /// Move the source's (x, y) to (A x + B y + C, D x + E y + F)
+        "matrix" "A,B,C,D,E,F" => map.operations, conflicts(&["translate", "scale", "rotate", "shear", "reflect", "about"]);
+        /// Keep the source's frame, expand so that nothing is clipped, or crop so that nothing is blank
+        "fit" => map.fit, main;
+        "size" => map.size, output_size;
+    };
+    let about = "Translate, scale, rotate, shear and reflect, in the order given, or apply a matrix";
+    MapInfo::new("affine", about, Affine::new(), options).examples(&[
+        "--reflect 90 --shear 0.4 --rotate -10 --fit expand card.png -o slanted.png",
+        "--matrix 1,0,-12.5,0,1,3 frame.png -o aligned.png",
+    ])
+}
+
+/// The operations share one list, since their order matters.
+impl Slot for Vec<Operation> {
+    fn kind(&self, name: &str) -> OptionKind {
+        let (least, most) = match name {
+            "translate" => (2, 2),
+            "scale" | "shear" => (1, 2),
+            "reflect" => (1, 4),
+            "matrix" => (6, 6),
+            _ => return OptionKind::Number,
+        };
+        OptionKind::Numbers { least, most }
+    }
+
+    fn replace(&mut self, name: &str, value: &Value) -> Result<()> {
+        let operation = Operation::from_entry(name, value)?;
+        match self.iter_mut().rfind(|earlier| earlier.entry().0 == name) {
+            Some(earlier) => *earlier = operation,
+            None => Vec::push(self, operation),
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, name: &str, value: &Value) -> Result<()> {
+        Vec::push(self, Operation::from_entry(name, value)?);
+        Ok(())
+    }
+
+    fn entries(&self, _: &'static str) -> Vec<(&'static str, Value)> {
+        self.iter().map(|operation| operation.entry()).collect()
+    }
+}
+
 impl From<Affine> for Map {
     fn from(affine: Affine) -> Self {
         Self::new(affine)
@@ -118,6 +179,38 @@ impl From<Affine> for Map {
 }
 
 impl Operation {
+    fn from_entry(name: &str, value: &Value) -> Result<Self> {
+        Ok(match (name, &value.numbers()?[..]) {
+            ("translate", _) => Self::Translate(OptionValue::from_value(value)?),
+            ("scale", &[both]) => Self::Scale([both; 2]),
+            ("scale", _) => Self::Scale(OptionValue::from_value(value)?),
+            ("rotate", _) => Self::Rotate(OptionValue::from_value(value)?),
+            ("shear", &[x]) => Self::Shear([x, 0.0]),
+            ("shear", _) => Self::Shear(OptionValue::from_value(value)?),
+            ("reflect", &[angle]) => Self::Reflect(angle),
+            ("reflect", _) => {
+                let [x1, y1, x2, y2] = <[f64; 4]>::from_value(value)?;
+                Self::ReflectInLine([x1, y1], [x2, y2])
+            }
+            // The 3x3 form, as scikit-image has it.
+            (_, &[a, b, c, d, e, f, 0.0, 0.0, 1.0]) => Self::Matrix([a, b, c, d, e, f]),
+            _ => Self::Matrix(OptionValue::from_value(value)?),
+        })
+    }
+
+    /// The operation's option, and its value.
+    fn entry(self) -> (&'static str, Value) {
+        match self {
+            Self::Translate(offset) => ("translate", offset.into()),
+            Self::Scale(factors) => ("scale", factors.into()),
+            Self::Rotate(angle) => ("rotate", angle.into()),
+            Self::Shear(factors) => ("shear", factors.into()),
+            Self::Reflect(angle) => ("reflect", angle.into()),
+            Self::ReflectInLine([x1, y1], [x2, y2]) => ("reflect", [x1, y1, x2, y2].into()),
+            Self::Matrix(rows) => ("matrix", rows.into()),
+        }
+    }
+
     fn transform(self, pivot: DVec2) -> Result<DAffine2> {
         let about = |pivot: DVec2, matrix: DMat2| DAffine2::from_mat2_translation(matrix, pivot - matrix * pivot);
         // `doubled` is the cosine and sine of twice the line's angle.

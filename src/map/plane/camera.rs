@@ -1,6 +1,5 @@
 //! The picture as a rectangle in space, and a camera that looks at it.
 
-use std::str::FromStr;
 use std::sync::Arc;
 
 use glam::{DMat3, DVec2, DVec3, DVec4};
@@ -9,9 +8,11 @@ use super::homography::Homography;
 use super::projector::Projector;
 use super::{MAX_SCALE, bounded, unit};
 use crate::error::finite;
+use crate::map::info::MapInfo;
 use crate::map::step::{Spec, Step};
 use crate::map::{Handedness, Map, OutputSize};
 use crate::math::space::{Basis, cos_sin_degrees};
+use crate::option::{choices, options};
 use crate::{Error, Result, Size};
 
 const DEFAULT_HFOV: f64 = 60.0;
@@ -31,27 +32,13 @@ pub enum CameraProjection {
     Cabinet,
 }
 
-impl FromStr for CameraProjection {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "perspective" => Ok(Self::Perspective),
-            "orthographic" => Ok(Self::Orthographic),
-            "cavalier" => Ok(Self::Cavalier),
-            "cabinet" => Ok(Self::Cabinet),
-            _ => Err(Error::invalid(format!(
-                "'{text}' is not a projection: write perspective, orthographic, cavalier or cabinet"
-            ))),
-        }
-    }
-}
+choices!(CameraProjection: "perspective" => Perspective, "orthographic" => Orthographic, "cavalier" => Cavalier, "cabinet" => Cabinet);
 
 /// Shows the picture as a rectangle in space.
 ///
 /// x is right, y is up and z is forward. The picture stands in the plane z = 0, centred on the origin and facing -z,
 /// and 1 is half its shorter side. With no options, it fills the view exactly.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Camera {
     eye: Option<[f64; 3]>,
@@ -175,7 +162,7 @@ impl Camera {
         });
         let view = DVec3::from(bounded("the point looked at", self.target)?) - eye;
         if view.length() < 1.0 / MAX_SCALE {
-            return Err(Error::invalid("the eye is at the point that it looks at: move --eye or --look-at"));
+            return Err(Error::invalid("the eye is at the point that it looks at: move `eye` or `look-at`"));
         }
         if !(1e-6..=1e6).contains(&self.zoom) {
             return Err(Error::invalid(format!("the zoom must be from 1e-6 to 1e6, not {}", self.zoom)));
@@ -232,6 +219,42 @@ impl Camera {
         let before_far = if far > MAX_SCALE * MAX_SCALE { DVec4::W } else { DVec4::W * far - depth };
         Ok([depth - DVec4::W * near, before_far])
     }
+}
+
+pub(super) fn info() -> MapInfo {
+    let options = options! { |map: Camera|
+        /// Where the camera is: x right, y up, z forward, and 1 is half the picture's shorter side [default: facing
+        /// the picture, so that it fills the view]
+        "eye" "X,Y,Z" => map.eye, main;
+        /// The point at the centre of the view [default: 0,0,0, the picture's centre]
+        "look-at" "X,Y,Z" => map.target, main;
+        /// The direction that appears upright
+        "up" "X,Y,Z" => map.up;
+        /// The hand of the axes: the picture faces -z for left, and +z for right
+        "handedness" => map.handedness;
+        /// Horizontal field of view [default: 60, or square pixels with `vfov`]
+        "hfov" "DEGREES" => map.hfov, main;
+        /// Vertical field of view [default: square pixels]
+        "vfov" "DEGREES" => map.vfov;
+        /// Magnify the view
+        "zoom" "FACTOR" => map.zoom;
+        /// Clip what is nearer than this, along the view
+        "near" "DEPTH" => map.near;
+        /// Clip what is farther than this [default: no limit]
+        "far" "DEPTH" => map.far;
+        /// How space is flattened
+        "projection" => map.projection;
+        /// The direction in which cavalier and cabinet draw depth, above the right
+        "oblique-angle" "DEGREES" => map.oblique_angle;
+        /// The length of 1 in the source's pixels [default: half the shorter side]
+        "unit" "PIXELS" => map.unit;
+        "size" => map.size, output_size;
+    };
+    let about = "View a picture as a rectangle in 3D";
+    MapInfo::new("camera", about, Camera::new(), options).examples(&[
+        "--eye 2,1,-2.8 card.png -o view.png",
+        "--eye 0,-2,-1 --look-at 0,1,0 --up 0,0,-1 --edge mirror tile.png -o floor.png",
+    ])
 }
 
 impl From<Camera> for Map {

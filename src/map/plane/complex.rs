@@ -7,10 +7,12 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use num_complex::Complex64;
 
 use super::unit;
+use crate::map::info::MapInfo;
 use crate::map::shader::{Linker, MAPPED, Module, Program, TRIG, module, uniform};
 use crate::map::step::{Mapped, Spec, Step};
 use crate::map::{Map, OUTLINE_SLACK, OutputSize};
 use crate::math::expression::{Code, Expression};
+use crate::option::{OptionKind, OptionValue, Value, options};
 use crate::{Error, Result, Size};
 
 static FUNCTIONS: Module = module!("math/complex.wgsl", &TRIG);
@@ -38,7 +40,7 @@ uniform! {
 /// assert_eq!(squared.to_source([99.5, -0.5]), Some([-0.5, 99.5]));
 /// # Ok::<(), rewarp::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Complex {
     function: Arc<Function>,
@@ -56,15 +58,41 @@ struct Function {
 }
 
 impl Function {
+    fn parse(text: &str) -> Result<Arc<Self>> {
+        let expression = Expression::parse(text).map_err(|error| Error::invalid(error.to_string()))?;
+        let text = Vec::from_iter(text.split_whitespace()).join(" ");
+        Ok(Arc::new(Self { text, inverse: expression.inverse(), expression }))
+    }
+
     fn get(&self, inverted: bool) -> Result<&Expression> {
         match &self.inverse {
             _ if !inverted => Ok(&self.expression),
             Ok(inverse) => Ok(inverse),
             Err(reason) => Err(Error::invalid(format!(
-                "cannot invert '{}' step by step, as --forward and --to-output must: {reason}",
+                "cannot invert '{}' step by step, as `forward` and moving points to the output must: {reason}",
                 self.text
             ))),
         }
+    }
+}
+
+impl PartialEq for Function {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
+    }
+}
+
+impl OptionValue for Arc<Function> {
+    fn kind() -> OptionKind {
+        OptionKind::Text
+    }
+
+    fn from_value(value: &Value) -> Result<Self> {
+        Function::parse(&value.text()?)
+    }
+
+    fn to_value(&self) -> Value {
+        self.text.clone().into()
     }
 }
 
@@ -77,10 +105,7 @@ impl Complex {
     /// # Errors
     /// If the text is malformed, or has over 1024 characters, 32 levels or 256 operations. The error gives the column.
     pub fn new(text: &str) -> Result<Self> {
-        let expression = Expression::parse(text).map_err(|error| Error::invalid(error.to_string()))?;
-        let text = Vec::from_iter(text.split_whitespace()).join(" ");
-        let function = Arc::new(Function { text, inverse: expression.inverse(), expression });
-        Ok(Self { function, forward: false, unit: None, size: OutputSize::Natural })
+        Ok(Self { function: Function::parse(text)?, forward: false, unit: None, size: OutputSize::Natural })
     }
 
     /// Moves the source's z to f(z) instead. This needs an f that can be undone step by step.
@@ -99,6 +124,24 @@ impl Complex {
     pub fn size(self, size: impl Into<OutputSize>) -> Self {
         Self { size: size.into(), ..self }
     }
+}
+
+pub(super) fn info() -> MapInfo {
+    let options = options! { |map: Complex|
+        /// The output at z shows the source at f(z); 0 is the centre and i is up
+        ///
+        /// It may hold + - * / ^, i, pi, e, exp, log, sqrt, conj, abs, arg, re, im, and the trigonometric and hyperbolic
+        /// functions and their inverses (asin, acosh...).
+        "expr" "F(Z)" => map.function, required;
+        /// Move the source's z to f(z) instead
+        "forward" => map.forward;
+        /// The length of 1 in the source's pixels [default: half the shorter side]
+        "unit" "PIXELS" => map.unit;
+        "size" => map.size, output_size;
+    };
+    let about = "Warp by any function of a complex number, such as z^2 or exp(z)";
+    MapInfo::new("complex", about, Complex::new("z").expect("z is an expression"), options)
+        .examples(&[r#"--expr "z^2" card.png -o squared.png"#, r#"--expr "exp(3z)/5" --forward card.png -o wound.png"#])
 }
 
 impl From<Complex> for Map {

@@ -1,10 +1,8 @@
 //! Which part of a turned or sheared picture the output shows.
 
-use std::str::FromStr;
-
 use glam::{DMat2, DVec2};
 
-use crate::{Error, Result};
+use crate::option::choices;
 
 /// Which part of a turned or sheared picture the output shows. It parses from `keep`, `expand` and `crop`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,15 +38,4 @@ fn largest_inside(spans: DMat2, source: DVec2) -> DVec2 {
     [alone(0), alone(1)].into_iter().find(fits).unwrap_or_else(|| spans.inverse() * source)
 }
 
-impl FromStr for Fit {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "keep" => Ok(Self::Keep),
-            "expand" => Ok(Self::Expand),
-            "crop" => Ok(Self::Crop),
-            _ => Err(Error::invalid(format!("'{text}' is not a fit: write keep, expand or crop"))),
-        }
-    }
-}
+choices!(Fit: "keep" => Keep, "expand" => Expand, "crop" => Crop);

@@ -13,6 +13,7 @@ mod quad;
 mod resize;
 mod rotate;
 
+use super::info::MapInfo;
 use crate::error::finite;
 use crate::{Error, Result, Size};
 
@@ -34,6 +35,18 @@ pub(super) mod public {
         pub use crate::map::plane::projector::Projector;
         pub use crate::math::space::{Angles, Basis, Cylindrical, Spherical, flip_handedness};
     }
+}
+
+pub(super) fn infos() -> Vec<MapInfo> {
+    vec![
+        rotate::info(),
+        resize::info(),
+        affine::info(),
+        quad::info(),
+        camera::info(),
+        complex::info(),
+        anamorph::info(),
+    ]
 }
 
 /// The largest coordinate or factor. Products of a few of them still fit in a shader's f32.

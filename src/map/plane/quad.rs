@@ -1,6 +1,5 @@
 //! Between a quadrilateral and a rectangle.
 
-use std::str::FromStr;
 use std::sync::Arc;
 
 use glam::{DMat3, DVec2};
@@ -8,8 +7,10 @@ use glam::{DMat3, DVec2};
 use super::bilinear::Bilinear;
 use super::bounded;
 use super::homography::{Homography, NO_LIMIT};
+use crate::map::info::MapInfo;
 use crate::map::step::{Spec, Step};
 use crate::map::{Map, OutputSize};
+use crate::option::{choices, options};
 use crate::{Error, Rect, Result, Size};
 
 const CORNER_NAMES: [&str; 4] = ["top left", "top right", "bottom right", "bottom left"];
@@ -25,20 +26,10 @@ pub enum QuadModel {
     Bilinear,
 }
 
-impl FromStr for QuadModel {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "perspective" => Ok(Self::Perspective),
-            "bilinear" => Ok(Self::Bilinear),
-            _ => Err(Error::invalid(format!("'{text}' is not a model: write perspective or bilinear"))),
-        }
-    }
-}
+choices!(QuadModel: "perspective" => Perspective, "bilinear" => Bilinear);
 
 /// Straightens a quadrilateral of the source into the whole output.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Quad {
     corners: [[f64; 2]; 4],
@@ -71,6 +62,23 @@ impl Quad {
     pub fn size(self, size: impl Into<OutputSize>) -> Self {
         Self { size: size.into(), ..self }
     }
+}
+
+pub(super) fn info() -> MapInfo {
+    let options = options! { |map: Quad|
+        /// The points that go to the corner pixels, each x,y: top left, top right, bottom right, bottom left
+        "corners" "\"TL TR BR BL\"" => map.corners, required;
+        /// Keep straight lines straight, or keep even steps along the sides even
+        "model" => map.model;
+        /// Put the picture into the quadrilateral instead; `size` is then the canvas
+        "inverse" => map.inverse;
+        "size" => map.size, output_size;
+    };
+    let about = "Straighten a photographed quadrilateral, or put a picture into one";
+    MapInfo::new("quad", about, Quad::new([[0.0; 2]; 4]), options).examples(&[
+        r#"--corners "70,25 185,10 230,165 10,140" --size 1200x900 photo.jpg -o page.png"#,
+        r#"--corners "70,25 185,10 230,165 10,140" --inverse poster.png -o wall.png"#,
+    ])
 }
 
 impl From<Quad> for Map {

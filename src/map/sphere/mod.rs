@@ -2,11 +2,13 @@
 //!
 //! Directions have x right, y up and z forward. They need not have unit length.
 
+pub(crate) mod attachment;
 mod conversion;
 mod cube;
 mod dual_fisheye;
 mod field;
 mod formula;
+mod options;
 mod outline;
 mod pano;
 mod picture;
@@ -23,6 +25,10 @@ mod tests;
 
 #[cfg(test)]
 pub(super) use specimens::specimens;
+
+pub(super) fn infos() -> Vec<super::info::MapInfo> {
+    vec![options::info()]
+}
 
 /// The items that `rewarp::map` exports.
 pub(super) mod public {

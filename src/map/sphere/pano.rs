@@ -1,10 +1,9 @@
 //! The options of a conversion between projections.
 
-use std::sync::Arc;
-
+use super::attachment::Attached;
 use super::cube::{CubeFace, CubeLayout};
 use super::pose::Handedness;
-use super::projection::Projection;
+use super::projection::{Parameters, Projection};
 use super::stereo::Stereo;
 use crate::map::{Map, OutputSize};
 
@@ -19,7 +18,7 @@ pub(crate) struct Side {
     pub face_order: Option<[CubeFace; 6]>,
     pub face_rotation: Option<[u8; 6]>,
     pub stereo: Stereo,
-    pub distance: Option<f64>,
+    pub parameters: Parameters,
     /// The longitude and latitude of the middle of a partial panorama.
     pub center: Option<[f64; 2]>,
     /// The x, y and radius of each lens's image circle, from the left.
@@ -90,7 +89,7 @@ impl PanoView {
 /// assert!((x - 2999.5).abs() < 1e-9 && (y - 999.5).abs() < 1e-9);
 /// # Ok::<(), rewarp::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Pano {
     pub(crate) from: Option<Projection>,
@@ -105,24 +104,7 @@ pub struct Pano {
     pub(crate) flip: bool,
     pub(crate) full_frame: bool,
     pub(crate) cap: Option<Cap>,
-    pub(crate) files: Files,
-}
-
-/// The options that spread a job over several files. They do not change the geometry.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Files {
-    pub face_names: Option<[String; 6]>,
-    pub in_face_names: Option<[String; 6]>,
-    pub caps: bool,
-    pub split: Option<u32>,
-    pub views: Option<Arc<[PanoView]>>,
-}
-
-impl Files {
-    /// Whether any option asks for more than one output.
-    pub(crate) fn spreads(&self) -> bool {
-        self.caps || self.split.is_some() || self.views.is_some()
-    }
+    pub(crate) attached: Attached,
 }
 
 impl Pano {
@@ -147,7 +129,7 @@ impl Pano {
             flip: false,
             full_frame: false,
             cap: None,
-            files: Files::default(),
+            attached: Attached::default(),
         }
     }
 
@@ -183,7 +165,7 @@ impl Pano {
         /// Writes a stereo pair. A mono source goes to both eyes.
         stereo(stereo: Stereo) => target.stereo = stereo;
         /// Sets Pannini's distance, from 0 (perspective) to 100. The default is 1.
-        distance(distance: f64) => target.distance = Some(distance);
+        distance(distance: f64) => target.parameters.distance = Some(distance);
         /// Lets fisheyes fill the frame, beyond the circle that their field of view spans.
         /// A source with an [`in_circle`](Self::in_circle) stays round.
         full_frame(full_frame: bool) => full_frame = full_frame;
@@ -216,18 +198,7 @@ impl Pano {
         /// Reads a stereo pair. A mono output shows the left eye.
         in_stereo(stereo: Stereo) => source.stereo = stereo;
         /// Sets the source's Pannini distance. The default is [`distance`](Self::distance).
-        in_distance(distance: f64) => source.distance = Some(distance);
-
-        /// In a [`job`](crate::job), sets the words that `{face}` stands for, in the order of [`CubeFace::ALL`].
-        face_names(names: [impl Into<String>; 6]) => files.face_names = Some(names.map(Into::into));
-        /// As [`face_names`](Self::face_names), for the source alone.
-        in_face_names(names: [impl Into<String>; 6]) => files.in_face_names = Some(names.map(Into::into));
-        /// In a [`job`](crate::job), also writes both of a cylinder's caps. `{part}` names the files.
-        caps(caps: bool) => files.caps = caps;
-        /// In a [`job`](crate::job), writes the output as this many vertical slices. `{part}` names the files.
-        split(slices: u32) => files.split = Some(slices);
-        /// In a [`job`](crate::job), writes each of these views from one reading of the source. `{view}` names the files.
-        views(views: impl IntoIterator<Item = PanoView>) => files.views = Some(views.into_iter().collect());
+        in_distance(distance: f64) => source.parameters.distance = Some(distance);
     }
 }
 

@@ -50,10 +50,10 @@ pub(super) fn looking_at(forward: [f64; 3], up: [f64; 3], handedness: Handedness
             .try_normalize()
             .ok_or_else(|| Error::invalid(format!("{name} is 0,0,0, which is no direction")))
     };
-    let forward = unit("--look-at", forward)?;
-    let right = unit("--up", up)?.cross(forward);
+    let forward = unit("`look-at`", forward)?;
+    let right = unit("`up`", up)?.cross(forward);
     if right.length() < 1e-9 {
-        return Err(Error::invalid("--up is parallel to --look-at: give an --up that lies across the view"));
+        return Err(Error::invalid("`up` is parallel to `look-at`: give an `up` that lies across the view"));
     }
     Ok(DMat3::from_cols(right.normalize(), forward.cross(right.normalize()), forward))
 }

@@ -1,11 +1,23 @@
 //! The list of projections.
 
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use super::formula::*;
-use crate::{Error, Result};
+
+/// What shapes a projection, besides its fields of view. Each projection reads those that it has.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Parameters {
+    /// Pannini's distance.
+    pub distance: Option<f64>,
+}
+
+impl Parameters {
+    /// These parameters, with `other`'s for those that are not given.
+    pub(super) fn or(&self, other: &Self) -> Self {
+        Self { distance: self.distance.or(other.distance) }
+    }
+}
 
 /// How a projection's pictures are built.
 pub(super) enum Build {
@@ -19,7 +31,7 @@ fn sheet(formula: impl Formula) -> Build {
 }
 
 macro_rules! projections {
-    ($distance:ident; $($(#[$doc:meta])* $variant:ident $name:literal => $build:expr,)*) => {
+    ($parameters:ident; $($(#[$doc:meta])* $variant:ident $name:literal => $build:expr,)*) => {
         /// A way to lay the sphere of directions out on a picture. It parses from its [`name`](Self::name).
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
@@ -38,7 +50,7 @@ macro_rules! projections {
                 }
             }
 
-            pub(super) fn build(self, $distance: f64) -> Build {
+            pub(super) fn build(self, $parameters: &Parameters) -> Build {
                 match self {
                     $(Self::$variant => $build,)*
                 }
@@ -47,7 +59,7 @@ macro_rules! projections {
     };
 }
 
-projections! { distance;
+projections! { parameters;
     /// Longitude and latitude are linear. 360° by 180° by default.
     Equirect "equirect" => sheet(equirect::Equirect),
     /// Height is the tangent of latitude. 360° by 90° by default.
@@ -81,7 +93,7 @@ projections! { distance;
     /// Two equidistant fisheyes, of 180° each by default: back on the left, front on the right.
     DualFisheye "dual-fisheye" => Build::DualFisheye,
     /// A wide view that keeps verticals and radial lines straight. 150° wide by default.
-    Pannini "pannini" => sheet(pannini::Pannini { distance }),
+    Pannini "pannini" => sheet(pannini::Pannini { distance: parameters.distance.unwrap_or(1.0) }),
     /// An octahedron unfolded to a square, with the front in the middle and the back in the corners.
     Octahedral "octahedral" => sheet(octahedral::Octahedral),
     /// Peirce's conformal square, with the front in the middle and the back in the corners.
@@ -94,7 +106,7 @@ impl Projection {
     }
 
     pub(super) fn family(self) -> Option<Family> {
-        match self.build(1.0) {
+        match self.build(&Parameters::default()) {
             Build::Sheet(formula) => Some(formula.family()),
             _ => None,
         }
@@ -112,16 +124,5 @@ impl Projection {
 impl fmt::Display for Projection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl FromStr for Projection {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        Self::ALL.iter().copied().find(|projection| projection.name() == text).ok_or_else(|| {
-            let names = Vec::from_iter(Self::ALL.iter().map(|projection| projection.name())).join(", ");
-            Error::invalid(format!("'{text}' is not a projection: choose from {names}"))
-        })
     }
 }

@@ -52,7 +52,7 @@ impl Pano {
         // A partial panorama is centred on its own middle, so that longitudes wrap as far from it as they can.
         let longitude = self.source.center.map_or(0.0, |[longitude, _]| longitude);
         let mut conversion = Conversion::new(source, target, pose::from_angles([-longitude, 0.0, 0.0]) * turn);
-        conversion.ignores_files = self.files.spreads();
+        conversion.ignores_files = self.attached.get().and_then(|attachment| attachment.warning_if_unused()).is_some();
         Ok(conversion)
     }
 
@@ -61,7 +61,7 @@ impl Pano {
             Some(from) => Ok(from),
             None if eye.width.abs_diff(2 * eye.height) <= 1 => Ok(Projection::Equirect),
             None => Err(Error::invalid(format!(
-                "the source is {eye}, not 2:1, so its projection is unknown: name it with --from"
+                "the source is {eye}, not 2:1, so its projection is unknown: name it with `from`"
             ))),
         }
     }
@@ -81,20 +81,21 @@ impl Pano {
         check_side(from)?;
         check_side(to)?;
         let either = |test: fn(Projection) -> bool| test(from.projection) || test(to.projection);
-        let distances = [("--in-distance", self.source.distance), ("--distance", self.target.distance)];
+        let distances =
+            [("`in-distance`", self.source.parameters.distance), ("`distance`", self.target.parameters.distance)];
         let is_unusable = |distance: f64| !(0.0..=MAX_PANNINI_DISTANCE).contains(&distance);
         let problem = if let Some((name, _)) = distances.iter().find(|(_, value)| value.is_some_and(is_unusable)) {
             format!("{name} must be from 0 to {MAX_PANNINI_DISTANCE}")
-        } else if self.target.distance.is_some() && !either(|projection| projection == Projection::Pannini) {
-            "--distance applies only to pannini".to_owned()
+        } else if self.target.parameters.distance.is_some() && !either(|projection| projection == Projection::Pannini) {
+            "`distance` applies only to pannini".to_owned()
         } else if self.full_frame && !either(Projection::is_fisheye) {
-            "--full-frame applies only to fisheyes".to_owned()
+            "`full-frame` applies only to fisheyes".to_owned()
         } else if self.face_size.is_some() && !self.to.is_cube() {
-            format!("--face-size applies only to cubes: give the size of {} with --size", self.to)
+            format!("`face-size` applies only to cubes: give the size of {} with `size`", self.to)
         } else if self.face_size.is_some() && self.size != OutputSize::Natural {
-            "give --face-size or --size, not both".to_owned()
+            "give `face-size` or `size`, not both".to_owned()
         } else if self.face_size == Some(0) {
-            "--face-size must be at least 1 pixel".to_owned()
+            "`face-size` must be at least 1 pixel".to_owned()
         } else {
             return Ok(());
         };
@@ -102,7 +103,7 @@ impl Pano {
     }
 
     fn build(&self, request: &Request<'_>) -> Build {
-        request.projection.build(request.side.distance.or(self.target.distance).unwrap_or(1.0))
+        request.projection.build(&request.side.parameters.or(&self.target.parameters))
     }
 
     fn image(&self, request: &Request<'_>, eye: Size) -> Result<Image> {
@@ -153,12 +154,12 @@ impl Pano {
     /// The view along the axis of `cylinder` whose circle is the cylinder's rim, at the same scale.
     fn cap_of(&self, cylinder: &Image) -> Result<Image> {
         let sheet = cylinder.picture.get::<Sheet>().filter(|_| self.to.is_cylinder()).ok_or_else(|| {
-            Error::invalid(format!("--caps needs a cylinder such as --to cylindrical, and {} is none", self.to))
+            Error::invalid(format!("`caps` needs a cylinder such as `to cylindrical`, and {} is none", self.to))
         })?;
         let hfov = 180.0 - 2.0 * sheet.latitudes()[0];
         if hfov < 1e-4 {
             return Err(Error::invalid(format!(
-                "this {} reaches the poles, so --caps needs a smaller --vfov",
+                "this {} reaches the poles, so `caps` needs a smaller `vfov`",
                 self.to
             )));
         }
@@ -177,12 +178,12 @@ fn check_side(request: &Request<'_>) -> Result<()> {
         finite(&request.option(name), angle)?;
     }
     for angle in side.center.into_iter().flatten() {
-        finite("--in-center", angle)?;
+        finite("`in-center`", angle)?;
     }
     for [x, y, radius] in side.circles.into_iter().flatten() {
-        positive("the radius of --in-circle", radius)?;
+        positive("the radius of `in-circle`", radius)?;
         if radius < 0.5 || [x, y, radius].iter().any(|value| value.is_nan() || value.abs() > MAX_SIDE.into()) {
-            return Err(Error::invalid(format!("--in-circle {x},{y},{radius} is no circle in pixels")));
+            return Err(Error::invalid(format!("`in-circle` {x},{y},{radius} is no circle in pixels")));
         }
     }
     let is_whole = projection.is_cube() || matches!(projection.family(), Some(Family::World(_)));
@@ -198,7 +199,7 @@ fn check_side(request: &Request<'_>) -> Result<()> {
         ("center", side.center.is_some() && !projection.is_cylinder()),
         ("circle", side.circles[0].is_some() && !projection.is_fisheye()),
         ("circle for a second lens", side.circles[1].is_some() && projection != Projection::DualFisheye),
-        ("distance", request.is_source && side.distance.is_some() && projection != Projection::Pannini),
+        ("distance", request.is_source && side.parameters.distance.is_some() && projection != Projection::Pannini),
     ];
     match misplaced.into_iter().find(|&(_, is_misplaced)| is_misplaced) {
         Some((name, _)) => Err(Error::invalid(format!("{} does not apply to {projection}", request.option(name)))),

@@ -111,6 +111,12 @@ impl Contour {
     }
 }
 
+impl PartialEq for Contour {
+    fn eq(&self, other: &Self) -> bool {
+        self.vertices == other.vertices && self.mask == other.mask
+    }
+}
+
 impl fmt::Debug for Contour {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Contour of {} points", self.vertices.len())

@@ -17,10 +17,13 @@ use solution::{Request, Solution};
 use super::contour::Contour;
 use super::direction::{Bijection, Direction, directed};
 use super::disc::{DISC, Disc, MAX_REACH};
+use super::outline::Outline;
 use super::{COMPLEX, checked_point, spell, vector};
 use crate::error::finite;
+use crate::map::info::MapInfo;
 use crate::map::shader::{Module, Program, module, uniform};
 use crate::map::step::{Mapped, Spec, Step};
+use crate::option::options;
 use crate::{Error, Result, Size};
 
 static SHADER: Module = module!("map/conformal/region.wgsl", &DISC, &COMPLEX);
@@ -46,10 +49,10 @@ uniform! {
 ///
 /// By default the disc is as wide as the region. The region may have lobes, dents and blunt corners, and be up to
 /// about three times as long as it is wide. [`Geometry::describe`](crate::Geometry::describe) gives the residual.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct RegionToCircle {
-    contour: Contour,
+    outline: Outline,
     center: Option<[f64; 2]>,
     smoothing: Option<f64>,
     direction: Direction,
@@ -57,10 +60,37 @@ pub struct RegionToCircle {
 
 directed!(RegionToCircle);
 
+impl AsMut<Outline> for RegionToCircle {
+    fn as_mut(&mut self) -> &mut Outline {
+        &mut self.outline
+    }
+}
+
+pub(super) fn info() -> MapInfo {
+    let options = options! { |map: RegionToCircle|
+        /// The point that goes to the disc's centre [default: the centroid]
+        "center" "X,Y" => map.center;
+        /// Smooth away ripples of the outline that are shorter than this [default: enough to remove its noise]
+        "smooth" "PIXELS" => map.smoothing;
+    };
+    let about = "Round a nearly circular region out to a circle, keeping every angle";
+    MapInfo::new("region-to-circle", about, RegionToCircle::around(Outline::default()), options)
+        .and(Outline::options::<RegionToCircle>(true))
+        .and(Direction::options::<RegionToCircle>())
+        .examples(&[
+            "--contour outline.csv cell.png -o round.png -v",
+            "--mask cell.png --threshold 110 cell.png -o round.png",
+        ])
+}
+
 impl RegionToCircle {
     /// The region inside `contour`.
     pub fn new(contour: Contour) -> Self {
-        Self { contour, center: None, smoothing: None, direction: Direction::default() }
+        Self::around(Outline::of(contour))
+    }
+
+    fn around(outline: Outline) -> Self {
+        Self { outline, center: None, smoothing: None, direction: Direction::default() }
     }
 
     /// The point that goes to the disc's centre. The default is the region's centroid.
@@ -70,7 +100,7 @@ impl RegionToCircle {
 
     /// Smooths away the outline's ripples that are shorter than `length` pixels.
     ///
-    /// By default the length is chosen to move the outline no more than its steps and noise explain.
+    /// By default it is just long enough to remove the pixel steps and the noise of the outline's points.
     pub fn smooth(self, length: f64) -> Self {
         Self { smoothing: Some(length), ..self }
     }
@@ -78,16 +108,17 @@ impl RegionToCircle {
 
 impl Spec for RegionToCircle {
     fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
+        let contour = self.outline.contour().ok_or_else(|| Error::invalid("a region needs `contour` or `mask`"))?;
         let center = self.center.map(|center| checked_point("the centre", center)).transpose()?;
         if finite("the smoothing", self.smoothing.unwrap_or(0.0))? < 0.0 {
             return Err(Error::invalid("the smoothing is a length in pixels, and cannot be negative"));
         }
-        let (picture, bounds) = (self.direction.picture(input, self.contour.canvas())?, self.contour.bounds());
+        let (picture, bounds) = (self.direction.picture(input, contour.canvas())?, contour.bounds());
         let sizes = self.direction.sizes(input, picture, DVec2::splat((bounds.high - bounds.low).max_element()))?;
         let request = Request { center, smoothing: self.smoothing };
-        let solution = self.contour.last_solution.get_or_solve(self.contour.vertices(), request)?;
+        let solution = contour.last_solution.get_or_solve(contour.vertices(), request)?;
 
-        let mut warnings = Vec::from_iter(self.contour.size_warning(picture));
+        let mut warnings = Vec::from_iter(contour.size_warning(picture));
         let miss = if self.smoothing.is_some() { solution.residual } else { solution.miss() };
         if miss > solution.explained {
             warnings.push(format!("the map rounds off corners or spurs, and misses the outline by up to {miss:.1} px"));

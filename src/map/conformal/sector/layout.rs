@@ -1,11 +1,9 @@
 //! How an unrolled sector lies in its rectangle.
 
-use std::str::FromStr;
-
 use glam::DVec2;
 
 use super::fan::Fan;
-use crate::{Error, Result};
+use crate::option::choices;
 
 /// How the radius is spread across an unrolled sector. It parses from `log` and `linear`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,28 +54,6 @@ impl Facing {
     }
 }
 
-impl FromStr for Radial {
-    type Err = Error;
+choices!(Radial: "log" => Log, "linear" => Linear);
 
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "log" => Ok(Self::Log),
-            "linear" => Ok(Self::Linear),
-            _ => Err(Error::invalid(format!("'{text}' is not a radial scale: write log or linear"))),
-        }
-    }
-}
-
-impl FromStr for Facing {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "top" => Ok(Self::Top),
-            "bottom" => Ok(Self::Bottom),
-            "left" => Ok(Self::Left),
-            "right" => Ok(Self::Right),
-            _ => Err(Error::invalid(format!("'{text}' is not a side: write top, bottom, left or right"))),
-        }
-    }
-}
+choices!(Facing: "top" => Top, "bottom" => Bottom, "left" => Left, "right" => Right);

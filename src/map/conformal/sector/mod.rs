@@ -14,10 +14,12 @@ use seam::RingSeam;
 
 use super::direction::{Bijection, Direction, directed};
 use super::{checked_point, spell};
+use crate::map::info::MapInfo;
 use crate::map::shader::{Module, Program, TRIG, module, uniform};
 use crate::map::step::{Mapped, NO_OUTLINE, Spec, Step};
 use crate::map::surface::Seams;
 use crate::math::trig::atan2;
+use crate::option::options;
 use crate::{Error, Result, Size};
 
 static SHADER: Module = module!("map/conformal/sector.wgsl", &TRIG);
@@ -40,20 +42,15 @@ uniform! {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-enum Outline {
-    Corners([[f64; 2]; 4]),
-    Radii([f64; 2]),
-}
-
 /// Unrolls a sector of a ring, or a whole ring, into a rectangle. Nothing is mirrored.
 ///
 /// The corners land on the output's corner pixel centres. By default the outer arc keeps its length, and the
 /// rectangle has the shape that keeps angles.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Sector {
-    outline: Outline,
+    corners: Option<[[f64; 2]; 4]>,
+    radii: Option<[f64; 2]>,
     center: Option<[f64; 2]>,
     angles: Option<[f64; 2]>,
     radial: Radial,
@@ -63,18 +60,52 @@ pub struct Sector {
 
 directed!(Sector);
 
+pub(super) fn info() -> MapInfo {
+    let options = options! { |map: Sector|
+        /// Two corners on the outer arc, then two on the inner, anticlockwise on screen; each is x,y
+        "corners" "\"Z1 Z2 Z3 Z4\"" => map.corners, main, or("radii"), conflicts(&["center", "angles"]);
+        /// The centre of the arcs [default: the picture's]
+        "center" "X,Y" => map.center, main;
+        /// The inner and outer radius
+        "radii" "R0,R1" => map.radii, main;
+        /// Clockwise from A0 to A1, in degrees; 0 points right and 90 down [default: 0,360]
+        "angles" "A0,A1" => map.angles, main;
+        /// Spread the radius so as to keep angles, or to keep distances along each ray
+        "radial" => map.radial;
+        /// The side for the outer arc [default: the side it faces; top for a full ring]
+        "facing" "SIDE" => map.facing;
+    };
+    let about = "Unroll a sector or a ring, such as an ultrasound scan or an iris, into a rectangle";
+    MapInfo::new("sector", about, Sector::shapeless(), options).and(Direction::options::<Sector>()).examples(&[
+        "--center 512,30 --radii 220,700 --angles 50,130 scan.png -o unrolled.png",
+        r#"--corners "62,566 962,566 653,199 371,199" scan.png -o unrolled.png"#,
+        "--radii 110,290 --inverse strip.png -o ring.png",
+    ])
+}
+
 impl Sector {
     /// The full ring between two radii, about the middle of the picture.
     pub fn new(inner: f64, outer: f64) -> Self {
-        let (outline, direction) = (Outline::Radii([inner, outer]), Direction::default());
-        Self { outline, center: None, angles: None, radial: Radial::Log, facing: None, direction }
+        Self { radii: Some([inner, outer]), ..Self::shapeless() }
+    }
+
+    fn shapeless() -> Self {
+        Self {
+            corners: None,
+            radii: None,
+            center: None,
+            angles: None,
+            radial: Radial::Log,
+            facing: None,
+            direction: Direction::default(),
+        }
     }
 
     /// The sector with two corners on the outer arc and then two on the inner, anticlockwise on screen.
     ///
     /// Corners that were picked by hand need not be exact. It takes no centre or angles.
     pub fn from_corners(corners: [[f64; 2]; 4]) -> Self {
-        Self { outline: Outline::Corners(corners), ..Self::new(0.0, 0.0) }
+        Self { corners: Some(corners), ..Self::shapeless() }
     }
 
     /// The centre of the arcs.
@@ -99,15 +130,16 @@ impl Sector {
 
     /// The picture's size, and the sector in it.
     fn fan(&self, input: Size, warnings: &mut Vec<String>) -> Result<(Size, Fan)> {
-        match self.outline {
-            Outline::Corners(_) if self.center.is_some() || self.angles.is_some() => {
+        match (self.corners, self.radii) {
+            (None, None) => Err(Error::invalid("a sector needs `corners` or `radii`")),
+            (Some(_), _) if self.center.is_some() || self.angles.is_some() => {
                 Err(Error::invalid("a sector that is given by its corners takes no centre or angles"))
             }
-            Outline::Corners(corners) => {
+            (Some(corners), _) => {
                 let fan = Fan::from_corners(corners, warnings)?;
                 Ok((self.direction.picture(input, fan.bounds().canvas())?, fan))
             }
-            Outline::Radii(radii) => {
+            (None, Some(radii)) => {
                 let fan = Fan::from_polar(radii, self.angles.unwrap_or([0.0, 360.0]), warnings)?;
                 let center = self.center.map(|center| checked_point("the centre", center)).transpose()?;
                 let (picture, center) = self.direction.place(input, center, fan.bounds())?;
@@ -124,7 +156,7 @@ impl Spec for Sector {
         let depth = match self.radial {
             Radial::Log if fan.inner < SMALLEST_RADIUS * fan.outer => {
                 return Err(Error::invalid(
-                    "the inner radius is 0, which has no logarithm: give a larger one, or use --radial linear",
+                    "the inner radius is 0, which has no logarithm: give a larger one, or use `radial linear`",
                 ));
             }
             Radial::Log => (fan.outer / fan.inner).ln(),

@@ -7,15 +7,16 @@ mod cone;
 mod cylinder;
 
 use std::fmt::Debug;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use glam::DVec2;
 
 use crate::error::positive;
+use crate::map::info::MapInfo;
 use crate::map::shader::{Module, Program, module, uniform};
 use crate::map::step::{Mapped, Spec, Step};
 use crate::map::{Map, OUTLINE_SLACK, OutputSize};
+use crate::option::{choices, options};
 use crate::{Error, Result, Size};
 use cone::Cone;
 use cylinder::Cylinder;
@@ -46,23 +47,13 @@ pub enum Mirror {
     Cone,
 }
 
-impl FromStr for Mirror {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "cylinder" => Ok(Self::Cylinder),
-            "cone" => Ok(Self::Cone),
-            _ => Err(Error::invalid(format!("'{text}' is not a mirror: write cylinder or cone"))),
-        }
-    }
-}
+choices!(Mirror: "cylinder" => Cylinder, "cone" => Cone);
 
 /// The drawing that shows the picture in a mirror that stands on it.
 ///
 /// Lengths are in any one unit, and their defaults follow the radius. [`Geometry::describe`](crate::Geometry::describe)
 /// says how large to print the drawing, and where the mirror stands.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Anamorph {
     mirror: Mirror,
@@ -131,7 +122,7 @@ impl Anamorph {
         let radii = positive(name, length)? / self.radius;
         if !(0.1..=MAX_RADII).contains(&radii) {
             return Err(Error::invalid(format!(
-                "{name} is {radii:.3} times the mirror's radius, and must be 0.1 to {MAX_RADII} times: give --radius in the same unit"
+                "{name} is {radii:.3} times the mirror's radius, and must be 0.1 to {MAX_RADII} times: give `radius` in the same unit"
             )));
         }
         Ok(Some(radii))
@@ -156,6 +147,31 @@ impl Anamorph {
     }
 }
 
+pub(super) fn info() -> MapInfo {
+    let options = options! { |map: Anamorph|
+        /// The mirror that stands on the drawing; -v prints where, and how large to print the drawing
+        "mirror" => map.mirror, required;
+        /// The mirror's radius, in the unit of the other lengths
+        "radius" "LENGTH" => map.radius, main;
+        /// The mirror's height [default: room for a square picture in a cylinder; 1.732 radii for a cone]
+        "height" "LENGTH" => map.height;
+        /// From a cylinder's axis to the eye, along the table [default: 10 radii]
+        "eye-distance" "LENGTH" => map.eye_distance;
+        /// From the paper up to the eye [default: 10 radii]
+        "eye-height" "LENGTH" => map.eye_height;
+        /// The part of the mirror's width that the picture may take [default: 0.8 of a cylinder, 1 of a cone]
+        "fill" "PART" => map.fill;
+        /// Take a drawing, and show what the mirror shows
+        "inverse" => map.inverse;
+        "size" => map.size, output_size;
+    };
+    let about = "Make the drawing that looks right in a cylindrical or conical mirror";
+    MapInfo::new("anamorph", about, Anamorph::new(Mirror::Cylinder), options).examples(&[
+        "--mirror cylinder --radius 25 --eye-distance 300 card.png -o art.png",
+        "--mirror cone --inverse drawing.png -o seen.png",
+    ])
+}
+
 impl From<Anamorph> for Map {
     fn from(anamorph: Anamorph) -> Self {
         Self::new(anamorph)
@@ -176,7 +192,7 @@ impl Spec for Anamorph {
                 self.step(Cylinder::new(distance, eye_height, height, self.fill.unwrap_or(0.8))?, input)
             }
             Mirror::Cone if self.eye_distance.is_some_and(|distance| distance != 0.0) => {
-                Err(Error::invalid("a cone is seen from straight above its tip: leave out --eye-distance"))
+                Err(Error::invalid("a cone is seen from straight above its tip: leave out `eye-distance`"))
             }
             Mirror::Cone => {
                 self.step(Cone::new(height.unwrap_or(3_f64.sqrt()), eye_height, self.fill.unwrap_or(1.0))?, input)

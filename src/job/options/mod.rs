@@ -1,0 +1,232 @@
+//! The options that every map shares, by name, and the jobs that they make.
+
+mod device;
+mod values;
+mod video;
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use device::DeviceOptions;
+use video::VideoOptions;
+
+use super::still::StillJob;
+use super::video::VideoJob;
+use crate::catalog::MapInfo;
+use crate::catalog::text::Line;
+use crate::io::still::WriteOptions;
+use crate::option::{Given, Mode, OptionInfo, OptionKind, OptionSet, Value, options};
+use crate::{Antialias, EngineBuilder, Filter, Map, Options, Result};
+
+/// Everything about a job but its map and its files: sampling, encoding, video and the device.
+///
+/// These are the command's common options, set by name. A program that knows its options when it is compiled uses
+/// [`Options`], [`StillJob`] and [`VideoJob`] directly.
+///
+/// ```
+/// use rewarp::job::JobOptions;
+/// use rewarp::{Filter, Light, Options};
+///
+/// let mut common = JobOptions::new();
+/// common.set("light", "linear")?;
+/// let (map, row) = common.parse_job("rotate --angle 5 --filter lanczos3")?;
+/// assert_eq!(row.render_options(), Options::new().light(Light::Linear).filter(Filter::Lanczos3));
+/// # Ok::<(), rewarp::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct JobOptions {
+    /// All but the filter and the antialiasing, which depend on `fast`.
+    render: Options,
+    filter: Option<Filter>,
+    antialias: Option<Antialias>,
+    fast: bool,
+    quality: Option<u8>,
+    strip: bool,
+    emit_wgsl: Option<PathBuf>,
+    video: VideoOptions,
+    device: DeviceOptions,
+}
+
+fn still_options() -> Vec<OptionInfo> {
+    options! { |job: JobOptions|
+        /// How the source is interpolated; bicubic is catmull-rom [default: catmull-rom]
+        "filter" => job.filter, section("Sampling");
+        /// auto follows each pixel's footprint; N takes N x N samples [default: auto, or off with nearest]
+        "antialias" "auto|off|N" => job.antialias;
+        /// Short for `filter bilinear` with `antialias off`
+        "fast" => job.fast, main;
+        /// Filter the stored values, or decode sRGB first
+        "light" => job.render.light;
+        /// What lies outside a flat source
+        "edge" => job.render.edge;
+        /// '#rrggbb[aa]' or transparent [default: transparent if the image has alpha, else black]
+        "background" "COLOUR" => job.render.background;
+        /// Render only this part of the output
+        "region" "x,y,w,h" => job.render.region;
+        /// The most pixels that a source or an output may have
+        "max-pixels" "N" => job.render.max_pixels, within(1.0, f64::INFINITY);
+
+        /// JPEG quality, from 1 to 100 [default: 90]
+        "quality" "N" => job.quality, within(1.0, 100.0), main, section("Files");
+        /// Bits per sample of the output [default: the source's]
+        "depth" => job.render.depth;
+        /// Drop the colour profile, EXIF and XMP
+        "strip" => job.strip;
+        /// Also write the complete shader for this job
+        "emit-wgsl" "FILE" => job.emit_wgsl, written;
+    }
+}
+
+static OPTIONS: LazyLock<OptionSet> = LazyLock::new(|| {
+    let all = [still_options(), VideoOptions::options::<JobOptions>(), DeviceOptions::options::<JobOptions>()];
+    let mut set = OptionSet::default();
+    set.extend(&mut JobOptions::new(), all.concat());
+    set
+});
+
+impl AsMut<VideoOptions> for JobOptions {
+    fn as_mut(&mut self) -> &mut VideoOptions {
+        &mut self.video
+    }
+}
+
+impl AsMut<DeviceOptions> for JobOptions {
+    fn as_mut(&mut self) -> &mut DeviceOptions {
+        &mut self.device
+    }
+}
+
+impl JobOptions {
+    /// Every option at its default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The description of each option.
+    pub fn all() -> &'static [OptionInfo] {
+        OPTIONS.all()
+    }
+
+    /// Sets one option.
+    ///
+    /// # Errors
+    /// If the name is unknown, or the value does not suit it.
+    pub fn set(&mut self, name: &str, value: impl Into<Value>) -> Result<()> {
+        *self = self.with(&[(name, value.into())])?;
+        Ok(())
+    }
+
+    /// A copy with these options set. Among them, `fast` replaces an earlier filter and antialiasing.
+    ///
+    /// # Errors
+    /// As for [`set`](Self::set).
+    pub fn with(&self, settings: &[(&str, Value)]) -> Result<Self> {
+        let mut options = self.clone();
+        if settings.contains(&("fast", Value::Flag(true))) {
+            options.filter = None;
+            options.antialias = None;
+        }
+        OPTIONS.apply("a job", &mut options, settings, Mode::Replace)?;
+        Ok(options)
+    }
+
+    /// Reads a map with its own and common options, as a row of a job table has them. These options are the defaults.
+    ///
+    /// # Errors
+    /// If the text is no map, or an option is unknown or has a wrong value.
+    pub fn parse_job(&self, text: &str) -> Result<(Map, Self)> {
+        // A row may have been copied from a command line, with the flags that only steer its messages.
+        let mut line = Line::parse(text, Self::all(), &["-v", "--verbose", "-q", "--quiet"])?;
+        let options = self.with(&line.common)?;
+        options.add_animated(line.info, &mut line.own);
+        Ok((line.to_map()?, options))
+    }
+
+    /// Like [`Map::named`], but with keyframes a required angle may be left to them.
+    ///
+    /// # Errors
+    /// As for [`Map::named`].
+    pub fn map(&self, info: &MapInfo, mut settings: Vec<(&str, Value)>) -> Result<Map> {
+        self.add_animated(info, &mut settings);
+        Map::named(info.name, &settings)
+    }
+
+    fn add_animated(&self, info: &MapInfo, settings: &mut Vec<(&str, Value)>) {
+        let may_move = |option: &&OptionInfo| option.is_required && option.kind == OptionKind::Angle;
+        for option in info.options().iter().filter(may_move).filter(|_| self.video.keyframes.is_some()) {
+            settings.insert(0, (option.name, 0.0.into()));
+        }
+    }
+
+    /// How the map is rendered.
+    pub fn render_options(&self) -> Options {
+        let mut options = self.render.clone();
+        if let Some(filter) = self.filter.or(self.fast.then_some(Filter::Bilinear)) {
+            options = options.filter(filter);
+        }
+        if let Some(antialias) = self.antialias.or(self.fast.then_some(Antialias::Off)) {
+            options = options.antialias(antialias);
+        }
+        options
+    }
+
+    /// How a still is encoded.
+    pub fn write_options(&self) -> WriteOptions {
+        WriteOptions::new().strip(self.strip).given(self.quality, WriteOptions::quality)
+    }
+
+    /// The conversion of one still with these options.
+    pub fn still_job(&self, map: impl Into<Map>, input: &Path, output: &Path) -> StillJob {
+        StillJob::new(map, input, output)
+            .options(self.render_options())
+            .write_options(self.write_options())
+            .given(self.emit_wgsl.clone(), StillJob::emit_wgsl)
+    }
+
+    /// Whether these files, with these options, make a video and not a still.
+    pub fn is_video(&self, input: &Path, output: &Path) -> bool {
+        self.video.applies(input, output)
+    }
+
+    /// The conversion of one video with these options. Its keyframes are read now.
+    ///
+    /// # Errors
+    /// If the keyframes cannot be read, or a column is no numeric option of the map.
+    pub fn video_job(&self, map: &Map, input: &Path, output: &Path) -> Result<VideoJob> {
+        let job = VideoJob::new(map, input, output)
+            .options(self.render_options())
+            .given(self.emit_wgsl.clone(), VideoJob::emit_wgsl);
+        let write = crate::io::video::WriteOptions::new().strip(self.strip).stills(self.write_options());
+        self.video.apply(job, map, write)
+    }
+
+    /// The choice of back end and device. [`threads`](Self::threads) is left to the caller, who may own the pool.
+    pub fn engine(&self) -> EngineBuilder {
+        self.device.engine()
+    }
+
+    /// The most threads that are to compute, if that was given.
+    pub fn threads(&self) -> Option<usize> {
+        self.device.threads
+    }
+
+    /// These options with `other`'s choice of device added, or `None` if the two disagree.
+    pub(crate) fn with_device_of(&self, other: &Self) -> Option<Self> {
+        Some(Self { device: self.device.merge(&other.device)?, ..self.clone() })
+    }
+
+    /// The files that the options name to be read.
+    pub(crate) fn files_read(&self) -> Vec<PathBuf> {
+        OPTIONS.files_read(&mut self.clone())
+    }
+
+    /// The files that a job writes besides its output. Of several jobs, only the first does.
+    pub(crate) fn side_files(&self) -> Vec<PathBuf> {
+        [&self.emit_wgsl].into_iter().flatten().cloned().collect()
+    }
+
+    /// The same options for a job that is not the first.
+    pub(crate) fn without_side_files(&self) -> Self {
+        Self { emit_wgsl: None, ..self.clone() }
+    }
+}

@@ -1,0 +1,66 @@
+//! The common options that only video has.
+
+use std::any::Any;
+use std::path::{Path, PathBuf};
+
+use crate::catalog::Columns;
+use crate::io::video::{Keyframes, Rate, RawFormat, WriteOptions, is_video};
+use crate::job::video::VideoJob;
+use crate::map::OutputSize;
+use crate::option::{Given, OptionInfo, OptionValue, options, split};
+use crate::{Error, Map, Result};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct VideoOptions {
+    pub keyframes: Option<PathBuf>,
+    frames: Option<u64>,
+    fps: Option<Rate>,
+    raw: Option<RawFormat>,
+    encoder_args: Option<String>,
+}
+
+impl VideoOptions {
+    pub(super) fn options<T: Any + AsMut<Self>>() -> Vec<OptionInfo> {
+        options! { |job: T|
+            /// Animate the map's options: a table with a frame or time column, and one column per option, such as yaw
+            "keyframes" "FILE" => job.as_mut().keyframes, section("Video");
+            /// Make this many frames of a still, or stop a video after as many [default: up to a still's last keyframe]
+            "frames" "N" => job.as_mut().frames, within(1.0, f64::INFINITY);
+            /// Frames per second of stills, of bare frames or of Y4M, such as 30 or 30000/1001 [default: 25]
+            "fps" "R" => job.as_mut().fps;
+            /// Read and write bare frames, by ffmpeg's names: yuv420p, yuv444p10le, nv12, p010le, gray, rgb24, bgra...
+            "raw" "FORMAT:WxH" => job.as_mut().raw;
+            /// Output options for ffmpeg, such as "-c:v libx265 -crf 22"
+            "encoder-args" "\"OPTIONS\"" => job.as_mut().encoder_args;
+        }
+    }
+
+    /// Whether a job is video. It is asked once per job, so it has to be quick.
+    pub(super) fn applies(&self, input: &Path, output: &Path) -> bool {
+        *self != Self::default() || is_video(output) || is_video(input)
+    }
+
+    /// `job`, whose map is `map` and whose output is written as `write` says, with these options.
+    pub(super) fn apply(&self, job: VideoJob, map: &Map, write: WriteOptions) -> Result<VideoJob> {
+        let words = split(self.encoder_args.as_deref().unwrap_or_default());
+        let words = words.map_err(|error| Error::invalid(format!("in `encoder-args`: {error}")))?;
+        let job = job
+            .write_options(write.encoder_args(words))
+            .keep_size(names_a_size(map))
+            .given(self.raw, VideoJob::raw)
+            .given(self.fps, VideoJob::rate)
+            .given(self.frames, VideoJob::frames);
+        let Some(path) = &self.keyframes else { return Ok(job) };
+        let keyframes = Keyframes::read(path)?;
+        let columns = Columns::new(map, keyframes.names());
+        let columns = columns.map_err(|reason| Error::invalid(format!("{}: {reason}", path.display())))?;
+        Ok(job.animate(keyframes, move |pose| columns.map(pose.values(), pose.size())))
+    }
+}
+
+/// Whether the user gave both sides of the output.
+fn names_a_size(map: &Map) -> bool {
+    let last = map.len() - 1;
+    let size = map.value_at(last, "size").and_then(|size| OutputSize::from_value(&size).ok());
+    matches!(size, Some(OutputSize::Exact(_))) || map.value_at(last, "face-size").is_some()
+}

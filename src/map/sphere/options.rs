@@ -1,0 +1,134 @@
+//! The options of `pano`, by name.
+
+use super::cube::{CubeFace, CubeLayout};
+use super::pano::Pano;
+use super::pose::Handedness;
+use super::projection::Projection;
+use super::stereo::Stereo;
+use crate::map::info::MapInfo;
+use crate::option::{OptionKind, OptionValue, Value, choices, options};
+use crate::{Error, Result};
+
+const EXAMPLES: &[&str] = &[
+    "--to cubemap pano.jpg -o 'faces/{face}.jpg'",
+    "--to equirect 'faces/{face}.jpg' -o pano.jpg",
+    "--to perspective --yaw 40 --pitch -10 --hfov 75 --size 1920x1080 pano.jpg -o view.jpg",
+    "--to stereographic --pitch -90 --hfov 280 pano.jpg -o planet.jpg",
+    "--from dual-fisheye --in-hfov 195 --to equirect camera.jpg -o pano.jpg",
+    "--to perspective --views views.csv pano.jpg -o 'views/{view}.jpg'",
+];
+
+pub(super) fn info() -> MapInfo {
+    let options = options! { |pano: Pano|
+        /// The output's projection
+        "to" "PROJECTION" => pano.to, required;
+        /// The source's projection [default: equirect for GPano or a 2:1 shape, cubemap for a face pattern]
+        "from" "PROJECTION" => pano.from, main;
+        "size" => pano.size, output_size;
+
+        /// Look right by this angle
+        "yaw" "DEGREES" => pano.target.angles[0], angle, main, section("View");
+        /// Look up by this angle
+        "pitch" "DEGREES" => pano.target.angles[1], angle, main;
+        /// Turn the camera clockwise; roll applies first, then pitch, then yaw
+        "roll" "DEGREES" => pano.target.angles[2], angle, main;
+        /// Horizontal field of view, edge to edge [default: 360 for cylinders, 90 for perspective, 180 for fisheyes]
+        "hfov" "DEGREES" => pano.target.hfov, main;
+        /// Vertical field of view [default: 180 for equirect, 90 for cylindrical, else square pixels]
+        "vfov" "DEGREES" => pano.target.vfov;
+        /// Look along this direction: x right, y up, z forward
+        "look-at" "X,Y,Z" => pano.look_at, conflicts(&["yaw", "pitch"]);
+        /// The direction that is up in that view
+        "up" "X,Y,Z" => pano.up, requires("look-at");
+        /// The axes of `look-at` and `up`: forward is +z for left, and -z for right
+        "handedness" => pano.handedness, requires("look-at");
+        /// View the sphere from outside
+        "flip" => pano.flip;
+        /// Let fisheyes fill the frame, beyond the circle that their field of view spans
+        "full-frame" => pano.full_frame;
+        /// Pannini's distance: 0 is perspective [default: 1]
+        "distance" "D" => pano.target.parameters.distance;
+        /// Write a stereo pair, side by side or top and bottom
+        "stereo" => pano.target.stereo;
+
+        /// The source's horizontal field of view
+        "in-hfov" "DEGREES" => pano.source.hfov, section("Source");
+        /// The source's vertical field of view
+        "in-vfov" "DEGREES" => pano.source.vfov;
+        /// The yaw that the source was taken at
+        "in-yaw" "DEGREES" => pano.source.angles[0], angle;
+        /// The pitch that the source was taken at
+        "in-pitch" "DEGREES" => pano.source.angles[1], angle;
+        /// The roll that the source was taken at
+        "in-roll" "DEGREES" => pano.source.angles[2], angle;
+        /// The middle of a partial panorama, in degrees [default: 0,0]
+        "in-center" "LONGITUDE,LATITUDE" => pano.source.center;
+        /// A fisheye's image circle in pixels, which `in-hfov` spans; twice for the left and right of a dual fisheye
+        "in-circle" "X,Y,R" => pano.source.circles, repeats(2);
+        /// The source's Pannini distance [default: `distance`]
+        "in-distance" "D" => pano.source.parameters.distance;
+        /// Read a stereo pair; a mono output shows the left eye
+        "in-stereo" => pano.source.stereo;
+
+        /// The side of each face [default: a quarter of the equirect's width]
+        "face-size" "PIXELS" => pano.face_size, section("Cubes");
+        /// How the faces share one image [default: 3x2, or YouTube's for eac]
+        "layout" => pano.target.layout;
+        /// The face in each place, of r, l, u, d, f and b [default: rludfb]
+        "face-order" "LETTERS" => pano.target.face_order;
+        /// Clockwise quarter turns of the face in each place [default: 000000]
+        "face-rotation" "DIGITS" => pano.target.face_rotation;
+        /// The source's layout [default: the one whose shape it has, else 3x2]
+        "in-layout" => pano.source.layout;
+        /// The source's face order
+        "in-face-order" "LETTERS" => pano.source.face_order;
+        /// The source's face rotations
+        "in-face-rotation" "DIGITS" => pano.source.face_rotation;
+    };
+    let about = "Convert a panorama between projections, or take a view of it";
+    MapInfo::new("pano", about, Pano::to(Projection::Equirect), options).examples(EXAMPLES)
+}
+
+choices!(Projection: named Projection::ALL);
+choices!(CubeLayout: named CubeLayout::ALL);
+choices!(Stereo: "mono" => Mono, "sbs" => SideBySide, "tb" => TopBottom);
+choices!(Handedness: "left" => Left, "right" => Right);
+
+/// The letter of each of [`CubeFace::ALL`].
+const FACE_LETTERS: &str = "rludfb";
+
+/// The place in `alphabet` of each of six characters.
+fn six_of(value: &Value, alphabet: &str) -> Option<[usize; 6]> {
+    value.text().ok()?.chars().map(|letter| alphabet.find(letter)).collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
+impl OptionValue for [CubeFace; 6] {
+    fn kind() -> OptionKind {
+        OptionKind::Text
+    }
+
+    fn from_value(value: &Value) -> Result<Self> {
+        let expected = || Error::invalid("expected the six letters r, l, u, d, f and b, in any order");
+        Ok(six_of(value, FACE_LETTERS).ok_or_else(expected)?.map(|place| CubeFace::ALL[place]))
+    }
+
+    fn to_value(&self) -> Value {
+        String::from_iter(self.map(|face| char::from(FACE_LETTERS.as_bytes()[face as usize]))).into()
+    }
+}
+
+/// The quarter turns of six faces.
+impl OptionValue for [u8; 6] {
+    fn kind() -> OptionKind {
+        OptionKind::Text
+    }
+
+    fn from_value(value: &Value) -> Result<Self> {
+        let expected = || Error::invalid("expected six digits from 0 to 3, such as 000313");
+        Ok(six_of(value, "0123").ok_or_else(expected)?.map(|turns| turns as u8))
+    }
+
+    fn to_value(&self) -> Value {
+        String::from_iter(self.map(|turns| turns.to_string())).into()
+    }
+}
