@@ -6,33 +6,72 @@ use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::{Builder, NamedTempFile, TempPath};
+use tempfile::{Builder, NamedTempFile, SpooledTempFile, TempPath};
 
 use crate::{Error, Result};
 
 const BUFFER_BYTES: usize = 128 << 10;
+/// A stream that has to be held whole moves from memory to a temporary file at this length.
+pub(crate) const SPOOL_BYTES: usize = 16 << 20;
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
 
 /// A file that takes its name only on [`commit`](Self::commit). Dropping it leaves nothing.
 pub(crate) struct AtomicFile {
-    file: BufWriter<File>,
+    file: BufWriter<Medium>,
     target: Target,
     /// The hidden name that the file has meanwhile, where it cannot do without one.
     hidden: Option<TempPath>,
+}
+
+enum Medium {
+    File(File),
+    Spool(Spool),
+}
+
+/// Bytes that wait for a stream, which gets them only once they are complete.
+struct Spool {
+    bytes: SpooledTempFile,
+    stream: Box<dyn Write + Send + Sync>,
+}
+
+impl Spool {
+    fn copy(mut bytes: SpooledTempFile, mut stream: impl Write) -> io::Result<()> {
+        bytes.rewind()?;
+        io::copy(&mut io::BufReader::with_capacity(BUFFER_BYTES, bytes), &mut stream)?;
+        stream.flush()
+    }
 }
 
 impl AtomicFile {
     pub(crate) fn create(path: impl AsRef<Path>) -> Result<Self> {
         let target = Target::find(path.as_ref())?;
         let (file, hidden) = target.open().map_err(|cause| target.error(cause))?;
-        Ok(Self { file: BufWriter::with_capacity(BUFFER_BYTES, file), target, hidden })
+        Ok(Self { file: BufWriter::with_capacity(BUFFER_BYTES, Medium::File(file)), target, hidden })
+    }
+
+    /// A file that goes to `stream` on commit. Messages call it `name`.
+    pub(crate) fn spool(name: &Path, stream: impl Write + Send + Sync + 'static) -> Self {
+        let spool = Spool { bytes: SpooledTempFile::new(SPOOL_BYTES), stream: Box::new(stream) };
+        let target = Target { given: name.into(), real: name.into(), is_device: true, permissions: None };
+        Self { file: BufWriter::with_capacity(BUFFER_BYTES, Medium::Spool(spool)), target, hidden: None }
+    }
+
+    /// The same, but spooled if it is a pipe. Call it before anything is written.
+    pub(crate) fn seekable(mut self) -> Self {
+        if !self.target.is_device || self.file.stream_position().is_ok() {
+            return self;
+        }
+        Self::spool(&self.target.given, self.file)
     }
 
     /// Writes everything out, so that a full disk shows now, and leaves only the naming to do.
     pub(crate) fn close(self) -> Result<AtomicPath> {
         let Self { file, target, hidden } = self;
-        let file = file.into_inner().map_err(|error| target.error(error.into_error()))?;
+        let file = match file.into_inner().map_err(|error| target.error(error.into_error()))? {
+            Medium::File(file) => file,
+            Medium::Spool(spool) => return Ok(AtomicPath { target, draft: Draft::Spooled(spool) }),
+        };
         let draft = match hidden {
             Some(hidden) => Draft::Hidden(hidden),
             None if target.is_device => Draft::InPlace,
@@ -64,6 +103,29 @@ impl Seek for AtomicFile {
     }
 }
 
+impl Write for Medium {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::File(file) => file.write(bytes),
+            Self::Spool(spool) => spool.bytes.write(bytes),
+        }
+    }
+
+    /// Neither has a buffer.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Medium {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        match self {
+            Self::File(file) => file.seek(position),
+            Self::Spool(spool) => spool.bytes.seek(position),
+        }
+    }
+}
+
 /// A file that waits for its name: one that another program writes, or a closed [`AtomicFile`].
 pub(crate) struct AtomicPath {
     target: Target,
@@ -75,6 +137,7 @@ enum Draft {
     Hidden(TempPath),
     /// A device or a pipe, which is written directly.
     InPlace,
+    Spooled(Spool),
 }
 
 impl AtomicPath {
@@ -93,8 +156,14 @@ impl AtomicPath {
     pub(crate) fn temporary(&self) -> &Path {
         match &self.draft {
             Draft::Hidden(hidden) => hidden,
-            Draft::Nameless(_) | Draft::InPlace => &self.target.real,
+            Draft::Nameless(_) | Draft::InPlace | Draft::Spooled(_) => &self.target.real,
         }
+    }
+
+    /// Sends a [spooled](AtomicFile::spool) file to another stream than its own.
+    pub(crate) fn copy_to(self, stream: impl Write) -> Result<()> {
+        let Draft::Spooled(spool) = self.draft else { unreachable!("only a spooled file is copied") };
+        Spool::copy(spool.bytes, stream).map_err(|cause| self.target.error(cause))
     }
 
     pub(crate) fn commit(self) -> Result<()> {
@@ -102,6 +171,11 @@ impl AtomicPath {
         let rename = |hidden: TempPath| hidden.persist(&target.real).map_err(|failure| failure.error);
         match draft {
             Draft::InPlace => Ok(()),
+            Draft::Spooled(spool) => match Spool::copy(spool.bytes, spool.stream) {
+                // A reader that has gone away wanted no more.
+                Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
+                copied => copied,
+            },
             Draft::Hidden(hidden) => rename(hidden),
             Draft::Nameless(file) => match nameless::link(&file, &target.real) {
                 // Only a rename can replace a file.

@@ -2,107 +2,127 @@
 
 use std::fmt;
 use std::path::Path;
+use std::str::FromStr;
 
 use crate::{Channels, Depth, Error, MAX_SIDE, Result};
 
+/// A format of still image files. It is parsed from an extension, such as `png`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Container {
+#[non_exhaustive]
+pub enum Container {
+    /// JPEG.
     Jpeg,
+    /// PNG.
     Png,
+    /// TIFF or BigTIFF.
     Tiff,
+    /// WebP, which is written losslessly.
     WebP,
+    /// Truevision TGA.
     Tga,
+    /// OpenEXR.
     Exr,
+    /// Radiance HDR.
     Hdr,
+    /// Windows bitmap.
+    Bmp,
+    /// GIF.
+    Gif,
+    /// Netpbm's black and white bitmap.
+    Pbm,
+    /// Netpbm's grey map.
+    Pgm,
+    /// Netpbm's colour map.
+    Ppm,
+    /// For writing: PGM or PPM, whichever fits the pixels.
+    Pnm,
+    /// Netpbm's arbitrary map, which may have alpha.
+    Pam,
+    /// Portable float map.
+    Pfm,
+    /// The Quite OK Image format.
+    Qoi,
+    /// JPEG XL, which is only read.
+    JpegXl,
 }
 
-/// Formats that are named in the error, and not read: a name, and a signature with its offset.
-const FOREIGN: [(&str, usize, &[u8]); 10] = [
-    ("GIF", 0, b"GIF8"),
-    ("BMP", 0, b"BM"),
-    ("AVIF", 4, b"ftypavif"),
-    ("HEIF", 4, b"ftyphei"),
-    ("HEIF", 4, b"ftypmif1"),
-    ("JPEG XL", 0, b"\xff\x0a"),
-    ("JPEG XL", 4, b"JXL "),
-    ("JPEG 2000", 4, b"jP  "),
-    ("Photoshop", 0, b"8BPS"),
-    ("PDF", 0, b"%PDF"),
+/// Each format's name and extensions.
+const NAMES: [(Container, &str, &[&str]); 17] = [
+    (Container::Jpeg, "JPEG", &["jpg", "jpeg", "jpe", "jfif"]),
+    (Container::Png, "PNG", &["png"]),
+    (Container::Tiff, "TIFF", &["tif", "tiff"]),
+    (Container::WebP, "WebP", &["webp"]),
+    (Container::Tga, "TGA", &["tga"]),
+    (Container::Exr, "OpenEXR", &["exr"]),
+    (Container::Hdr, "Radiance HDR", &["hdr"]),
+    (Container::Bmp, "BMP", &["bmp"]),
+    (Container::Gif, "GIF", &["gif"]),
+    (Container::Pbm, "PBM", &["pbm"]),
+    (Container::Pgm, "PGM", &["pgm"]),
+    (Container::Ppm, "PPM", &["ppm"]),
+    (Container::Pnm, "PNM", &["pnm"]),
+    (Container::Pam, "PAM", &["pam"]),
+    (Container::Pfm, "PFM", &["pfm"]),
+    (Container::Qoi, "QOI", &["qoi"]),
+    (Container::JpegXl, "JPEG XL", &["jxl"]),
 ];
 
 impl Container {
-    /// How much of a file [`from_content`](Self::from_content) looks at.
-    pub(super) const SIGNATURE_BYTES: u64 = 18;
-
-    /// The format of a file that starts with these bytes, or why there is none.
-    pub(super) fn from_content(start: &[u8]) -> Result<Self, String> {
-        let has = |at: usize, signature: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(signature));
-        Ok(match start {
-            [0xff, 0xd8, ..] => Self::Jpeg,
-            [0x89, b'P', b'N', b'G', ..] => Self::Png,
-            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
-            [0x76, 0x2f, 0x31, 0x01, ..] => Self::Exr,
-            _ if has(0, b"RIFF") && has(8, b"WEBP") => Self::WebP,
-            _ if has(0, b"#?RADIANCE") || has(0, b"#?RGBE") => Self::Hdr,
-            _ if is_tga_header(start) => Self::Tga,
-            _ => {
-                let found = match FOREIGN.iter().find(|(_, at, signature)| has(*at, signature)) {
-                    Some((name, ..)) => format!("{name} files are not supported"),
-                    None => "not an image".into(),
-                };
-                return Err(format!("{found} (expected JPEG, PNG, TIFF, WebP, TGA, OpenEXR or Radiance HDR)"));
-            }
-        })
+    fn with_extension(extension: &str) -> Option<Self> {
+        let has_it = |known: &[&str]| known.iter().any(|known| known.eq_ignore_ascii_case(extension));
+        NAMES.iter().find(|(_, _, known)| has_it(known)).map(|(container, ..)| *container)
     }
 
-    /// The format that an output's extension asks for.
-    pub(super) fn from_extension(path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy();
-        Ok(match extension.to_ascii_lowercase().as_str() {
-            "jpg" | "jpeg" | "jpe" | "jfif" => Self::Jpeg,
-            "png" => Self::Png,
-            "tif" | "tiff" => Self::Tiff,
-            "webp" => Self::WebP,
-            "tga" => Self::Tga,
-            "exr" => Self::Exr,
-            "hdr" => Self::Hdr,
-            other => {
-                let fault = match other {
-                    "" => "it has no extension to choose a format by".into(),
-                    _ => format!("the extension .{extension} is not a known image format"),
-                };
-                return Err(Error::invalid(format!(
-                    "cannot write {}: {fault} (use .jpg, .png, .tif, .webp, .tga, .exr or .hdr)",
-                    path.display()
-                )));
+    /// The format that a file's extension names, if any.
+    pub(crate) fn named_by(path: &Path) -> Option<Self> {
+        Self::with_extension(path.extension()?.to_str()?)
+    }
+
+    /// The format of an output: the one that is `chosen`, or else the one that its extension names.
+    pub(crate) fn of_output(path: &Path, chosen: Option<Self>) -> Result<Self> {
+        let fault = match (Self::named_by(path), chosen) {
+            (Some(named), Some(chosen)) if named != chosen => {
+                format!("its extension stands for {named}, but the format is {chosen}")
             }
-        })
+            (Some(Self::JpegXl), _) | (_, Some(Self::JpegXl)) => {
+                "JPEG XL is only read; write PNG, and convert that with cjxl".into()
+            }
+            (Some(container), _) | (_, Some(container)) => return Ok(container),
+            (None, None) => match path.extension().filter(|extension| !extension.is_empty()) {
+                Some(extension) => unknown(&extension.to_string_lossy()),
+                None => format!("it has no extension to choose a format by (use {})", written_extensions()),
+            },
+        };
+        Err(Error::invalid(format!("cannot write {}: {fault}", path.display())))
     }
 
     pub(super) fn max_side(self) -> u32 {
         match self {
-            Self::Jpeg | Self::Tga => 65535,
+            Self::Jpeg | Self::Tga | Self::Gif | Self::Bmp => 65535,
             Self::WebP => 16383,
-            Self::Png | Self::Tiff | Self::Exr | Self::Hdr => MAX_SIDE,
+            _ => MAX_SIDE,
         }
     }
 
     /// The depth nearest to `depth` that the format holds.
     pub(super) fn nearest_depth(self, depth: Depth) -> Depth {
         match (self, depth) {
-            (Self::Jpeg | Self::WebP | Self::Tga, _) => Depth::U8,
-            (Self::Png, Depth::F32) => Depth::U16,
-            (Self::Png | Self::Tiff, _) => depth,
-            (Self::Exr | Self::Hdr, _) => Depth::F32,
+            (Self::Jpeg | Self::WebP | Self::Tga | Self::Bmp | Self::Gif | Self::Pbm | Self::Qoi, _) => Depth::U8,
+            (Self::Exr | Self::Hdr | Self::Pfm, _) => Depth::F32,
+            (Self::Tiff, _) | (_, Depth::U8) => depth,
+            _ => Depth::U16,
         }
     }
 
     /// The channels nearest to `channels` that the format holds.
     pub(super) fn nearest_channels(self, channels: Channels) -> Channels {
         match (self, channels) {
-            (Self::Jpeg, Channels::GreyAlpha) => Channels::Grey,
-            (Self::Jpeg, Channels::Rgba) | (Self::WebP, Channels::Grey) | (Self::Hdr, _) => Channels::Rgb,
-            (Self::WebP, Channels::GreyAlpha) => Channels::Rgba,
+            (Self::Pbm | Self::Pgm, _) => Channels::Grey,
+            (Self::Hdr | Self::Ppm, _) => Channels::Rgb,
+            (Self::Jpeg | Self::Pnm | Self::Pfm, Channels::GreyAlpha) => Channels::Grey,
+            (Self::Jpeg | Self::Pnm | Self::Pfm, Channels::Rgba) => Channels::Rgb,
+            (Self::WebP | Self::Qoi | Self::Gif, Channels::Grey) => Channels::Rgb,
+            (Self::WebP | Self::Qoi | Self::Gif | Self::Bmp, Channels::GreyAlpha) => Channels::Rgba,
             _ => channels,
         }
     }
@@ -111,33 +131,38 @@ impl Container {
     pub(super) fn is_linear(self) -> bool {
         matches!(self, Self::Exr | Self::Hdr)
     }
+
+    /// Whether an ICC profile, EXIF and XMP are written.
+    pub(super) fn holds_tags(self) -> bool {
+        matches!(self, Self::Jpeg | Self::Png | Self::Tiff | Self::WebP)
+    }
+
+    /// Whether the encoder goes back to fill in offsets.
+    pub(super) fn needs_seeking(self) -> bool {
+        matches!(self, Self::Tiff | Self::Exr)
+    }
 }
 
-/// TGA has no signature, so every field of the header has to make sense.
-fn is_tga_header(start: &[u8]) -> bool {
-    let &[_, has_map, kind, _, _, _, _, map_bits, _, _, _, _, w0, w1, h0, h1, bits, descriptor] = start else {
-        return false;
-    };
-    let pixels = match kind {
-        1 | 9 => has_map == 1 && matches!(bits, 8 | 16),
-        2 | 10 => matches!(bits, 15 | 16 | 24 | 32),
-        3 | 11 => matches!(bits, 8 | 16),
-        _ => false,
-    };
-    let map = has_map == 0 || (has_map == 1 && matches!(map_bits, 15 | 16 | 24 | 32));
-    pixels && map && w0 | w1 != 0 && h0 | h1 != 0 && descriptor & 0xc0 == 0 && descriptor & 0x0f <= 8
+fn written_extensions() -> String {
+    let written = NAMES.iter().filter(|(container, ..)| *container != Container::JpegXl);
+    Vec::from_iter(written.map(|(_, _, extensions)| format!(".{}", extensions[0]))).join(", ")
+}
+
+fn unknown(extension: &str) -> String {
+    format!("the extension .{extension} is not a known image format (use {})", written_extensions())
+}
+
+impl FromStr for Container {
+    type Err = Error;
+
+    fn from_str(extension: &str) -> Result<Self> {
+        let extension = extension.strip_prefix('.').unwrap_or(extension);
+        Self::with_extension(extension).ok_or_else(|| Error::invalid(unknown(extension)))
+    }
 }
 
 impl fmt::Display for Container {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Jpeg => "JPEG",
-            Self::Png => "PNG",
-            Self::Tiff => "TIFF",
-            Self::WebP => "WebP",
-            Self::Tga => "TGA",
-            Self::Exr => "OpenEXR",
-            Self::Hdr => "Radiance HDR",
-        })
+        f.write_str(NAMES.iter().find(|(container, ..)| container == self).map_or("", |(_, name, _)| name))
     }
 }

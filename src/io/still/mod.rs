@@ -1,4 +1,4 @@
-//! Still images in files: JPEG, PNG, TIFF, WebP, TGA, OpenEXR and Radiance HDR.
+//! Still images: the formats of [`Container`], in files, in memory or on the standard streams.
 //!
 //! A file's content decides how it is read, and its extension how it is written.
 //!
@@ -18,9 +18,19 @@ mod encode;
 mod metadata;
 mod orientation;
 mod read;
+mod signature;
 mod source;
+pub(crate) mod standard_input;
 mod write;
 
-pub use metadata::Metadata;
-pub use read::{Header, ReadOptions, Still, is_image, probe, read};
-pub use write::{Finished, WriteOptions, Writer, check_output, write};
+pub use container::Container;
+pub use decode::catches_panics;
+pub use metadata::{Metadata, Resolution, Unit};
+pub use read::{Header, ReadOptions, Still, is_image, probe, probe_bytes, read, read_bytes};
+pub(crate) use read::{container_of, foreign_kind};
+pub use write::{Finished, WriteOptions, Writer, check_output, write, write_to};
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub(crate) fn is_standard(path: &std::path::Path) -> bool {
+    path.as_os_str() == "-"
+}

@@ -1,9 +1,10 @@
-//! An input file that many threads can read at once, and the ways that reading it fails.
+//! An input, in a file or in memory, that many threads can read at once, and the ways that reading it fails.
 
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::Error;
 
@@ -70,12 +71,26 @@ impl Fetch for [u8] {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Source {
-    file: File,
+    medium: Arc<Medium>,
     pub len: u64,
 }
 
+enum Medium {
+    File(File),
+    Memory(Vec<u8>),
+}
+
 impl Source {
+    pub(super) fn from_bytes(bytes: Vec<u8>) -> Self {
+        Self { len: bytes.len() as u64, medium: Arc::new(Medium::Memory(bytes)) }
+    }
+
+    pub(super) fn from_file(file: File) -> io::Result<Self> {
+        Ok(Self { len: file.metadata()?.len(), medium: Arc::new(Medium::File(file)) })
+    }
+
     pub(super) fn open(path: &Path) -> crate::Result<Self> {
         let failed = |cause| Error::io("read", path, cause);
         // Asked first, since opening a pipe would wait for a writer.
@@ -83,11 +98,14 @@ impl Source {
         if found.is_dir() {
             Err(Error::content(path, "it is a folder, not an image"))
         } else if !found.is_file() {
-            Err(Error::content(path, "it is a device or a pipe, and a still must be a regular file"))
+            Err(Error::content(
+                path,
+                "it is a device or a pipe, and a still must be a regular file or standard input (-)",
+            ))
         } else if found.len() == 0 {
             Err(Error::content(path, "the file is empty"))
         } else {
-            Ok(Self { file: File::open(path).map_err(failed)?, len: found.len() })
+            File::open(path).and_then(Self::from_file).map_err(failed)
         }
     }
 
@@ -101,7 +119,7 @@ impl Source {
     }
 
     pub(super) fn section(&self, at: u64, len: u64) -> BufReader<Section<'_>> {
-        let section = Section { file: &self.file, position: at, end: at.saturating_add(len).min(self.len) };
+        let section = Section { medium: &self.medium, position: at, end: at.saturating_add(len).min(self.len) };
         BufReader::with_capacity(len.min(BUFFER_BYTES) as usize, section)
     }
 }
@@ -117,7 +135,7 @@ impl Fetch for Source {
 
 /// Part of a [`Source`]. Positions count from the start of the file.
 pub(super) struct Section<'a> {
-    file: &'a File,
+    medium: &'a Medium,
     position: u64,
     end: u64,
 }
@@ -128,10 +146,13 @@ impl Read for Section<'_> {
         if len == 0 {
             return Ok(0);
         }
-        #[cfg(unix)]
-        let count = std::os::unix::fs::FileExt::read_at(self.file, &mut buffer[..len], self.position)?;
-        #[cfg(windows)]
-        let count = std::os::windows::fs::FileExt::seek_read(self.file, &mut buffer[..len], self.position)?;
+        let count = match self.medium {
+            #[cfg(unix)]
+            Medium::File(file) => std::os::unix::fs::FileExt::read_at(file, &mut buffer[..len], self.position)?,
+            #[cfg(windows)]
+            Medium::File(file) => std::os::windows::fs::FileExt::seek_read(file, &mut buffer[..len], self.position)?,
+            Medium::Memory(bytes) => (&bytes[self.position as usize..]).read(&mut buffer[..len])?,
+        };
         self.position += count as u64;
         Ok(count)
     }

@@ -1,6 +1,7 @@
 //! Writing a still, strip by strip.
 
 use std::fmt;
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use super::Metadata;
@@ -12,11 +13,15 @@ use crate::{Depth, Error, FrameView, PixelFormat, Rect, Result, Size};
 
 /// The most converted pixels that are held at a time.
 const CONVERTED_BYTES: u64 = 8 << 20;
+const DEFAULT_QUALITY: u8 = 90;
+/// libjpeg refuses a longer side, though the format holds it.
+const LIBJPEG_MAX_SIDE: u32 = 65500;
 
 /// How a still is written.
 #[derive(Clone, Debug, PartialEq)]
 pub struct WriteOptions {
-    quality: u8,
+    container: Option<Container>,
+    quality: Option<u8>,
     depth: Option<Depth>,
     strip: bool,
     matte: [f32; 3],
@@ -24,7 +29,7 @@ pub struct WriteOptions {
 
 impl Default for WriteOptions {
     fn default() -> Self {
-        Self { quality: 90, depth: None, strip: false, matte: [0.0; 3] }
+        Self { container: None, quality: None, depth: None, strip: false, matte: [0.0; 3] }
     }
 }
 
@@ -34,10 +39,16 @@ impl WriteOptions {
         Self::default()
     }
 
-    /// JPEG quality, from 1 to 100. The other formats are lossless.
+    /// The format of an output whose name does not give one, such as `-`, which is standard output.
+    #[must_use]
+    pub fn container(self, container: Container) -> Self {
+        Self { container: Some(container), ..self }
+    }
+
+    /// JPEG quality, from 1 to 100. Chroma is halved each way up to 90, and kept whole above. No other format has one.
     #[must_use]
     pub fn quality(self, quality: u8) -> Self {
-        Self { quality, ..self }
+        Self { quality: Some(quality), ..self }
     }
 
     /// The depth of the file. In OpenEXR, [`Depth::U16`] stands for half floats.
@@ -46,7 +57,7 @@ impl WriteOptions {
         Self { depth: Some(depth), ..self }
     }
 
-    /// Whether to leave out the ICC profile, EXIF and XMP.
+    /// Whether to leave out the ICC profile, EXIF, XMP and all other metadata but the resolution.
     #[must_use]
     pub fn strip(self, strip: bool) -> Self {
         Self { strip, ..self }
@@ -64,7 +75,7 @@ impl WriteOptions {
 /// # Errors
 /// If the extension is unknown, or the size, depth or quality is past what the format allows.
 pub fn check_output(path: impl AsRef<Path>, size: Size, format: PixelFormat, options: &WriteOptions) -> Result<u64> {
-    let (layout, conversion) = plan(path.as_ref(), size, format, &Metadata::default(), options)?;
+    let (layout, conversion) = plan(shown(path.as_ref()), size, format, &Metadata::default(), options)?;
     let converted = if conversion.changes_nothing() { 0 } else { CONVERTED_BYTES.min(layout.frame_bytes()) };
     Ok(converted + encode::held_bytes(&layout))
 }
@@ -77,6 +88,38 @@ pub fn write(path: impl AsRef<Path>, frame: &FrameView<'_>, metadata: &Metadata,
     let mut writer = Writer::create(path, frame.size(), frame.format(), metadata, options)?;
     writer.write_rows(frame)?;
     writer.finish()?.commit()
+}
+
+/// Writes a whole frame to `output`, once it is complete, and returns the [notes](Writer::notes).
+///
+/// ```
+/// use rewarp::io::still::{self, Container, Metadata, ReadOptions, WriteOptions};
+/// use rewarp::{Frame, PixelFormat, Size};
+///
+/// let frame = Frame::new(Size::new(4, 3), PixelFormat::RGB8)?;
+/// let mut png = Vec::new();
+/// still::write_to(&mut png, Container::Png, &frame.view(), &Metadata::default(), &WriteOptions::new())?;
+/// assert_eq!(still::read_bytes(png, &ReadOptions::new())?.frame.bytes(), frame.bytes());
+/// # Ok::<(), rewarp::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`check_output`], and if `output` fails.
+pub fn write_to(
+    output: impl Write,
+    container: Container,
+    frame: &FrameView<'_>,
+    metadata: &Metadata,
+    options: &WriteOptions,
+) -> Result<Vec<String>> {
+    let name = Path::new("the image");
+    let options = options.clone().container(container);
+    let spool = |_| Ok(AtomicFile::spool(name, io::sink()));
+    let mut writer = Writer::start(name, frame.size(), frame.format(), metadata, &options, spool)?;
+    writer.write_rows(frame)?;
+    let notes = std::mem::take(&mut writer.notes);
+    writer.finish()?.0.copy_to(output)?;
+    Ok(notes)
 }
 
 /// Writes a still from strips of rows, so that it need not fit in memory. Dropping it leaves no file.
@@ -93,6 +136,7 @@ pub struct Writer {
 
 impl Writer {
     /// Starts a file in the format that `path`'s extension names, for rows of `format`.
+    /// `-` is standard output, which gets the file on [`commit`](Finished::commit).
     ///
     /// # Errors
     /// As for [`check_output`], and if the file cannot be made.
@@ -104,12 +148,26 @@ impl Writer {
         options: &WriteOptions,
     ) -> Result<Self> {
         let path = path.as_ref();
+        Self::start(shown(path), size, format, metadata, options, |container| open(path, container))
+    }
+
+    /// `path` is what messages call the file.
+    fn start(
+        path: &Path,
+        size: Size,
+        format: PixelFormat,
+        metadata: &Metadata,
+        options: &WriteOptions,
+        open: impl FnOnce(Container) -> Result<AtomicFile>,
+    ) -> Result<Self> {
         let (layout, conversion) = plan(path, size, format, metadata, options)?;
         let mut notes = Vec::from_iter(describe(&layout, &conversion, options));
+        notes.extend(cautions(&layout, options));
         let linear = layout.container.is_linear() || (metadata.linear && conversion.curve == Curve::Keep);
+        let stripped = options.strip.then(|| metadata.stripped());
         let metadata =
-            if options.strip { Metadata::default() } else { metadata.for_output(size, layout.channels, &mut notes) };
-        let encoder = encode::start(AtomicFile::create(path)?, &layout, &metadata, &mut notes)
+            stripped.as_ref().unwrap_or(metadata).for_output(layout.container, size, layout.channels, &mut notes);
+        let encoder = encode::start(open(layout.container)?, &layout, &metadata, &mut notes)
             .map_err(|cause| Error::io("write", path, cause))?;
         let (path, converted) = (path.to_owned(), Vec::new());
         Ok(Self { path, layout, conversion, linear, converted, encoder, rows_left: size.height, notes })
@@ -172,7 +230,7 @@ impl fmt::Debug for Writer {
 
 /// A complete file that waits for its name, so that several can appear together. Dropping it leaves nothing.
 #[must_use = "the file appears only on `commit`"]
-pub struct Finished(AtomicPath);
+pub struct Finished(pub(crate) AtomicPath);
 
 impl Finished {
     /// Puts the file in its place, in one step.
@@ -190,6 +248,22 @@ impl fmt::Debug for Finished {
     }
 }
 
+/// What messages call an output.
+fn shown(path: &Path) -> &Path {
+    if super::is_standard(path) { Path::new("standard output") } else { path }
+}
+
+fn open(path: &Path, container: Container) -> Result<AtomicFile> {
+    if !super::is_standard(path) {
+        let file = AtomicFile::create(path)?;
+        Ok(if container.needs_seeking() { file.seekable() } else { file })
+    } else if io::stdout().is_terminal() {
+        Err(Error::invalid("standard output is a terminal: pipe the picture into a program, or name a file"))
+    } else {
+        Ok(AtomicFile::spool(shown(path), io::stdout()))
+    }
+}
+
 /// What the file will hold, and how the rows get there.
 fn plan(
     path: &Path,
@@ -198,13 +272,17 @@ fn plan(
     metadata: &Metadata,
     options: &WriteOptions,
 ) -> Result<(Layout, Conversion)> {
-    let container = Container::from_extension(path)?;
+    let container = Container::of_output(path, options.container)?;
     let refusal = |reason: String| format!("cannot write {}: {reason}", path.display());
     let PixelFormat::Packed(channels, depth) = format else {
         return Err(Error::Unsupported(refusal(format!("{container} cannot hold {format}"))));
     };
-    if !(1..=100).contains(&options.quality) {
-        return Err(Error::invalid(format!("the quality must be from 1 to 100, not {}", options.quality)));
+    let quality = options.quality.unwrap_or(DEFAULT_QUALITY);
+    if !(1..=100).contains(&quality) {
+        return Err(Error::invalid(format!("the quality must be from 1 to 100, not {quality}")));
+    }
+    if matches!(container, Container::Pbm | Container::Pgm) && channels.count() >= 3 {
+        return Err(Error::invalid(refusal(format!("{container} cannot hold colour; use .ppm or .pnm"))));
     }
     if size.check("the output", u64::MAX)?.width.max(size.height) > container.max_side() {
         return Err(Error::Limit(refusal(format!(
@@ -213,7 +291,7 @@ fn plan(
         ))));
     }
     let stored = container.nearest_depth(options.depth.unwrap_or(depth));
-    let half = container == Container::Exr && options.depth == Some(Depth::U16);
+    let half = container == Container::Exr && options.depth.map_or(metadata.half, |depth| depth == Depth::U16);
     if let Some(wanted) = options.depth.filter(|&wanted| wanted != stored && !half) {
         let (samples, formats) = match wanted {
             Depth::U8 => ("8-bit", "PNG, JPEG or TIFF"),
@@ -230,8 +308,26 @@ fn plan(
         Curve::Keep
     };
     let to = (container.nearest_channels(channels), stored);
-    let layout = Layout { container, size, channels: to.0, depth: stored, half, quality: options.quality };
+    let layout = Layout { container, size, channels: to.0, depth: stored, half, quality };
     Ok((layout, Conversion { from: (channels, depth), to, curve, matte: options.matte }))
+}
+
+/// What may surprise about the file, one line each.
+fn cautions(layout: &Layout, options: &WriteOptions) -> impl Iterator<Item = String> {
+    let Layout { container, size, .. } = *layout;
+    let of_quality = (options.quality.is_some() && container != Container::Jpeg).then(|| match container {
+        Container::WebP => "WebP is written losslessly, so `quality` has no effect".into(),
+        _ => format!("`quality` is for JPEG, and has no effect on {container}"),
+    });
+    let of_format = match container {
+        Container::Jpeg if size.width.max(size.height) > LIBJPEG_MAX_SIDE => Some(format!(
+            "a JPEG of {size} is valid, but most programs use libjpeg, which refuses a side over {LIBJPEG_MAX_SIDE}; use PNG or TIFF"
+        )),
+        Container::Gif => Some("GIF holds 256 colours and no partial transparency, so any more were reduced".into()),
+        Container::Pbm => Some("PBM holds black and white, so any greys were split at one half".into()),
+        _ => None,
+    };
+    of_quality.into_iter().chain(of_format)
 }
 
 /// One line on what the conversion does that the caller did not ask for.

@@ -17,7 +17,7 @@ fn the_command_names_the_file_and_the_cause() {
     let contents: [(&str, &[u8], &str); 4] = [
         ("nothing.png", b"", "empty"),
         ("text.png", b"These are not the pixels you are looking for.", "not an image"),
-        ("film.png", b"GIF89a", "GIF"),
+        ("layers.png", b"8BPS", "Photoshop"),
         ("half.png", &png[..png.len() / 2], "truncated"),
     ];
     for (name, content, cause) in contents {

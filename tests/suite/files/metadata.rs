@@ -8,10 +8,6 @@ use crate::support::{max_difference, pixel, succeed};
 const SIZE: Size = Size::new(48, 32);
 const TAGGED: [&str; 4] = ["jpg", "png", "webp", "tif"];
 
-fn exiftool(folder: &Path, args: &str) -> String {
-    String::from_utf8(tool(folder, "exiftool", &format!("-q -overwrite_original {args}"))).unwrap()
-}
-
 /// A display profile of `len` bytes, most of which are one private tag.
 fn profile(space: &[u8; 4], len: usize) -> Vec<u8> {
     let mut profile =

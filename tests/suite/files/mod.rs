@@ -3,9 +3,12 @@
 mod conversions;
 mod damage;
 mod demo;
+mod extras;
+mod formats;
 mod metadata;
 mod outputs;
 mod reading;
+mod resolution;
 mod tiffs;
 mod writing;
 
@@ -74,6 +77,17 @@ fn tool(folder: &Path, program: &str, args: &str) -> Vec<u8> {
     let output = Command::new(program).current_dir(folder).args(args.split_whitespace()).output().expect(program);
     assert!(output.status.success(), "{program} {args}: {}", String::from_utf8_lossy(&output.stderr));
     output.stdout
+}
+
+fn exiftool(folder: &Path, args: &str) -> String {
+    String::from_utf8(tool(folder, "exiftool", &format!("-q -overwrite_original {args}"))).unwrap()
+}
+
+/// Runs the command on the CPU, and returns its notes. Arguments are parted by spaces.
+#[track_caller]
+fn run(folder: &Path, args: &str) -> String {
+    let output = crate::support::succeed(folder, args.split_whitespace().chain(["--backend=cpu"]));
+    String::from_utf8(output.stderr).unwrap()
 }
 
 fn names_in(folder: &Path) -> Vec<String> {

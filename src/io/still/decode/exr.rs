@@ -10,8 +10,8 @@ use exr::meta::header::Header;
 use exr::prelude::{Vec2, f16};
 use rayon::prelude::*;
 
-use super::{MAX_DEFLATE_RATIO, Opened, Pixels, check_room, claimed_size, unpremultiply, without_panic};
-use crate::io::still::Metadata;
+use super::{MAX_DEFLATE_RATIO, Opened, Pixels, check_room, claimed_size, exr_header, unpremultiply, without_panic};
+use crate::io::still::ReadOptions;
 use crate::io::still::orientation::Orientation;
 use crate::io::still::source::{Decoded, Fault, Source};
 use crate::{Channels, Depth, PixelFormat, Size};
@@ -28,11 +28,11 @@ impl From<exr::error::Error> for Fault {
     }
 }
 
-pub(super) fn open(source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
-    let reader = Reader::read_from_buffered(source.reader(), false)?;
+pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Opened<'a>> {
+    let reader = without_panic(|| Ok(Reader::read_from_buffered(source.reader(), false)?))?;
     let layer = Layer::choose(reader.headers()).ok_or_else(|| Fault::Unsupported("no RGB or grey channels".into()))?;
     let header = &reader.headers()[layer.index];
-    let checked = |size: Vec2<usize>| claimed_size(size.x() as u64, size.y() as u64, max_pixels);
+    let checked = |size: Vec2<usize>| claimed_size(size.x() as u64, size.y() as u64, options.max_pixels);
     let (size, stored) = (checked(header.shared_attributes.display_window.size)?, checked(header.layer_size)?);
     let pixel_bytes = header.channels.bytes_per_pixel as u64;
     // Each block has an offset and a header, whatever it holds.
@@ -44,21 +44,20 @@ pub(super) fn open(source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
     let block_pixels = stored.pixels().min(block.x() as u64 * block.y() as u64);
     let scratch_bytes = 3 * block_pixels * pixel_bytes * blocks.min(rayon::current_num_threads() as u64);
     let format = PixelFormat::Packed(Channels::ALL[layer.channels.len() - 1], Depth::F32);
+    let metadata = exr_header::metadata(reader.headers(), layer.index, &layer.channels);
     let pixels = Pixels::fill(move |bytes| {
         let meta = reader.meta_data().clone();
-        let mut chunks =
-            reader.filter_chunks(false, |_, _, block| block.layer == layer.index && block.level == Vec2(0, 0))?;
+        let mut chunks = without_panic(|| {
+            Ok(reader.filter_chunks(false, |_, _, block| block.layer == layer.index && block.level == Vec2(0, 0))?)
+        })?;
         let target = Mutex::new(bytemuck::cast_slice_mut(bytes));
         let chunks = std::iter::from_fn(|| without_panic(|| Ok(chunks.next().transpose()?)).transpose());
         chunks.par_bridge().try_for_each(|chunk| {
-            without_panic(|| {
-                let block = UncompressedBlock::decompress_chunk(chunk?, &meta, false)?;
-                layer.place(&meta.headers[layer.index], &block, size, &target);
-                Ok(())
-            })
+            let block = without_panic(|| Ok(UncompressedBlock::decompress_chunk(chunk?, &meta, false)?))?;
+            layer.place(&meta.headers[layer.index], &block, size, &target);
+            Ok(())
         })
     });
-    let metadata = Metadata::linear_light();
     Ok(Opened { size, format, orientation: Orientation::default(), metadata, scratch_bytes, pixels })
 }
 

@@ -4,26 +4,22 @@ use std::io::{BufRead, Read};
 
 use super::{Opened, Pixels, check_room, claimed_size};
 use crate::PixelFormat;
-use crate::io::still::Metadata;
+use crate::io::still::metadata::extras::{Block, Extra, is_srgb, label};
 use crate::io::still::orientation::Orientation;
 use crate::io::still::source::{Decoded, Fault, Source, read_array};
+use crate::io::still::{Metadata, ReadOptions, Resolution};
 
 const MAX_LINE_BYTES: u64 = 1 << 16;
+const MAX_LINES: usize = 1 << 16;
 /// A run of 127 pixels takes 8 bytes, and one of 255 takes 4 in the old coding.
 const MAX_PIXELS_PER_BYTE: u64 = 64;
 
-pub(super) fn open(source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
+pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Opened<'a>> {
     let mut reader = source.reader();
-    loop {
-        match read_line(&mut reader)?.as_str() {
-            "" => break,
-            "FORMAT=32-bit_rle_xyze" => return Err(Fault::Unsupported("XYZ colour".into())),
-            _ => {}
-        }
-    }
+    let metadata = read_header(&mut reader)?;
     let (width, height, orientation) =
         parse_resolution(&read_line(&mut reader)?).ok_or_else(|| Fault::damaged("it does not state its size"))?;
-    let size = claimed_size(width, height, max_pixels)?;
+    let size = claimed_size(width, height, options.max_pixels)?;
     check_room(size, source.len, size.pixels() / MAX_PIXELS_PER_BYTE)?;
     let pixels = Pixels::fill(move |bytes| {
         // Mantissas count in 256ths, and the exponent is biased by 128.
@@ -38,8 +34,44 @@ pub(super) fn open(source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
         }
         Ok(())
     });
-    let (metadata, scratch_bytes) = (Metadata::linear_light(), 4 * width);
+    let scratch_bytes = 4 * width;
     Ok(Opened { size, format: PixelFormat::RGB32F, orientation, metadata, scratch_bytes, pixels })
+}
+
+/// The lines up to the first empty one.
+fn read_header(reader: &mut impl BufRead) -> Decoded<Metadata> {
+    let mut metadata = Metadata::linear_light();
+    // A pixel's height over its width. Each program that changes it adds a factor.
+    let mut aspect = 1.0;
+    loop {
+        let line = read_line(reader)?;
+        let (name, value) = line.split_once('=').unwrap_or((&line, ""));
+        let numbers = Vec::from_iter(value.split_whitespace().map_while(|word| word.parse::<f64>().ok()));
+        let is_default = match (name, &numbers[..]) {
+            ("EXPOSURE" | "GAMMA" | "COLORCORR", factors) => factors.iter().all(|&factor| factor == 1.0),
+            // Zeros are how some programs say nothing.
+            ("PRIMARIES", points) => points.try_into().is_ok_and(|points| points == [0.0; 8] || is_srgb(points)),
+            _ => false,
+        };
+        let extra = match name {
+            "" if line.is_empty() => break,
+            "FORMAT" if value.trim() == "32-bit_rle_xyze" => return Err(Fault::Unsupported("XYZ colour".into())),
+            "FORMAT" | "#?RADIANCE" | "#?RGBE" => continue,
+            "PIXASPECT" => {
+                aspect *= numbers.first().unwrap_or(&1.0);
+                continue;
+            }
+            "VIEW" => Extra::lost("the view's parameters"),
+            _ if line.starts_with('#') => Extra::comment(line.trim_start_matches(['#', ' ']).as_bytes()),
+            _ => Extra::new(format!("the line {}", label(line.as_bytes())), Block::HdrLine(line.clone())),
+        };
+        if metadata.extras.len() == MAX_LINES {
+            return Err(Fault::damaged("its header does not end"));
+        }
+        metadata.extras.push(extra.unnamed_if(is_default));
+    }
+    metadata.resolution = Resolution::of_shape([aspect, 1.0]);
+    Ok(metadata)
 }
 
 fn read_line(reader: &mut impl BufRead) -> Decoded<String> {

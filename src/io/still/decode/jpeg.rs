@@ -4,6 +4,7 @@ use std::io::{BufRead, Read};
 
 use super::{Opened, Pixels, check_room, claimed_size, exif_orientation};
 use crate::io::jpeg;
+use crate::io::still::ReadOptions;
 use crate::io::still::metadata::segments;
 use crate::io::still::source::{Decoded, Fault, Fetch, Source, read_array};
 use crate::{Channels, Depth, Error, PixelFormat};
@@ -12,7 +13,8 @@ const PROGRESSIVE: u8 = 0xc2;
 const END_OF_IMAGE: u8 = 0xd9;
 const START_OF_SCAN: u8 = 0xda;
 
-pub(super) fn open(source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
+pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Opened<'a>> {
+    let max_pixels = options.max_pixels;
     let mut reader = source.reader();
     let (mut frame_header, mut found) = (None, Vec::new());
     loop {
@@ -48,7 +50,7 @@ pub(super) fn open(source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
     let format = PixelFormat::Packed(channels, Depth::U8);
     let decoder_bytes =
         jpeg::peak_bytes(size, channels, marker == PROGRESSIVE).saturating_sub(format.frame_bytes(size));
-    let metadata = segments::read(&found);
+    let metadata = segments::read(&found, &source.fetch(source.len - 4, 4)?);
     let make = move || {
         jpeg::decode(&source.fetch(0, source.len)?, max_pixels).map_err(|reason| Fault::Other(Error::invalid(reason)))
     };

@@ -1,22 +1,25 @@
 //! One decoder per format, behind one interface.
 
 mod exr;
+mod exr_header;
+mod gif;
+mod guard;
 mod hdr;
 mod jpeg;
+mod pfm;
+mod plain;
 mod png;
-mod tga;
 mod tiff;
 mod webp;
 
-use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
+pub use guard::catches_panics;
+use guard::without_panic;
 
-use super::Metadata;
 use super::container::Container;
 use super::metadata::exif;
 use super::orientation::Orientation;
 use super::source::{Decoded, Fault, Source};
+use super::{Metadata, ReadOptions};
 use crate::{Error, Frame, PixelFormat, Size};
 
 /// Deflate cannot shrink data by more than this.
@@ -50,15 +53,23 @@ impl<'a> Pixels<'a> {
 }
 
 /// Nothing that is allocated here grows with the size that the file claims, until that size has been checked.
-pub(super) fn open(container: Container, source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
+pub(super) fn open<'a>(container: Container, source: &'a Source, options: &ReadOptions) -> Decoded<Opened<'a>> {
     match container {
-        Container::Jpeg => jpeg::open(source, max_pixels),
-        Container::Png => png::open(source, max_pixels),
-        Container::Tiff => tiff::open(source, max_pixels),
-        Container::WebP => webp::open(source, max_pixels),
-        Container::Tga => tga::open(source, max_pixels),
-        Container::Exr => exr::open(source, max_pixels),
-        Container::Hdr => hdr::open(source, max_pixels),
+        Container::Jpeg => jpeg::open(source, options),
+        Container::Png => png::open(source, options),
+        Container::Tiff => tiff::open(source, options.max_pixels),
+        Container::WebP => webp::open(source, options),
+        Container::Tga => plain::open_tga(source, options),
+        Container::Exr => exr::open(source, options),
+        Container::Hdr => hdr::open(source, options),
+        Container::Bmp => plain::open_bmp(source, options),
+        Container::Gif => gif::open(source, options),
+        Container::Pbm | Container::Pgm | Container::Ppm | Container::Pnm | Container::Pam => {
+            plain::open_netpbm(source, options)
+        }
+        Container::Pfm => pfm::open(source, options),
+        Container::Qoi => plain::open_qoi(source, options),
+        Container::JpegXl => Err(Fault::Unsupported("any coding".into())),
     }
 }
 
@@ -91,39 +102,5 @@ fn unpremultiply(pixel: &mut [f32]) {
         && *alpha > 0.0
     {
         colors.iter_mut().for_each(|color| *color /= *alpha);
-    }
-}
-
-/// Turns a decoder's panic on this thread into an error, and keeps its message off standard error.
-///
-/// The first call wraps the process's panic hook, which goes on reporting every other panic.
-pub(super) fn without_panic<T>(decode: impl FnOnce() -> Decoded<T>) -> Decoded<T> {
-    thread_local!(static DECODING: Cell<bool> = const { Cell::new(false) });
-    static HOOK: Once = Once::new();
-    // The hook cannot be changed by a thread that is unwinding.
-    if !std::thread::panicking() {
-        HOOK.call_once(|| {
-            let report = panic::take_hook();
-            panic::set_hook(Box::new(move |panic| {
-                if !DECODING.get() {
-                    report(panic);
-                }
-            }));
-        });
-    }
-    let outer = DECODING.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
-    DECODING.set(outer);
-    outcome.unwrap_or_else(|_| Err(Fault::damaged("the decoder cannot make sense of it")))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_panic_becomes_an_error() {
-        assert!(matches!(without_panic::<()>(|| panic!("index out of bounds")), Err(Fault::Damaged(_))));
-        assert!(matches!(without_panic(|| Ok(7)), Ok(7)));
     }
 }

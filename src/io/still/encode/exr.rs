@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::{BATCH_BYTES, Encoder, Layout};
 use crate::io::atomic::AtomicFile;
 use crate::io::bands::Bands;
+use crate::io::still::{Metadata, Resolution};
 use crate::{Channels, FrameView};
 
 /// Fixed by the compression method.
@@ -27,8 +28,8 @@ pub(super) struct Exr {
     position: u64,
 }
 
-pub(super) fn start(mut file: AtomicFile, layout: &Layout) -> io::Result<Exr> {
-    let mut start = header(layout);
+pub(super) fn start(mut file: AtomicFile, layout: &Layout, metadata: &Metadata) -> io::Result<Exr> {
+    let mut start = header(layout, metadata);
     let table_at = start.len();
     start.resize(table_at + 8 * (layout.size.height as usize).div_ceil(BLOCK_ROWS), 0);
     file.write_all(&start)?;
@@ -77,26 +78,29 @@ fn words(values: &[u32]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_le_bytes()).collect()
 }
 
-fn header(layout: &Layout) -> Vec<u8> {
+fn header(layout: &Layout, metadata: &Metadata) -> Vec<u8> {
     // The type of sample, a hint that is not used, and no subsampling either way.
     let description = words(&[if layout.half { 1 } else { 2 }, 0, 1, 1]);
     let channels = channel_names(layout.channels).iter().flat_map(|&name| [&[name, 0], &description[..]].concat());
     let window = words(&[0, 0, layout.size.width - 1, layout.size.height - 1]);
-    let one = words(&[1_f32.to_bits()]);
+    let float = |value: f64| words(&[(value as f32).to_bits()]);
+    let resolution = metadata.resolution.as_ref();
+    let density = resolution.and_then(Resolution::per_inch).map(|density| ("xDensity", "float", float(density.x)));
     let attributes = [
         ("channels", "chlist", channels.chain([0]).collect()),
         ("compression", "compression", vec![ZIP]),
         ("dataWindow", "box2i", window.clone()),
         ("displayWindow", "box2i", window),
         ("lineOrder", "lineOrder", vec![0]),
-        ("pixelAspectRatio", "float", one.clone()),
+        ("pixelAspectRatio", "float", float(resolution.map_or(1.0, Resolution::pixel_aspect))),
         ("screenWindowCenter", "v2f", words(&[0, 0])),
-        ("screenWindowWidth", "float", one),
+        ("screenWindowWidth", "float", float(1.0)),
     ];
     let mut bytes = words(&[0x0131_2f76, 2]);
-    for (name, kind, value) in attributes {
+    for (name, kind, value) in attributes.into_iter().chain(density) {
         bytes.extend([format!("{name}\0{kind}\0").into_bytes(), words(&[value.len() as u32]), value].concat());
     }
+    bytes.extend(metadata.exr_attributes().flatten());
     bytes.push(0);
     bytes
 }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::{BATCH_BYTES, Encoder, Layout};
 use crate::FrameView;
 use crate::io::atomic::AtomicFile;
+use crate::io::still::Metadata;
 
 /// The widths that run-length coding is defined for.
 const CODED_WIDTHS: std::ops::Range<usize> = 8..0x8000;
@@ -16,8 +17,9 @@ const LARGEST: f32 = f32::from_bits(0x7eff_0000);
 
 pub(super) struct Hdr(AtomicFile);
 
-pub(super) fn start(mut file: AtomicFile, layout: &Layout) -> io::Result<Hdr> {
-    write!(file, "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {} +X {}\n", layout.size.height, layout.size.width)?;
+pub(super) fn start(mut file: AtomicFile, layout: &Layout, metadata: &Metadata) -> io::Result<Hdr> {
+    let lines = metadata.hdr_lines();
+    write!(file, "#?RADIANCE\n{lines}FORMAT=32-bit_rle_rgbe\n\n-Y {} +X {}\n", layout.size.height, layout.size.width)?;
     Ok(Hdr(file))
 }
 

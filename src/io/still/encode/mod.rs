@@ -4,7 +4,7 @@ mod exr;
 mod hdr;
 mod tga;
 mod tiff;
-mod webp;
+mod whole;
 
 use std::io;
 
@@ -58,21 +58,16 @@ pub(super) fn start(
     notes: &mut Vec<String>,
 ) -> io::Result<Box<dyn Encoder>> {
     let Layout { container, size, channels, depth, quality, .. } = *layout;
-    let blocks = [("the ICC profile", &metadata.icc), ("EXIF", &metadata.exif), ("XMP", &metadata.xmp)];
-    let names: Vec<_> = blocks.iter().filter(|(_, block)| block.is_some()).map(|(name, _)| *name).collect();
-    if matches!(container, Container::Tga | Container::Exr | Container::Hdr) && !names.is_empty() {
-        notes.push(format!("metadata is not written to {container}, so it was left out: {}", names.join(", ")));
-    }
     Ok(match container {
         Container::Jpeg => {
             Box::new(jpeg::Encoder::new(file, size, channels, quality, &segments::write(metadata, notes))?)
         }
         Container::Png => Box::new(png_writer::Encoder::new(file, size, channels, depth, &chunks::write(metadata)?)?),
         Container::Tiff => Box::new(tiff::start(file, layout, metadata)?),
-        Container::WebP => Box::new(webp::start(file, layout, metadata)),
         Container::Tga => Box::new(tga::start(file, layout)?),
-        Container::Exr => Box::new(exr::start(file, layout)?),
-        Container::Hdr => Box::new(hdr::start(file, layout)?),
+        Container::Exr => Box::new(exr::start(file, layout, metadata)?),
+        Container::Hdr => Box::new(hdr::start(file, layout, metadata)?),
+        _ => Box::new(whole::start(file, layout, metadata)?),
     })
 }
 
@@ -84,8 +79,7 @@ pub(super) fn held_bytes(layout: &Layout) -> u64 {
         Container::Jpeg => 2 * batch(16),
         Container::Png | Container::Hdr => 2 * batch(1),
         Container::Exr => 4 * batch(exr::BLOCK_ROWS),
-        // The frame, the encoder's copy of it as RGBA, and the compressed file.
-        Container::WebP => 2 * layout.frame_bytes() + 4 * layout.size.pixels(),
+        _ => layout.frame_bytes() + whole::scratch_bytes(layout),
     }
 }
 

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use super::{Encoder, Layout};
 use crate::io::atomic::AtomicFile;
 use crate::io::still::Metadata;
-use crate::io::still::directory::{self, Directory, Field, kind, tag};
-use crate::io::still::metadata::exif;
+use crate::io::still::directory::{self, Field, kind, tag};
+use crate::io::still::metadata::tags;
 use crate::{Depth, FrameView};
 
 const STRIP_BYTES: usize = 256 << 10;
@@ -53,7 +53,6 @@ fn smallest_header(layout: &Layout, metadata: &Metadata) -> Vec<u8> {
 fn header(layout: &Layout, metadata: &Metadata, big: bool, pixels_at: u64) -> Vec<u8> {
     let shorts = |tag, value: usize, count| Field::new(tag, kind::SHORT, (value as u16).to_ne_bytes().repeat(count));
     let long = |tag, value: u32| Field::new(tag, kind::LONG, value.to_ne_bytes().into());
-    let one = |tag| Field::new(tag, kind::RATIONAL, 1_u32.to_ne_bytes().repeat(2));
     let (samples, total) = (layout.channels.count(), layout.frame_bytes());
     let strip_rows = (STRIP_BYTES / layout.row_bytes()).clamp(1, layout.size.height as usize);
     let strip_bytes = strip_rows * layout.row_bytes();
@@ -68,18 +67,11 @@ fn header(layout: &Layout, metadata: &Metadata, big: bool, pixels_at: u64) -> Ve
         shorts(tag::SAMPLES_PER_PIXEL, samples, 1),
         long(tag::ROWS_PER_STRIP, strip_rows as u32),
         Field::words(tag::STRIP_BYTE_COUNTS, big, starts.map(|start| (total - start).min(strip_bytes as u64))),
-        one(tag::X_RESOLUTION),
-        one(tag::Y_RESOLUTION),
         shorts(tag::PLANAR_CONFIGURATION, INTERLEAVED, 1),
-        shorts(tag::RESOLUTION_UNIT, NONE, 1),
         shorts(tag::SAMPLE_FORMAT, if layout.depth == Depth::F32 { FLOAT } else { UNSIGNED }, samples),
     ];
     fields.extend(layout.channels.has_alpha().then(|| shorts(tag::EXTRA_SAMPLES, STRAIGHT_ALPHA, 1)));
-    fields.extend(metadata.xmp.clone().map(|xmp| Field::new(tag::XMP, kind::BYTE, xmp)));
-    fields.extend(metadata.icc.clone().map(|icc| Field::new(tag::ICC_PROFILE, kind::UNDEFINED, icc)));
-    if let Some(Ok(main)) = metadata.exif.as_deref().map(Directory::first) {
-        fields.extend(exif::capture_fields(&main));
-    }
+    fields.extend(tags::fields(metadata));
     let mut bytes = directory::serialize(fields, big);
     // Aligned pixels can be mapped into memory by a reader.
     bytes.resize(bytes.len().next_multiple_of(16), 0);

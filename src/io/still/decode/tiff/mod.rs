@@ -15,9 +15,8 @@ use self::color::Color;
 use self::compression::Codec;
 use self::samples::Samples;
 use super::{Opened, Pixels, check_room, claimed_size, without_panic};
-use crate::io::still::Metadata;
-use crate::io::still::directory::{self, Directory, tag};
-use crate::io::still::metadata::exif;
+use crate::io::still::directory::{Directory, tag};
+use crate::io::still::metadata;
 use crate::io::still::orientation::Orientation;
 use crate::io::still::source::{Decoded, Fault, Source};
 use crate::{MAX_SIDE, Size};
@@ -34,13 +33,11 @@ pub(super) fn open(source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
     }
     let size = claimed_size(required(&tags, tag::WIDTH)?, required(&tags, tag::HEIGHT)?, max_pixels)?;
     let image = Image::new(source, &tags, size)?;
-    let capture = exif::capture_fields(&tags);
-    let exif = (!capture.is_empty()).then(|| directory::serialize(capture, false));
     Ok(Opened {
         size,
         format: image.color.format(),
         orientation: tags.number(tag::ORIENTATION).map(Orientation::from_exif).unwrap_or_default(),
-        metadata: Metadata::found(tags.bytes(tag::ICC_PROFILE), exif, tags.bytes(tag::XMP)),
+        metadata: metadata::tags::read(&tags),
         scratch_bytes: image.scratch_bytes(),
         pixels: Pixels::fill(move |bytes| image.decode(bytes)),
     })
