@@ -58,7 +58,12 @@ pub(super) fn plain_name(name: &str) -> String {
 
 /// Whether a column with this title is for people, and so is not read.
 pub(crate) fn is_for_remarks(title: &str) -> bool {
-    const REMARKS: [&str; 8] = ["note", "comment", "remark", "description", "label", "name", "shot", "scene"];
     let name = plain_name(title);
-    name.is_empty() || name.starts_with('#') || REMARKS.contains(&name.trim_end_matches('s'))
+    let is_label = ["label", "name", "shot", "scene"].contains(&name.trim_end_matches('s'));
+    name.is_empty() || name.starts_with('#') || is_label || is_for_prose(title)
+}
+
+/// Whether a column with this title holds text that nothing is named after.
+pub(super) fn is_for_prose(title: &str) -> bool {
+    ["note", "comment", "remark", "description"].contains(&plain_name(title).trim_end_matches('s'))
 }

@@ -4,6 +4,7 @@
 //! empty rows and a row of units. What stays ambiguous is an error that names the line, the value and the fix.
 
 mod header;
+mod notes;
 mod number;
 mod split;
 #[cfg(test)]
@@ -54,6 +55,8 @@ pub(crate) struct Table {
     pub rows: Vec<Row>,
     /// What separates the cells. A space stands for any run of spaces and tabs.
     pub delimiter: char,
+    /// Guesses that could be wrong, one line each, with the file's name.
+    pub notes: Vec<String>,
     name: PathBuf,
     decimal_mark: Option<char>,
 }
@@ -90,7 +93,8 @@ impl Table {
         let text = decode_text(bytes).map_err(content)?;
         let delimiter = split::find_delimiter(&text);
         let (mut rows, mut cells) = (Vec::new(), 0);
-        for row in split::Rows::new(&text, delimiter) {
+        let mut splitter = split::Rows::new(&text, delimiter);
+        for row in &mut splitter {
             let row = row.map_err(content)?;
             cells += row.cells.len();
             if cells > MAX_CELLS {
@@ -98,7 +102,9 @@ impl Table {
             }
             rows.push(row);
         }
+        let lines = Vec::from_iter(rows.iter().map(|row| row.line));
         let header = header::take_header(&mut rows, &text, delimiter);
+        let header_line = lines[..lines.len() - rows.len()].last().copied().unwrap_or(0);
         if let Some(names) = &header {
             if rows.len() * names.len() > MAX_CELLS {
                 return Err(too_large());
@@ -106,7 +112,12 @@ impl Table {
             rows.iter_mut().try_for_each(|row| fit_to_header(row, names.len())).map_err(content)?;
         }
         let decimal_mark = number::decimal_mark(&rows, delimiter);
-        Ok(Self { header, rows, delimiter, name: name.to_owned(), decimal_mark })
+        let mut table = Self { header, rows, delimiter, notes: Vec::new(), name: name.to_owned(), decimal_mark };
+        table.notes.extend(notes::about_comments(&table, &splitter.comments, header_line));
+        if text::is_in_code_page(bytes) {
+            table.notes.extend(notes::about_code_page(&table));
+        }
+        Ok(table)
     }
 
     /// The first column of this name. Case, spaces, `-`, `_` and a unit such as `(px)` or `[deg]` do not count.

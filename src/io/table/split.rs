@@ -9,16 +9,27 @@ use super::{MAX_COLUMNS, Row};
 /// In the order that breaks ties. A space stands for any run of spaces and tabs.
 const DELIMITERS: [char; 4] = ['\t', ';', ',', ' '];
 
+/// A bound on the memory that a file of nothing but comments takes.
+const MAX_COMMENTS: usize = 100_000;
+
 /// The rows of a text that hold anything, with cells trimmed and trailing empty cells dropped.
 pub(super) struct Rows<'a> {
     rest: &'a str,
     line: usize,
     delimiter: char,
+    /// The first of those that were skipped.
+    pub comments: Vec<Comment<'a>>,
+}
+
+pub(super) struct Comment<'a> {
+    pub line: usize,
+    /// What follows the `#`.
+    pub text: &'a str,
 }
 
 impl<'a> Rows<'a> {
     pub(super) fn new(text: &'a str, delimiter: char) -> Self {
-        Self { rest: text, line: 1, delimiter }
+        Self { rest: text, line: 1, delimiter, comments: Vec::new() }
     }
 
     fn ends_cell(&self, c: char) -> bool {
@@ -105,6 +116,9 @@ impl Iterator for Rows<'_> {
         while !self.rest.is_empty() {
             self.skip_padding();
             let row = (!self.at_remark()).then(|| self.row());
+            if let (None, Some(rest), true) = (&row, self.rest.strip_prefix('#'), self.comments.len() < MAX_COMMENTS) {
+                self.comments.push(Comment { line: self.line, text: rest.lines().next().unwrap_or_default() });
+            }
             self.skip_line();
             if row.as_ref().is_some_and(|row| !row.as_ref().is_ok_and(|row| row.cells.is_empty())) {
                 return row;

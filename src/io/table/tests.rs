@@ -81,7 +81,8 @@ fn faults_name_the_line_the_value_and_the_fix() {
         (b"1,2\n3\n", "line 2: column 2 is empty"),
         (b"1,2\r3,(4)\r", "line 2: \"(4)\" in column 2 is not a number"),
         (b"x,y\n1,2\n\"3,4\n5,6\n", "line 3: a quote is never closed"),
-        (b"x,y,name\n1,2,caf\xE9\n", "line 2 is not UTF-8"),
+        (b"\xEF\xBB\xBFx,y,name\n1,2,caf\xE9\n", "line 2 is not UTF-8"),
+        (b"\x89PNG\r\n\x1A\n\0\0\0\rIHDR", "not a text file"),
         (b"PK\x03\x04", "workbook"),
     ] {
         let error = points(text).unwrap_err().to_string();
