@@ -1,7 +1,6 @@
 //! A still job that has passed every check that needs no pixels.
 
 use std::io::Write;
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -9,6 +8,7 @@ use super::cache::Key;
 use super::{Outcome, Plans, StillJob, Warps, create_folder_of, overwrites, strips};
 use crate::io::atomic::{AtomicFile, same_file};
 use crate::io::still::{self, Header, ReadOptions, WriteOptions, Writer};
+use crate::io::video::is_stream;
 use crate::job::panorama::{self, Part};
 use crate::{Error, Frame, Map, Options, Result, Source};
 
@@ -49,9 +49,10 @@ impl<'a> Checked<'a> {
         Ok(checked)
     }
 
-    fn add(&mut self, part: Part, plans: &Plans) -> Result<()> {
+    fn add(&mut self, mut part: Part, plans: &Plans) -> Result<()> {
         let key = Key::new(&part, self.header.size, self.header.format);
         let plan = plans.get(&key)?;
+        part.metadata = part.metadata.warped(&plan.geometry);
         let (size, format) = (plan.region.size(), plan.output_format);
         let writer_bytes = still::check_output(&part.path, size, format, &self.write)?;
         self.part_bytes = self.part_bytes.max(writer_bytes + strips::held_bytes(size, format));
@@ -76,7 +77,6 @@ impl<'a> Checked<'a> {
             create_folder_of(path)?;
         }
         // Opening a pipe and closing it again would end its reader.
-        let is_stream = |path: &Path| path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
         outputs()
             .chain(&self.job.wgsl)
             .filter(|path| !is_stream(path))
