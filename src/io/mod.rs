@@ -2,12 +2,16 @@
 
 pub(crate) mod atomic;
 mod bands;
+pub mod calibration;
 pub mod contour;
 mod deflate;
 pub(crate) mod gpano;
 pub(crate) mod jpeg;
+pub mod pairs;
 pub(crate) mod png_writer;
 pub mod points;
+pub mod remap_table;
 pub mod still;
 pub(crate) mod table;
+mod tree;
 pub mod video;

@@ -3,8 +3,9 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DMat3, DVec2};
 
+use super::lens::Lens;
 use super::shader::{Linker, MAPPED, Program, uniform};
 use super::step::{Mapped, Step};
 use super::surface::{MAX_CHARTS, Seams, Surface};
@@ -51,6 +52,17 @@ impl Link {
             }
         }
         Some(mapped)
+    }
+
+    /// The matrix from the input's pixels to the output's, if the step only scales along the axes and shifts.
+    fn scale_and_shift(&self) -> Option<DMat3> {
+        let sides = self.step.output_size().as_dvec2();
+        let at = |fraction: DVec2| Some(self.step.to_source(fraction * sides - 0.5)?.position);
+        let origin = at(DVec2::ZERO)?;
+        let span = at(DVec2::ONE)? - origin;
+        let fits = |fraction: DVec2| at(fraction).is_some_and(|found| found.distance(origin + span * fraction) < 1e-6);
+        let is_plain = span.min_element() > 0.0 && [DVec2::X, DVec2::Y, DVec2::new(0.3, 0.6)].into_iter().all(fits);
+        is_plain.then(|| DMat3::from_scale_angle_translation(sides / span, 0.0, -origin * sides / span - 0.5))
     }
 
     fn edges(&self) -> InputEdges {
@@ -152,6 +164,27 @@ impl Geometry {
     /// Doubts about the options, such as the corners of a sector that do not quite fit one.
     pub fn warnings(&self) -> Vec<String> {
         self.links().flat_map(|link| link.step.warnings()).collect()
+    }
+
+    /// The camera that would take the output, if there is one: after [`Undistort`](super::Undistort), or a
+    /// [`Pano`](super::Pano) to a perspective view or a lens. Later maps may only scale and crop.
+    pub fn output_lens(&self) -> Option<Lens> {
+        let links = Vec::from_iter(self.links());
+        let (place, lens) =
+            links.iter().enumerate().rev().find_map(|(at, link)| Some((at, link.step.output_lens()?)))?;
+        links[place + 1..]
+            .iter()
+            .try_fold(lens, |lens, link| Some(lens.moved(link.scale_and_shift()?, link.step.output_size())))
+    }
+
+    /// Whether a step is a table, which may have detail in every pixel. No mesh can stand in for such a map.
+    pub(crate) fn is_tabulated(&self) -> bool {
+        self.links().any(|link| link.step.table().is_some())
+    }
+
+    /// The source position of each output pixel, row by row, if the chain is one table.
+    pub(crate) fn table(&self) -> Option<&[[f32; 2]]> {
+        self.first.step.table().filter(|_| self.rest.is_empty())
     }
 
     /// How the source's pixels join up.

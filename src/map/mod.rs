@@ -8,8 +8,10 @@
 pub(crate) mod conformal;
 mod geometry;
 pub(crate) mod info;
+pub(crate) mod lens;
 mod output_size;
 pub(crate) mod plane;
+pub(crate) mod remap;
 pub(crate) mod shader;
 pub(crate) mod sphere;
 pub(crate) mod step;
@@ -21,8 +23,10 @@ use std::sync::Arc;
 pub use conformal::public::*;
 pub use geometry::Geometry;
 pub(crate) use geometry::{OUTLINE_SLACK, View};
+pub use lens::{Lens, LensModel, Undistort};
 pub use output_size::OutputSize;
 pub use plane::public::*;
+pub use remap::{Remap, RemapTable, TableKind};
 pub use sphere::public::*;
 
 use crate::{Edge, Error, Result, Size};
@@ -119,7 +123,10 @@ impl From<&Self> for Map {
 
 /// The description of every map.
 pub(crate) fn infos() -> Vec<info::MapInfo> {
-    [sphere::infos(), plane::infos(), conformal::infos()].into_iter().flatten().collect()
+    [sphere::infos(), plane::infos(), conformal::infos(), vec![lens::info(), remap::info()]]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// A map for the tests that walk every map: shader validation, and agreement between back ends.
@@ -139,6 +146,9 @@ impl Specimen {
 
     /// One for every map, and for every variant of its shader.
     pub(crate) fn all() -> Vec<Self> {
-        [plane::specimens(), sphere::specimens(), conformal::specimens()].into_iter().flatten().collect()
+        [plane::specimens(), sphere::specimens(), conformal::specimens(), lens::specimens()]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
+use super::lens::Lens;
 use super::shader::Program;
 use super::surface::Surface;
 use crate::{Result, Size};
@@ -102,6 +103,18 @@ pub(crate) trait Step: Debug + Send + Sync {
     /// Whether the output counts as wholly inside the input, so that the input's edge is no outline.
     fn fills_output(&self) -> bool {
         false
+    }
+
+    /// For a map that is a table: the source position of each output pixel, row by row.
+    ///
+    /// A blank pixel has NaN in both numbers. All others are finite, and less than 10⁹ from zero.
+    fn table(&self) -> Option<&[[f32; 2]]> {
+        None
+    }
+
+    /// The camera that would take the output, if the map knows one.
+    fn output_lens(&self) -> Option<Lens> {
+        None
     }
 
     /// The same map, reading from the other of two overlapping pictures (the lenses of a dual fisheye).

@@ -2,5 +2,7 @@
 
 pub(crate) mod elliptic;
 pub(crate) mod expression;
+pub(crate) mod inscribed;
+pub(crate) mod solve;
 pub(crate) mod space;
 pub(crate) mod trig;

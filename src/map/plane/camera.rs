@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DMat3, DVec2, DVec3, DVec4};
 
-use super::homography::Homography;
+use super::projective::Projective;
 use super::projector::Projector;
 use super::{MAX_SCALE, bounded, unit};
 use crate::error::finite;
@@ -269,6 +269,6 @@ impl Spec for Camera {
         let unit = unit(self.unit, input)?;
         let on_picture = |function: DVec4| DVec3::new(function.x / unit, -function.y / unit, function.w);
         let forward = DMat3::from_cols(on_picture(x), on_picture(y), on_picture(divisor)).transpose();
-        Ok(Arc::new(Homography::new("camera", input, screen, forward, range.map(on_picture), &[])))
+        Ok(Arc::new(Projective::new("camera", input, screen, forward, range.map(on_picture), &[])))
     }
 }

@@ -1,153 +1,163 @@
-//! A plane in perspective: the step that `camera` and `quad` share.
+//! A homography that the user gives as a matrix.
 
-use glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
+use std::sync::Arc;
 
-use crate::map::OUTLINE_SLACK;
-use crate::map::shader::{Module, Program, module, uniform};
-use crate::map::step::{Mapped, NO_OUTLINE, Step};
-use crate::{Result, Size};
+use glam::{DMat3, DVec2, Vec3Swizzles};
 
-static SHADER: Module = module!("map/plane/homography.wgsl");
+use super::fit::Fit;
+use super::projective::{NO_LIMIT, Projective};
+use crate::error::finite;
+use crate::map::info::MapInfo;
+use crate::map::step::{Spec, Step};
+use crate::map::{Map, OutputSize};
+use crate::math::inscribed::Rectangle;
+use crate::option::options;
+use crate::{Error, Rect, Result, Size};
 
-/// The picture ends this many pixels short of its horizon. Nearer to it, positions run off too fast to be measured.
-const HORIZON_GAP: f64 = 0.125;
+/// The source is probed at this many points a side, to see which side of its horizon the output shows.
+const PROBES: u32 = 32;
 
-uniform! {
-    struct HomographyParams {
-        rows: [[f32; 4]; 3],
-        limits: [[f32; 4]; 3],
-        output_center: [f32; 2],
-        source_center: [f32; 2],
-        least_divisor: f32,
-        padding: f32,
-    }
-}
-
-/// A limit that every point is inside.
-pub(super) const NO_LIMIT: DVec3 = DVec3::Z;
-
-/// Its matrices act on (x, y, 1), measured from each image's centre. The third part of a result is the divisor,
-/// which is positive in front of the horizon.
-#[derive(Debug)]
-pub(super) struct Homography {
-    name: &'static str,
-    input: Size,
-    output: Size,
-    forward: DMat3,
-    backward: DMat3,
-    /// Linear functions of a source point, which are negative where it is clipped.
-    source_limits: [DVec3; 2],
-    /// The horizon and the same limits, as distances in the output.
-    limits: [DVec3; 3],
-    least_divisor: f64,
-    is_edge_on: bool,
-    fills_output: bool,
-}
-
-/// Scales a linear function to give the distance from the line where it is zero.
-fn as_distance(line: DVec3) -> DVec3 {
-    let slope = line.xy().length();
-    if slope * NO_OUTLINE > line.z.abs() {
-        line / slope
-    } else {
-        DVec3::Z * if line.z < 0.0 { -NO_OUTLINE } else { NO_OUTLINE }
-    }
-}
-
-/// Whether the columns lie in one plane, whatever the scale of each row.
-fn is_singular(matrix: DMat3) -> bool {
-    let [x, y, z] = [0, 1, 2].map(|row| matrix.row(row).normalize_or_zero());
-    x.cross(y).dot(z).abs() < 1e-15
+/// Warps by a 3x3 matrix, as OpenCV's `warpPerspective` does. What lies beyond the horizon is blank.
+///
+/// ```
+/// use rewarp::map::Homography;
+/// use rewarp::{Map, Size};
+///
+/// let map = Map::from(Homography::new([[2.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.01, 0.0, 1.0]]));
+/// let [x, y] = map.geometry(Size::new(640, 480))?.to_output([100.0, 50.0])?.unwrap();
+/// assert!((x - 100.0).abs() < 1e-9 && (y - 50.0).abs() < 1e-9);
+/// # Ok::<(), rewarp::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Homography {
+    matrix: [f64; 9],
+    inverse: bool,
+    fit: Fit,
+    size: OutputSize,
 }
 
 impl Homography {
-    /// A singular `forward` is a picture seen edge on, and leaves the output blank.
-    ///
-    /// The output's points `kept` stay in the picture however near the horizon they are.
-    pub(super) fn new(
-        name: &'static str,
-        input: Size,
-        output: Size,
-        forward: DMat3,
-        source_limits: [DVec3; 2],
-        kept: &[DVec2],
-    ) -> Self {
-        let is_edge_on = is_singular(forward);
-        let backward = if is_edge_on { DMat3::IDENTITY } else { forward.inverse() };
-        // The divisor is at most 1 in the output, which keeps everything in the range of f32.
-        let backward = backward / backward.row(2).abs().dot((output.as_dvec2() / 2.0).extend(1.0));
-        let in_output = |line: DVec3| as_distance(backward.transpose() * line);
-        let ([near, far], mut horizon) = (source_limits.map(in_output), in_output(DVec3::Z));
-
-        let halfway = |point: &DVec2| horizon.dot((point - output.center()).extend(1.0)) / 2.0;
-        let gap = kept.iter().map(halfway).fold(HORIZON_GAP, f64::min);
-        let least_divisor = (gap * backward.row(2).xy().length()).max(1e-12);
-        horizon.z -= if is_edge_on { 2.0 * NO_OUTLINE } else { gap + OUTLINE_SLACK.min(gap / 2.0) };
-        let limits = [horizon, near, far];
-        Self {
-            name,
-            input,
-            output,
-            forward,
-            backward,
-            source_limits,
-            limits,
-            least_divisor,
-            is_edge_on,
-            fills_output: false,
-        }
+    /// The matrix, by rows, that takes the source's (x, y, 1) to the output's. Its scale and sign do not matter.
+    pub fn new(rows: [[f64; 3]; 3]) -> Self {
+        let matrix = std::array::from_fn(|index| rows[index / 3][index % 3]);
+        Self { matrix, inverse: false, fit: Fit::Keep, size: OutputSize::Natural }
     }
 
-    pub(super) fn filling_output(self, fills_output: bool) -> Self {
-        Self { fills_output, ..self }
+    /// Says that the matrix takes the output to the source instead, as with OpenCV's `WARP_INVERSE_MAP`.
+    pub fn inverse(self, inverse: bool) -> Self {
+        Self { inverse, ..self }
+    }
+
+    /// Which part of the plane to show. The default is [`Fit::Keep`]. The others centre the picture.
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit, ..self }
+    }
+
+    /// The size of the canvas. It scales nothing, and with [`Fit::Keep`] the top left corner stays put.
+    pub fn size(self, size: impl Into<OutputSize>) -> Self {
+        Self { size: size.into(), ..self }
     }
 }
 
-impl Step for Homography {
-    fn output_size(&self) -> Size {
-        self.output
+impl From<Homography> for Map {
+    fn from(homography: Homography) -> Self {
+        Self::new(homography)
     }
+}
 
-    fn to_source(&self, point: DVec2) -> Option<Mapped> {
-        let offset = (point - self.output.center()).extend(1.0);
-        let scaled = self.backward * offset;
-        let [horizon, near, far] = self.limits.map(|limit| limit.dot(offset));
-        let position = scaled.xy() / scaled.z.max(self.least_divisor) + self.input.center();
-        Some(Mapped::at(position).within(horizon.min(near).min(far)))
-    }
+pub(super) fn info() -> MapInfo {
+    let options = options! { |map: Homography|
+        /// Nine numbers by rows, from the source to the output, as for OpenCV's warpPerspective
+        "matrix" "A,B,C,D,E,F,G,H,I" => map.matrix, required;
+        /// The matrix takes the output to the source instead
+        "inverse" => map.inverse;
+        /// Show the source's rectangle, all of the picture, or the largest rectangle inside it
+        "fit" => map.fit;
+        "size" => map.size, output_size;
+    };
+    MapInfo::new("homography", "Warp by a 3x3 matrix", Homography::new([[0.0; 3]; 3]), options)
+        .examples(&["--matrix 1,0.2,0,0,1.1,0,0,0.0004,1 --fit expand photo.jpg -o tilted.png"])
+}
 
-    fn to_output(&self, point: DVec2) -> Result<Option<DVec2>> {
-        let offset = (point - self.input.center()).extend(1.0);
-        let scaled = self.forward * offset;
-        let is_seen = scaled.z > 0.0 && self.source_limits.iter().all(|limit| limit.dot(offset) >= 0.0);
-        Ok(is_seen.then(|| scaled.xy() / scaled.z + self.output.center()))
+impl Spec for Homography {
+    fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
+        self.matrix.iter().try_for_each(|&entry| finite("each number of the matrix", entry).map(drop))?;
+        let largest = self.matrix.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
+        let given = DMat3::from_cols_array(&self.matrix).transpose() / largest;
+        if is_flattening(given) {
+            return Err(Error::invalid("the matrix is singular: it flattens the picture to a line or a point"));
+        }
+        let forward = if self.inverse { given.inverse() } else { given };
+        let facing = match self.fit {
+            Fit::Keep => facing_the_output(forward, input, self.size.resolve(input.as_dvec2())?),
+            _ => facing(forward, input.center()),
+        };
+        Ok(Arc::new(framed("homography", facing, input, self.fit, self.size)?))
     }
+}
 
-    fn program(&self) -> Program {
-        let padded = |line: DVec3| line.as_vec3().extend(0.0).to_array();
-        Program::new("return homography_to_source($0, p);").module(&SHADER).uniform(HomographyParams {
-            rows: [0, 1, 2].map(|row| padded(self.backward.row(row))),
-            limits: self.limits.map(padded),
-            output_center: self.output.center().as_vec2().into(),
-            source_center: self.input.center().as_vec2().into(),
-            least_divisor: self.least_divisor as f32,
-            padding: 0.0,
-        })
-    }
+/// Whether the determinant is nothing beside its own terms, which holds whatever the units of each axis.
+pub(super) fn is_flattening(matrix: DMat3) -> bool {
+    let [x, y, z] = [matrix.x_axis, matrix.y_axis, matrix.z_axis].map(|column| column.abs());
+    let terms = x.dot(y.yzx() * z.zxy() + y.zxy() * z.yzx());
+    !matrix.determinant().is_normal() || matrix.determinant().abs() <= 1e-12 * terms
+}
 
-    fn describe(&self) -> String {
-        let [to_output, from_source] = [self.output.center(), -self.input.center()].map(DMat3::from_translation);
-        let matrix = to_output * self.forward * from_source;
-        let matrix = if matrix.z_axis.z.is_normal() { matrix / matrix.z_axis.z } else { matrix };
-        let entries = matrix.transpose().to_cols_array().map(|entry| format!("{entry:.6e}"));
-        format!("{}: {} to {}, homography {}", self.name, self.input, self.output, entries.join(","))
-    }
+/// The matrix or its negative, whichever has `point` in front of the horizon.
+pub(super) fn facing(forward: DMat3, point: DVec2) -> DMat3 {
+    if (forward * point.extend(1.0)).z < 0.0 { -forward } else { forward }
+}
 
-    fn warnings(&self) -> Vec<String> {
-        Vec::from_iter(self.is_edge_on.then(|| format!("{}: the picture is seen edge on, so it is blank", self.name)))
+/// The matrix or its negative, whichever shows more of the source. In a view of a road from above, the source's
+/// centre may well be sky.
+fn facing_the_output(forward: DMat3, input: Size, output: Size) -> DMat3 {
+    let (low, high) = Rect::from(output).edges();
+    let mut votes = 0.0;
+    for index in 0..PROBES * PROBES {
+        let fraction = (DVec2::new((index % PROBES).into(), (index / PROBES).into()) + 0.5) / f64::from(PROBES);
+        let scaled = forward * (fraction * input.as_dvec2() - 0.5).extend(1.0);
+        let landed = scaled.xy() / scaled.z;
+        if (landed.cmpge(low) & landed.cmple(high)).all() {
+            votes += scaled.z.signum();
+        }
     }
+    if votes == 0.0 { facing(forward, input.center()) } else { forward * f64::signum(votes) }
+}
 
-    fn fills_output(&self) -> bool {
-        self.fills_output
+/// The step for `forward`, which acts on pixels and has a positive divisor in front of the horizon.
+pub(super) fn framed(
+    name: &'static str,
+    forward: DMat3,
+    input: Size,
+    fit: Fit,
+    size: OutputSize,
+) -> Result<Projective> {
+    let (output, center, fills_output) = if fit == Fit::Keep {
+        let output = size.resolve(input.as_dvec2())?;
+        (output, output.center(), false)
+    } else {
+        let shown = fitted(forward, input, fit)?;
+        let output = size.resolve(shown.sides)?;
+        (output, shown.center, fit == Fit::Crop && output.as_dvec2().cmple(shown.sides).all())
+    };
+    let centered = DMat3::from_translation(-center) * forward * DMat3::from_translation(input.center());
+    Ok(Projective::new(name, input, output, centered, [NO_LIMIT; 2], &[]).filling_output(fills_output))
+}
+
+/// The rectangle of whole pixels round the warped picture, or inside it.
+fn fitted(forward: DMat3, input: Size, fit: Fit) -> Result<Rectangle> {
+    /// A side within this of a whole number counts as that number.
+    const SLACK: f64 = 1e-3;
+    let (low, high) = Rect::from(input).edges();
+    let corners = [low, low.with_x(high.x), high, high.with_x(low.x)].map(|corner| forward * corner.extend(1.0));
+    if corners.iter().any(|corner| corner.z <= 0.0) {
+        return Err(Error::invalid(
+            "the picture reaches the horizon, so it has no bounds to `fit`: give a `size` instead",
+        ));
     }
+    let corners = corners.map(|corner| corner.xy() / corner.z);
+    let exact = if fit == Fit::Crop { Rectangle::largest_inside(&corners) } else { Rectangle::around(&corners) };
+    let sides = if fit == Fit::Crop { (exact.sides + SLACK).floor() } else { (exact.sides - SLACK).ceil() };
+    Ok(Rectangle { sides: sides.max(DVec2::ONE), ..exact })
 }

@@ -1,6 +1,7 @@
 //! Maps of the plane.
 
 mod affine;
+pub(crate) mod align;
 mod anamorph;
 mod bilinear;
 mod camera;
@@ -8,6 +9,7 @@ mod complex;
 mod fit;
 mod homography;
 mod linear;
+mod projective;
 mod projector;
 mod quad;
 mod resize;
@@ -20,10 +22,12 @@ use crate::{Error, Result, Size};
 /// The items that `rewarp::map` exports.
 pub(super) mod public {
     pub use super::affine::Affine;
+    pub use super::align::{Align, AlignModel};
     pub use super::anamorph::{Anamorph, Mirror};
     pub use super::camera::{Camera, CameraProjection};
     pub use super::complex::Complex;
     pub use super::fit::Fit;
+    pub use super::homography::Homography;
     pub use super::quad::{Quad, QuadModel};
     pub use super::resize::Resize;
     pub use super::rotate::Rotate;
@@ -43,6 +47,8 @@ pub(super) fn infos() -> Vec<MapInfo> {
         resize::info(),
         affine::info(),
         quad::info(),
+        homography::info(),
+        align::info(),
         camera::info(),
         complex::info(),
         anamorph::info(),
@@ -79,6 +85,8 @@ pub(super) fn specimens() -> Vec<super::Specimen> {
 
     let source = Size::new(96, 64);
     let complex = |text| Complex::new(text).unwrap();
+    let pairs = [[5.0, 4.0, 9.0, 2.0], [90.0, 8.0, 85.0, 9.0], [88.0, 60.0, 93.0, 55.0], [45.0, 30.0, 52.0, 27.0]];
+    let pairs = pairs.map(|[x, y, to_x, to_y]| ([x, y], [to_x, to_y]));
     let quad = Quad::new([[12.0, 7.5], [88.0, -4.0], [80.3, 55.0], [5.0, 48.0]]);
     vec![
         Specimen::new("rotate", source, Rotate::new(17.0)),
@@ -92,6 +100,7 @@ pub(super) fn specimens() -> Vec<super::Specimen> {
         Specimen::new("quad inverse", source, quad.clone().inverse(true)),
         Specimen::new("quad bilinear", source, quad.clone().model(QuadModel::Bilinear)),
         Specimen::new("quad bilinear inverse", source, quad.model(QuadModel::Bilinear).inverse(true)),
+        Specimen::new("spline", source, Align::new(pairs).model(AlignModel::Spline)),
         Specimen::new("camera", source, Camera::new().eye([1.2, 0.7, -2.0]).near(1.9).far(3.0)),
         Specimen::new("cylinder", source, Anamorph::new(Mirror::Cylinder).size(OutputSize::Width(120))),
         Specimen::new("cylinder inverse", source, Anamorph::new(Mirror::Cylinder).inverse(true)),

@@ -6,7 +6,7 @@ use glam::{DMat3, DVec2};
 
 use super::bilinear::Bilinear;
 use super::bounded;
-use super::homography::{Homography, NO_LIMIT};
+use super::projective::{NO_LIMIT, Projective};
 use crate::map::info::MapInfo;
 use crate::map::step::{Spec, Step};
 use crate::map::{Map, OutputSize};
@@ -176,7 +176,7 @@ impl Spec for Quad {
             let last = output.as_dvec2() - 1.0;
             (quad.homography(output, input).inverse(), [DVec2::ZERO, last * DVec2::X, last, last * DVec2::Y])
         };
-        let step = Homography::new("quad", input, output, forward, [NO_LIMIT; 2], &kept);
+        let step = Projective::new("quad", input, output, forward, [NO_LIMIT; 2], &kept);
         Ok(Arc::new(step.filling_output(!self.inverse && quad.lies_in(input))))
     }
 }

@@ -1,7 +1,7 @@
-// A plane in perspective: `camera`, and the perspective model of `quad`.
+// A plane in perspective: the twin of src/map/plane/projective.rs.
 
 // Each vec4f is a linear function of the offset from the output's centre, as (per x, per y, at the centre, unused).
-struct HomographyParams {
+struct ProjectiveParams {
     rows: array<vec4f, 3>,
     limits: array<vec4f, 3>,
     output_center: vec2f,
@@ -10,7 +10,7 @@ struct HomographyParams {
     padding: f32,
 }
 
-fn homography_to_source(map: HomographyParams, p: vec2f) -> Mapped {
+fn projective_to_source(map: ProjectiveParams, p: vec2f) -> Mapped {
     let d = vec3f(p - map.output_center, 1.0);
     let divisor = max(dot(map.rows[2].xyz, d), map.least_divisor);
     let position = vec2f(dot(map.rows[0].xyz, d), dot(map.rows[1].xyz, d)) / divisor + map.source_center;
