@@ -5,11 +5,17 @@ use std::path::{Path, PathBuf};
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// An error of any type, or a plain message.
+pub(crate) type Cause = Box<dyn std::error::Error + Send + Sync>;
+
 /// Why a call failed. Each message is complete, and fit to show to a user as it is.
+///
+/// A message names an option in backticks, such as `` `face-size` ``: see [`respell`](crate::catalog::respell). Where
+/// the system or a decoder gave the reason, [`source`](std::error::Error::source) has that error too.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// An option or argument is impossible, such as a NaN angle or a singular matrix.
+    /// An option or argument is impossible, such as a NaN angle, a singular matrix, or a number past its map's range.
     #[error("{0}")]
     Invalid(String),
     /// A size, or the memory that a job needs, is past a stated limit.
@@ -27,6 +33,7 @@ pub enum Error {
         /// The file or folder.
         path: PathBuf,
         /// The system's reason.
+        #[source]
         cause: std::io::Error,
     },
     /// A file's content is damaged, cut short, or not what it has to be.
@@ -37,6 +44,9 @@ pub enum Error {
         path: PathBuf,
         /// What is wrong with it.
         reason: String,
+        /// The decoder's own error, if there is one.
+        #[source]
+        cause: Option<Cause>,
     },
     /// No graphics adapter fits the request.
     #[error("{0}")]
@@ -65,7 +75,13 @@ impl Error {
     }
 
     pub(crate) fn content(path: impl AsRef<Path>, reason: impl ToString) -> Self {
-        Self::Content { path: path.as_ref().to_owned(), reason: reason.to_string() }
+        Self::Content { path: path.as_ref().to_owned(), reason: reason.to_string(), cause: None }
+    }
+
+    /// Like [`content`](Self::content), for a fault that another error reported. `what` comes before its message.
+    pub(crate) fn caused(path: impl AsRef<Path>, what: &str, cause: impl Into<Cause>) -> Self {
+        let cause = cause.into();
+        Self::Content { path: path.as_ref().to_owned(), reason: format!("{what}{cause}"), cause: Some(cause) }
     }
 }
 

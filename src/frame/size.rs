@@ -40,7 +40,7 @@ impl Size {
             Err(Error::Limit(format!("{what} is {self}, past the limit of {MAX_SIDE} pixels a side")))
         } else if self.pixels() > max_pixels {
             Err(Error::Limit(format!(
-                "{what} is {self}, past the limit of {max_pixels} pixels (--max-pixels raises it)"
+                "{what} is {self}, past the limit of {max_pixels} pixels (`max-pixels` raises it)"
             )))
         } else {
             Ok(self)

@@ -8,11 +8,9 @@ use glam::DVec2;
 
 use super::lens::Lens;
 use super::shader::Program;
+pub(crate) use super::surface::NO_OUTLINE;
 use super::surface::Surface;
 use crate::{Result, Size};
-
-/// The margin of a point that is near no outline. It is finite, because shaders cannot rely on infinity.
-pub(crate) const NO_OUTLINE: f64 = 1e9;
 
 /// Where an output point lies in the source. `shaders/map/mapped.wgsl` has its twin.
 #[derive(Clone, Copy, Debug, PartialEq)]

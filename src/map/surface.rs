@@ -8,6 +8,9 @@ use glam::DVec2;
 use super::shader::Program;
 use crate::{Edge, Rect, Size};
 
+/// The margin of a point that is near no outline. It is finite, because shaders cannot rely on infinity.
+pub(crate) const NO_OUTLINE: f64 = 1e9;
+
 /// The most charts on a surface: a stereo pair of cubes.
 pub(crate) const MAX_CHARTS: usize = 12;
 
@@ -48,7 +51,7 @@ pub(crate) trait Fold: Debug + Send + Sync {
     /// The distance in pixels from `point` to the rim, or less; negative outside.
     /// It changes by at most 1 per pixel, so that one value vouches for a whole neighbourhood.
     fn clearance(&self, _chart: u32, _point: DVec2) -> f64 {
-        super::step::NO_OUTLINE
+        NO_OUTLINE
     }
 
     /// The body of `fn source_fold(chart: u32, p: vec2f, inset: f32) -> Mapped`.

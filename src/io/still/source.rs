@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::Error;
+use crate::error::Cause;
 
 const BUFFER_BYTES: u64 = 64 << 10;
 
@@ -14,7 +15,7 @@ const BUFFER_BYTES: u64 = 64 << 10;
 #[derive(Debug)]
 pub(super) enum Fault {
     Truncated,
-    Damaged(String),
+    Damaged(Cause),
     /// A valid file with a feature that is not read, as a noun.
     Unsupported(String),
     Io(io::Error),
@@ -24,18 +25,18 @@ pub(super) enum Fault {
 pub(super) type Decoded<T> = Result<T, Fault>;
 
 impl Fault {
-    pub(super) fn damaged(reason: impl ToString) -> Self {
-        Self::Damaged(reason.to_string())
+    pub(super) fn damaged(reason: impl Into<Cause>) -> Self {
+        Self::Damaged(reason.into())
     }
 
     pub(super) fn into_error(self, path: &Path, container: impl Display) -> Error {
         match self {
             Self::Truncated => Error::content(path, format!("the {container} file is truncated")),
-            Self::Damaged(reason) => Error::content(path, format!("the {container} file is damaged: {reason}")),
+            Self::Damaged(reason) => Error::caused(path, &format!("the {container} file is damaged: "), reason),
             Self::Unsupported(what) => Error::content(path, format!("{container} with {what} is not supported")),
             Self::Io(cause) => Error::io("read", path, cause),
             Self::Other(Error::Limit(reason)) => Error::Limit(format!("{}: {reason}", path.display())),
-            Self::Other(error) => Error::content(path, error),
+            Self::Other(error) => Error::caused(path, "", error),
         }
     }
 }

@@ -33,7 +33,7 @@ pub struct Angles {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Basis {
     /// The columns are right, up and forward.
-    axes: DMat3,
+    pub(crate) axes: DMat3,
 }
 
 impl Basis {
@@ -45,7 +45,7 @@ impl Basis {
         let forward = direction("the view's direction", forward)?;
         let right = direction("the up vector", up)?.cross(forward);
         if right.length() < PARALLEL {
-            return Err(Error::invalid("the up vector is parallel to the view: give an --up that points across it"));
+            return Err(Error::invalid("the up vector is parallel to the view: give an `up` that points across it"));
         }
         let right = right.normalize();
         Ok(Self { axes: DMat3::from_cols(right, forward.cross(right), forward) })

@@ -39,7 +39,7 @@ impl Cone {
         }
         let above_tip = eye_height - height;
         if above_tip < 0.01 * height {
-            return Err(Error::invalid("the eye must be above the cone's tip: raise --eye-height"));
+            return Err(Error::invalid("the eye must be above the cone's tip: raise `eye-height`"));
         }
         // Reflected rays seem to come from the eye's mirror image. The one that runs level fixes b, and the base,
         // which shows itself, fixes a.

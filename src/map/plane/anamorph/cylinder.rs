@@ -44,7 +44,7 @@ impl Cylinder {
     pub(super) fn new(distance: f64, eye_height: f64, height: Option<f64>, fill: f64) -> Result<Self> {
         if distance < NEAREST_EYE {
             return Err(Error::invalid(format!(
-                "the eye must be at least {NEAREST_EYE} radii from the cylinder's axis: raise --eye-distance"
+                "the eye must be at least {NEAREST_EYE} radii from the cylinder's axis: raise `eye-distance`"
             )));
         }
         let to_corner = (distance * distance - fill * fill).sqrt();
@@ -55,7 +55,7 @@ impl Cylinder {
         let top = height.map_or(top, |height| top.min(height));
         let tallest = ((lowest - (eye_height - top).atan2(front)) / 2.0).tan();
         if tallest * distance < 0.01 {
-            return Err(Error::invalid("the cylinder is too short to show a picture from there: lower --eye-height"));
+            return Err(Error::invalid("the cylinder is too short to show a picture from there: lower `eye-height`"));
         }
         // The tangent of the angle between a lower corner and the middle of the lower edge.
         let spread = fill / to_corner * lowest.cos();
