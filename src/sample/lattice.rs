@@ -70,7 +70,7 @@ impl Lattice {
 }
 
 /// A rectangle of texels, with both corners included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Bounds {
     pub first: IVec2,
     pub last: IVec2,

@@ -13,9 +13,9 @@ pub(crate) struct Taps<'a> {
     surface: &'a Surface,
     edge: Edge,
     rules: [Rule; 2],
-    lattice: Lattice,
-    level: u32,
-    chart: u32,
+    pub lattice: Lattice,
+    pub level: u32,
+    pub chart: u32,
     pub bounds: Bounds,
     /// Coarser levels have none: they are made of folded taps, so the blank beyond the rim is already filled in.
     rim: Option<&'a dyn Fold>,

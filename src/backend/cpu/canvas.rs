@@ -1,10 +1,11 @@
 //! Rectangles of the output that one thread writes, and how finished colours get into them.
 
-use super::codec::{self, Planes, Rows, Space};
+use super::convert::{self, Planes, Rows};
+use super::gather::repeat;
 use super::mesh::ROOT;
 use super::points::{Buffer, PLANE_LEN};
 use super::simd::*;
-use super::window::repeat;
+use super::space::Space;
 use crate::Rect;
 use crate::frame::{PlaneMut, Texel};
 
@@ -67,7 +68,7 @@ impl<'a> Canvas<'a> {
                 skip: (part.x - rect.x) as usize,
                 count: part.width as usize,
             };
-            codec::pack(isa, self.texel, scales, planes, target);
+            convert::pack(isa, self.texel, scales, planes, target);
         }
     }
 

@@ -3,13 +3,12 @@
 //! Those kernels only sum. A NaN may then have come from a tap that has no weight, and float light may have rung
 //! round a highlight. Cheap tests that never miss such a result pick the samples, and the definition computes them.
 
-use glam::{DVec4, UVec2, Vec2};
+use glam::{DVec4, IVec2, UVec2};
 
-use super::points::{Colors, Points, Shapes};
+use super::points::{Colors, Points};
 use super::simd::*;
 use super::window::Window;
 use crate::sample::filter::Kernel;
-use crate::sample::footprint::Footprint;
 use crate::sample::highlight::{self, UNDERSHOOT_FLOOR};
 
 /// Samples that have just been filtered in a window of floats.
@@ -18,7 +17,6 @@ pub(super) struct Filtered<'a> {
     pub window: &'a Window,
     pub kernel: Kernel,
     pub points: &'a Points<'a>,
-    pub shapes: Option<&'a Shapes<'a>>,
     pub guards_highlights: bool,
 }
 
@@ -34,8 +32,8 @@ impl Filtered<'_> {
             } else {
                 vectorized!(self.isa, simd => self.doubtful_lanes(simd, colors, group))
             };
-            for lane in (0..self.points.lanes).filter(|lane| doubtful >> lane & 1 == 1) {
-                let color = self.by_definition(channels, group, lane);
+            for lane in (0..LANES).filter(|lane| doubtful >> lane & 1 == 1) {
+                let color = self.by_definition(channels, group * LANES + lane);
                 for channel in 0..channels {
                     colors.plane(channel)[group].0[lane] = color[channel] as f32;
                 }
@@ -48,8 +46,8 @@ impl Filtered<'_> {
     fn doubtful_lanes<S: Simd>(&self, simd: S, colors: &mut Colors<'_>, group: usize) -> u8 {
         let (x, y) = self.points.position(simd, group);
         let (row, row_y) = truncate(y + 0.5);
-        let middle = match self.shapes {
-            Some(shapes) => shapes.shear[group].load(simd).mul_add(row_y - y, x),
+        let middle = match self.points.footprints {
+            Some(footprints) => footprints.shear[group].load(simd).mul_add(row_y - y, x),
             None => x,
         };
         let nearest = (row * self.window.stride() as i32 + truncate(middle + 0.5).0).to_array();
@@ -71,10 +69,8 @@ impl Filtered<'_> {
     }
 
     fn group_has_highlight(&self, channels: usize, group: usize) -> bool {
-        let points = self.points.part(group..group + 1);
-        let shapes = self.shapes.map(|shapes| shapes.part(group..group + 1));
-        let extent = vectorized!(self.isa, simd => points.extent(simd, shapes.as_ref()));
-        let reach = extent.stretch * self.kernel.radius() as f32;
+        let extent = self.points.part(group..group + 1).extent(self.isa);
+        let reach = extent.largest.reach() * self.kernel.radius() as f32;
         let first = (extent.low + self.points.shift - reach).ceil().as_uvec2();
         let last = (extent.high + self.points.shift + reach).as_uvec2();
         self.has_highlight(channels, first, last.min(self.window.size() - 1))
@@ -100,11 +96,10 @@ impl Filtered<'_> {
         })
     }
 
-    fn by_definition(&self, channels: usize, group: usize, lane: usize) -> DVec4 {
-        let center = Vec2::new(self.points.x[group].0[lane], self.points.y[group].0[lane]) + self.points.shift;
-        let footprint = self.shapes.map_or(Footprint::POINT, |shapes| shapes.footprint(group, lane));
+    fn by_definition(&self, channels: usize, sample: usize) -> DVec4 {
+        let (center, footprint) = self.points.get(sample);
         let planes: [&[f32]; 4] = std::array::from_fn(|channel| self.window.plane(channel.min(channels - 1)));
-        let tap = |texel: glam::IVec2| {
+        let tap = |texel: IVec2| {
             let offset = texel.y as usize * self.window.stride() + texel.x as usize;
             DVec4::from(planes.map(|plane| f64::from(plane[offset])))
         };

@@ -1,25 +1,43 @@
 //! The CPU back end. It has no code for any one map.
 //!
-//! [`mesh`] cuts the output into cells in which polynomials stand in for the map. [`paint`] cuts cells into tiles,
-//! [`shade`] places each tile's samples, and [`sampler`] converts the [`window`] of the source under them to planes
-//! of floats, which the SIMD kernels of [`interpolate`] and [`stretch`] filter.
+//! A plane of the output is rendered in these steps, each on a tile that fits the cache ([`paint`]):
+//!
+//! 1. The [`mesh`] cuts it into cells, and fits a [`patch`] of polynomials to the map over each.
+//! 2. The tile's [`samples`] are placed in the source: from the patch ([`smooth`]), or from the map itself ([`exact`]).
+//! 3. The [`sampler`] has the texels under them gathered ([`gather`]), and converted to a [`window`] of floats.
+//! 4. A kernel filters the window: [`interpolate`] or [`bilinear`] where the map does not shrink, [`stretch`] where it
+//!    does, and [`separable`] where it only scales along the axes ([`aligned`]).
+//! 5. The colours are converted to the output's format, and stored on a [`canvas`].
 
+mod aligned;
+mod bilinear;
 mod canvas;
-mod codec;
+mod convert;
+mod exact;
+mod footprints;
+mod gather;
 mod highlights;
 mod interpolate;
+mod locate;
 mod memo;
 mod mesh;
+mod nodes;
 mod paint;
 mod pass;
+mod patch;
 mod points;
 mod pyramid;
 mod quartic;
 mod rows;
 mod sampler;
-mod shade;
+mod samples;
+mod separable;
 mod simd;
+mod smooth;
+mod space;
 mod stretch;
+mod tile;
+mod weight_table;
 mod weights;
 mod window;
 

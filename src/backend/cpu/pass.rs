@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use glam::DVec2;
 
-use super::codec::Space;
+use super::gather::Level;
 use super::pyramid::Pyramid;
 use super::simd::Isa;
-use super::window::Level;
+use super::space::Space;
 use crate::backend::plan::Plan;
 use crate::frame::{Plane, Texel};
 use crate::sample::lattice::Lattice;
@@ -59,6 +59,12 @@ impl<'a> Pass<'a> {
 
     pub(super) fn target_channels(&self) -> usize {
         self.target.channels * self.planes.len()
+    }
+
+    /// Whether samples that need no footprint may be filtered with those that do, as a footprint of one texel.
+    /// That is plain interpolation, except with `nearest`.
+    pub(super) fn may_merge_footprints(&self) -> bool {
+        self.plan.antialias == Antialias::Auto && self.plan.filter != Filter::Nearest
     }
 
     pub(super) fn level(&self, chart: u32, level: u32) -> Level<'_> {

@@ -1,17 +1,26 @@
-//! Lists of sample positions and of their colours, stored by groups of eight.
+//! Lists of samples and of their colours, stored by groups of eight.
 
+use std::iter::Zip;
 use std::ops::Range;
+use std::slice::Iter;
 
 use glam::Vec2;
 
 use super::simd::*;
 use crate::sample::footprint::Footprint;
 
-/// The most groups in a list.
+/// The most groups in a list: a tile of 64x32, whose planes are 8 KB each.
 pub(super) const CAPACITY: usize = 256;
 
 /// Groups from one plane of a buffer to the next. It is odd, so that planes do not share cache sets.
 pub(super) const PLANE_LEN: usize = CAPACITY + 9;
+
+/// A kernel locates this many groups before it sums any, so that the sums never wait for an address, and every channel
+/// uses the same offsets and weights. They fit the L1 cache.
+pub(super) const CHUNK: usize = 32;
+
+/// The shears of upright footprints.
+pub(super) static NO_SHEAR: [Group; CAPACITY] = [Group::ZERO; CAPACITY];
 
 /// Room for `N` planes.
 pub(super) struct Buffer<const N: usize>(pub Vec<Group>);
@@ -32,11 +41,7 @@ impl<const N: usize> Buffer<N> {
         split_planes(&mut self.0, PLANE_LEN, 0..len)
     }
 
-    /// The value of one sample in each plane.
-    pub(super) fn get(&self, sample: usize) -> [f32; N] {
-        std::array::from_fn(|plane| flat(&self.0)[plane * PLANE_LEN * LANES + sample])
-    }
-
+    #[inline]
     pub(super) fn set(&mut self, sample: usize, values: [f32; N]) {
         for (plane, value) in values.into_iter().enumerate() {
             flat_mut(&mut self.0)[plane * PLANE_LEN * LANES + sample] = value;
@@ -44,20 +49,59 @@ impl<const N: usize> Buffer<N> {
     }
 }
 
-/// Positions in texels.
+/// Positions in texels, with their footprints.
 #[derive(Clone, Copy)]
 pub(super) struct Points<'a> {
     pub x: &'a [Group],
     pub y: &'a [Group],
     /// Added to each position.
     pub shift: Vec2,
-    /// How many lanes of each group matter. The others hold valid positions too.
-    pub lanes: usize,
-    /// If it is known, the number of groups at each end of the list that hold its extremes.
-    pub ends: Option<usize>,
+    /// Without them, the points are only interpolated.
+    pub footprints: Option<Footprints<'a>>,
 }
 
-impl Points<'_> {
+/// The measures of a [`Footprint`] for each point.
+#[derive(Clone, Copy)]
+pub(super) struct Footprints<'a> {
+    pub width: &'a [Group],
+    pub height: &'a [Group],
+    pub shear: &'a [Group],
+}
+
+/// Bounds on a list of points.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    /// The corners of the box round them, before their shift.
+    pub low: Vec2,
+    pub high: Vec2,
+    pub largest: Largest,
+    /// From them to the points that are likely to be sampled next, or zero.
+    pub onward: Vec2,
+}
+
+/// The greatest measures among some footprints.
+#[derive(Clone, Copy)]
+pub(super) struct Largest {
+    pub width: f32,
+    pub height: f32,
+    /// How far a kernel's shear moves it sideways over its height.
+    pub lean: f32,
+}
+
+impl Largest {
+    pub(super) const POINT: Self = Self { width: 1.0, height: 1.0, lean: 0.0 };
+
+    /// How far a kernel of radius 1 may reach.
+    pub(super) fn reach(self) -> Vec2 {
+        Vec2::new(self.width + self.lean, self.height)
+    }
+}
+
+impl<'a> Points<'a> {
+    pub(super) fn new(x: &'a [Group], y: &'a [Group], footprints: Option<Footprints<'a>>) -> Self {
+        Self { x, y, shift: Vec2::ZERO, footprints }
+    }
+
     #[inline(always)]
     pub(super) fn len(&self) -> usize {
         self.x.len().min(self.y.len())
@@ -68,69 +112,94 @@ impl Points<'_> {
         (self.x[index].load(simd) + self.shift.x, self.y[index].load(simd) + self.shift.y)
     }
 
-    #[inline(always)]
-    pub(super) fn part(&self, range: Range<usize>) -> Self {
-        Self { x: &self.x[range.clone()], y: &self.y[range], ends: None, ..*self }
+    /// One point, shifted, and its footprint.
+    pub(super) fn get(&self, sample: usize) -> (Vec2, Footprint) {
+        let at = |list: &[Group]| flat(list)[sample];
+        let footprint = self.footprints.map_or(Footprint::POINT, |all| Footprint {
+            level: 0,
+            width: at(all.width).into(),
+            height: at(all.height).into(),
+            shear: at(all.shear).into(),
+        });
+        (Vec2::new(at(self.x), at(self.y)) + self.shift, footprint)
     }
 
-    /// The box round the points, before their shift.
     #[inline(always)]
-    pub(super) fn extent<S: Simd>(&self, simd: S, shapes: Option<&Shapes<'_>>) -> Extent {
-        let (mut left, mut top) = (self.x[0].load(simd), self.y[0].load(simd));
-        let (mut right, mut bottom) = (left, top);
+    pub(super) fn part(&self, range: Range<usize>) -> Self {
+        let footprints = self.footprints.map(|all| Footprints {
+            width: &all.width[range.clone()],
+            height: &all.height[range.clone()],
+            shear: &all.shear[range.clone()],
+        });
+        Self { x: &self.x[range.clone()], y: &self.y[range], footprints, ..*self }
+    }
+
+    /// The positions of the groups in `range`.
+    #[inline(always)]
+    pub(super) fn positions<S: Simd>(&self, simd: S, range: Range<usize>) -> Positions<'a, S> {
+        let groups = self.x[range.clone()].iter().zip(&self.y[range]);
+        Positions { groups, shift_x: splat(simd, self.shift.x), shift_y: splat(simd, self.shift.y) }
+    }
+
+    /// Ranges of at most [`CHUNK`] groups that cover the list.
+    #[inline(always)]
+    pub(super) fn chunks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let len = self.len();
-        for part in self.ends.map_or([0..len, 0..0], |ends| [0..ends, len - ends..len]).map(|range| self.part(range)) {
-            for (x, y) in part.x.iter().zip(part.y) {
-                let (x, y) = (x.load(simd), y.load(simd));
-                (left, right, top, bottom) = (left.min(x), right.max(x), top.min(y), bottom.max(y));
-            }
-        }
-        let mut stretch = Vec2::ONE;
-        if let Some(shapes) = shapes {
-            let (mut across, mut down) = (splat(simd, 1.0), splat(simd, 1.0));
-            for ((width, height), shear) in shapes.width.iter().zip(shapes.height).zip(shapes.shear) {
-                let height = height.load(simd);
-                across = across.max(shear.load(simd).abs().mul_add(height, width.load(simd)));
-                down = down.max(height);
-            }
-            stretch = Vec2::new(across.reduce_max(), down.reduce_max());
-        }
-        let low = Vec2::new(left.reduce_min(), top.reduce_min());
-        Extent { low, high: Vec2::new(right.reduce_max(), bottom.reduce_max()), stretch }
+        (0..len.div_ceil(CHUNK)).map(move |chunk| chunk * CHUNK..len.min((chunk + 1) * CHUNK))
     }
 
-    /// Parts of at most `len` groups, each with the index of its first.
+    pub(super) fn extent(&self, isa: Isa) -> Extent {
+        let [left, right] = vectorized!(isa, simd => range(simd, self.x));
+        let [top, bottom] = vectorized!(isa, simd => range(simd, self.y));
+        let largest = self.footprints.map_or(Largest::POINT, |footprints| footprints.largest(isa));
+        Extent { low: Vec2::new(left, top), high: Vec2::new(right, bottom), largest, onward: Vec2::ZERO }
+    }
+}
+
+/// Yields x and y for one group after another.
+pub(super) struct Positions<'a, S: Simd> {
+    groups: Zip<Iter<'a, Group>, Iter<'a, Group>>,
+    shift_x: f32x8<S>,
+    shift_y: f32x8<S>,
+}
+
+impl<S: Simd> Iterator for Positions<'_, S> {
+    type Item = (f32x8<S>, f32x8<S>);
+
     #[inline(always)]
-    pub(super) fn chunks(self, len: usize) -> impl Iterator<Item = (usize, Self)> {
-        (0..self.len()).step_by(len).map(move |first| (first, self.part(first..self.len().min(first + len))))
+    fn next(&mut self) -> Option<Self::Item> {
+        let (x, y) = self.groups.next()?;
+        let simd = self.shift_x.simd;
+        Some((x.load(simd) + self.shift_x, y.load(simd) + self.shift_y))
     }
 }
 
-/// The corners of the box round some points, and how far the widest of their kernels reaches per unit of its radius.
-#[derive(Clone, Copy)]
-pub(super) struct Extent {
-    pub low: Vec2,
-    pub high: Vec2,
-    pub stretch: Vec2,
+impl Footprints<'_> {
+    pub(super) fn largest(&self, isa: Isa) -> Largest {
+        vectorized!(isa, simd => {
+            let mut widest = splat(simd, 1.0);
+            let mut tallest = splat(simd, 1.0);
+            let mut lean = splat(simd, 0.0);
+            for ((width, height), shear) in self.width.iter().zip(self.height).zip(self.shear) {
+                widest = widest.max(width.load(simd));
+                tallest = tallest.max(height.load(simd));
+                lean = lean.max(shear.load(simd).abs() * height.load(simd));
+            }
+            Largest { width: widest.reduce_max(), height: tallest.reduce_max(), lean: lean.reduce_max() }
+        })
+    }
 }
 
-/// The measures of a `Footprint` for each point.
-#[derive(Clone, Copy)]
-pub(super) struct Shapes<'a> {
-    pub width: &'a [Group],
-    pub height: &'a [Group],
-    pub shear: &'a [Group],
-}
-
-impl Shapes<'_> {
-    pub(super) fn footprint(&self, group: usize, lane: usize) -> Footprint {
-        let [width, height, shear] = [self.width, self.height, self.shear].map(|list| list[group].0[lane].into());
-        Footprint { level: 0, width, height, shear }
+/// The least and the greatest value.
+#[inline(always)]
+pub(super) fn range<S: Simd>(simd: S, groups: &[Group]) -> [f32; 2] {
+    let mut least = splat(simd, f32::MAX);
+    let mut greatest = splat(simd, f32::MIN);
+    for group in groups {
+        least = least.min(group.load(simd));
+        greatest = greatest.max(group.load(simd));
     }
-
-    pub(super) fn part(&self, range: Range<usize>) -> Self {
-        Self { width: &self.width[range.clone()], height: &self.height[range.clone()], shear: &self.shear[range] }
-    }
+    [least.reduce_min(), greatest.reduce_max()]
 }
 
 /// Where the colours of a list of points go: planes that are [`PLANE_LEN`] apart.
@@ -146,12 +215,17 @@ impl Colors<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn planes<const N: usize>(&mut self, first: usize, len: usize) -> [&mut [Group]; N] {
-        split_planes(self.groups, PLANE_LEN, first..first + len)
+    pub(super) fn planes<const N: usize>(&mut self, range: Range<usize>) -> [&mut [Group]; N] {
+        split_planes(self.groups, PLANE_LEN, range)
     }
 
     /// The same planes, from group `first` on.
     pub(super) fn from(&mut self, first: usize) -> Colors<'_> {
         Colors { groups: &mut self.groups[first..], channels: self.channels }
+    }
+
+    /// The planes of `count` channels, from `first` on.
+    pub(super) fn channels(&mut self, first: usize, count: usize) -> Colors<'_> {
+        Colors { groups: self.plane(first), channels: count }
     }
 }

@@ -6,10 +6,11 @@ use glam::IVec2;
 use rayon::prelude::*;
 
 use super::canvas::Canvas;
-use super::codec::Space;
+use super::gather::{Gatherer, Level};
 use super::points::{Buffer, CAPACITY};
 use super::simd::*;
-use super::window::{Level, Window};
+use super::space::Space;
+use super::window::{Cells, Window};
 use crate::backend::plan::Plan;
 use crate::frame::{self, Plane, PlaneMut, Texel};
 use crate::sample::lattice::{Bounds, PYRAMID_WEIGHTS};
@@ -69,7 +70,7 @@ impl Pyramid {
 }
 
 fn halve(isa: Isa, plan: &Plan, index: usize, finer: Plane<'_>, level: u32) -> Result<Stored> {
-    thread_local!(static SCRATCH: RefCell<(Window, Buffer<4>)> = RefCell::default());
+    thread_local!(static SCRATCH: RefCell<(Gatherer, Window, Buffer<4>)> = RefCell::default());
 
     let (surface, plane, texel) = (plan.geometry.surface(), plan.planes[index].lattice, finer.texel);
     let size = plane.level(level).size(plan.geometry.source_size());
@@ -82,9 +83,9 @@ fn halve(isa: Isa, plan: &Plan, index: usize, finer: Plane<'_>, level: u32) -> R
             let Some(part) = plane.level(level).bounds(rect).to_rect().intersection(canvas.area) else { continue };
             let taps = Taps::new(surface, plan.edge, plane, level - 1, chart);
             let source = Level { isa, planes: &[finer], taps, space, nearest: false };
-            SCRATCH.with_borrow_mut(|(window, colors)| {
+            SCRATCH.with_borrow_mut(|(gatherer, window, colors)| {
                 for tile in part.tiles(TILE) {
-                    halve_tile(&source, tile, window, colors);
+                    halve_tile(&source, tile, gatherer, window, colors);
                     canvas.store(isa, space, tile, colors);
                 }
             });
@@ -93,9 +94,11 @@ fn halve(isa: Isa, plan: &Plan, index: usize, finer: Plane<'_>, level: u32) -> R
     Ok(Stored { bytes, size, texel })
 }
 
-fn halve_tile(source: &Level<'_>, tile: Rect, window: &mut Window, colors: &mut Buffer<4>) {
+fn halve_tile(source: &Level<'_>, tile: Rect, gatherer: &mut Gatherer, window: &mut Window, colors: &mut Buffer<4>) {
     let first = 2 * IVec2::new(tile.x as i32, tile.y as i32) - 1;
-    window.load(source, Bounds { first, last: first + 2 * IVec2::new(tile.width as i32, tile.height as i32) + 1 });
+    let last = first + 2 * IVec2::new(tile.width as i32, tile.height as i32) + 1;
+    gatherer.aim(source, Bounds { first, last }, (last - first).with_y(0), None);
+    window.load(source, gatherer, Cells::Floats, 0);
     let (columns, stride) = ((tile.width as usize).div_ceil(LANES), window.stride());
     let weights = PYRAMID_WEIGHTS.map(|weight| weight as f32);
     let planes = colors.planes_mut(columns * tile.height as usize);

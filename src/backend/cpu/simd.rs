@@ -2,12 +2,14 @@
 //!
 //! Kernels are generic over [`Simd`] and `#[inline(always)]`, so that each is compiled inside [`vectorized!`] with
 //! that set's features. On ARM, eight lanes are two NEON registers.
+#![allow(unsafe_code)]
 
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 pub(super) use fearless_simd::prelude::*;
-pub(super) use fearless_simd::{f32x8, i32x8};
+pub(super) use fearless_simd::{f32x4, f32x8, i32x8};
+use fearless_simd::{u8x32, u16x16};
 
 pub(super) const LANES: usize = 8;
 
@@ -31,10 +33,12 @@ impl Group {
     }
 }
 
+#[inline(always)]
 pub(super) fn flat(groups: &[Group]) -> &[f32] {
     bytemuck::cast_slice(groups)
 }
 
+#[inline(always)]
 pub(super) fn flat_mut(groups: &mut [Group]) -> &mut [f32] {
     bytemuck::cast_slice_mut(groups)
 }
@@ -67,31 +71,121 @@ pub(super) fn truncate<S: Simd>(value: f32x8<S>) -> (i32x8<S>, f32x8<S>) {
     (whole, whole.to_float())
 }
 
-/// Picks lanes of `a` (0 to 7) and `b` (8 to 15). With constant indices, this compiles to one shuffle.
-macro_rules! shuffle {
-    ($a:expr, $b:expr, [$($index:expr),*]) => {{
-        let (a, b) = ($a, $b);
-        let both = [a.to_array(), b.to_array()];
-        f32x8::load_array(a.simd, [$(both[$index / 8][$index % 8]),*])
-    }};
+/// Eight floats from `offset` on.
+///
+/// # Safety
+/// They are all inside `values`.
+#[inline(always)]
+pub(super) unsafe fn read<S: Simd>(simd: S, values: &[f32], offset: usize) -> f32x8<S> {
+    debug_assert!(offset + LANES <= values.len());
+    // SAFETY: the caller keeps all eight inside `values`.
+    f32x8::load_array(simd, unsafe { values.as_ptr().add(offset).cast::<[f32; LANES]>().read() })
 }
-pub(super) use shuffle;
+
+/// On AVX2, returns the result of these intrinsics. From a portable shuffle, the compiler often makes five instructions
+/// where one does.
+macro_rules! on_avx2 {
+    ($simd:expr, $result:expr) => {
+        #[cfg(target_arch = "x86_64")]
+        if $simd.level().as_avx2().is_some() {
+            use std::arch::x86_64::*;
+            // SAFETY: the token proves AVX2, and the intrinsics touch no memory.
+            return unsafe { $result };
+        }
+    };
+}
 
 /// The even and the odd lanes of each half of `a`, followed by those of the same half of `b`.
 #[inline(always)]
 pub(super) fn unzip_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> (f32x8<S>, f32x8<S>) {
-    (shuffle!(a, b, [0, 2, 8, 10, 4, 6, 12, 14]), shuffle!(a, b, [1, 3, 9, 11, 5, 7, 13, 15]))
+    on_avx2!(a.simd, {
+        let even = _mm256_shuffle_ps::<0x88>(a.into(), b.into());
+        (even.simd_into(a.simd), _mm256_shuffle_ps::<0xdd>(a.into(), b.into()).simd_into(a.simd))
+    });
+    let low = a.split().0.deinterleave(b.split().0);
+    let high = a.split().1.deinterleave(b.split().1);
+    (low.0.combine(high.0), low.1.combine(high.1))
 }
+
+/// Four vectors: in the nth, each half is filled with the nth lane of that half of `values`.
+#[inline(always)]
+pub(super) fn spread_in_halves<S: Simd>(values: f32x8<S>) -> [f32x8<S>; 4] {
+    let simd = values.simd;
+    on_avx2!(simd, {
+        [
+            _mm256_permute_ps::<0x00>(values.into()).simd_into(simd),
+            _mm256_permute_ps::<0x55>(values.into()).simd_into(simd),
+            _mm256_permute_ps::<0xaa>(values.into()).simd_into(simd),
+            _mm256_permute_ps::<0xff>(values.into()).simd_into(simd),
+        ]
+    });
+    let mut spread = [values; 4];
+    for (lane, vector) in spread.iter_mut().enumerate() {
+        *vector = f32x4::splat(simd, values[lane]).combine(f32x4::splat(simd, values[lane + 4]));
+    }
+    spread
+}
+
+/// The sum of the halves of `a`, followed by that of the halves of `b`.
+#[inline(always)]
+pub(super) fn add_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
+    on_avx2!(a.simd, {
+        let crossed = _mm256_permute2f128_ps::<0x21>(a.into(), b.into());
+        _mm256_add_ps(crossed, _mm256_blend_ps::<0xf0>(a.into(), b.into())).simd_into(a.simd)
+    });
+    (a.split().0 + a.split().1).combine(b.split().0 + b.split().1)
+}
+
+/// The values in order, each saturated to a byte.
+#[inline(always)]
+pub(super) fn narrow_to_bytes<S: Simd>([a, b, c, d]: [i32x8<S>; 4]) -> u8x32<S> {
+    on_avx2!(a.simd, {
+        let bytes = _mm256_packus_epi16(_mm256_packs_epi32(a.into(), b.into()), _mm256_packs_epi32(c.into(), d.into()));
+        _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)).simd_into(a.simd)
+    });
+    let first: u16x16<S> = a.saturating_narrow(b).max(0).bitcast();
+    first.saturating_narrow(c.saturating_narrow(d).max(0).bitcast())
+}
+
+/// The sums of neighbouring lanes, in the order of [`unzip_halves`].
+#[inline(always)]
+pub(super) fn add_pairs<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
+    let (even, odd) = unzip_halves(a, b);
+    even + odd
+}
+
+/// Evaluates `$vectors`, an array of `$count` vectors, for each `$lane` from 0 to 7. In each of the `$count` results,
+/// a lane holds the sum of the vector that was made for it. It is a macro so that the lanes are always unrolled.
+macro_rules! sum_lanes {
+    ($simd:expr, $count:expr, |$lane:ident| $vectors:expr) => {{
+        let mut quarters = [[splat($simd, 0.0); $count]; 4];
+        sum_lanes!(@quarters quarters, $lane, $vectors, 0 1 2 3);
+        let mut sums = quarters[0];
+        for (index, sum) in sums.iter_mut().enumerate() {
+            let first = add_pairs(quarters[0][index], quarters[1][index]);
+            *sum = add_pairs(first, add_pairs(quarters[2][index], quarters[3][index]));
+        }
+        sums
+    }};
+    (@quarters $quarters:ident, $lane:ident, $vectors:expr, $($quarter:literal)*) => {$(
+        let low = { let $lane: usize = $quarter; $vectors };
+        let high = { let $lane: usize = $quarter + 4; $vectors };
+        for (index, quarter) in $quarters[$quarter].iter_mut().enumerate() {
+            *quarter = add_halves(low[index], high[index]);
+        }
+    )*};
+}
+pub(super) use sum_lanes;
 
 /// Asks for `len` bytes from `start` on to be brought into the cache. It does no harm if they are not in `bytes`.
 #[inline(always)]
-#[allow(unsafe_code, unused_variables)]
+#[allow(unused_variables)]
 pub(super) fn prefetch(bytes: &[u8], start: usize, len: usize) {
     #[cfg(target_arch = "x86_64")]
-    for offset in (start..start + len).step_by(64) {
+    for line in 0..((bytes.as_ptr().addr() + start) % 64 + len).div_ceil(64) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         // SAFETY: every x86-64 has SSE, and a prefetch never faults, whatever its address.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(offset).cast()) };
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(start + 64 * line).cast()) };
     }
 }
 
@@ -113,7 +207,7 @@ impl Isa {
 }
 
 /// Runs `$body` with `$simd` bound to the token of `$isa`.
-/// x86-64 gets AVX2 and SSE2 only: the kernels are eight lanes wide, so other levels would add code and no speed.
+/// x86-64 gets AVX2 and SSE2 only. The kernels are eight lanes wide, so a machine with AVX-512 runs the AVX2 code.
 #[cfg(target_arch = "x86_64")]
 macro_rules! vectorized {
     ($isa:expr, $simd:ident => $body:expr) => {

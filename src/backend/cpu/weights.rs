@@ -9,23 +9,34 @@ pub(super) trait Weights: Copy {
     const RADIUS: usize;
 
     fn at<S: Simd>(self, distance: f32x8<S>) -> f32x8<S>;
-
-    /// Writes the `2 * RADIUS` weights of plain interpolation, which sum to 1, at `fraction` past a texel.
-    #[inline(always)]
-    fn taps<S: Simd>(self, fraction: f32x8<S>, weights: &mut [Group]) {
-        let simd = fraction.simd;
-        let mut total = splat(simd, 0.0);
-        for (tap, weight) in weights[..2 * Self::RADIUS].iter_mut().enumerate() {
-            let value = self.at(fraction + (Self::RADIUS as f32 - 1.0 - tap as f32));
-            weight.store(value);
-            total += value;
-        }
-        let scale = splat(simd, 1.0) / total;
-        for weight in &mut weights[..2 * Self::RADIUS] {
-            weight.store(weight.load(simd) * scale);
-        }
-    }
 }
+
+/// A kernel that is not stretched.
+pub(super) trait Interpolator: Copy {
+    /// Writes the weights of its taps, which sum to 1, at `fraction` past a texel.
+    fn taps<S: Simd>(self, fraction: f32x8<S>, weights: &mut [Group]);
+}
+
+/// Runs `$body` with `$weights` bound to the [`Weights`] of a `Kernel`.
+macro_rules! with_weights {
+    ($kernel:expr, $weights:ident => $body:expr) => {
+        match $kernel {
+            Kernel::Tent => {
+                let $weights = super::weights::Tent;
+                $body
+            }
+            Kernel::Cubic { near, far } => {
+                let $weights = super::weights::Cubic::new(near, far);
+                $body
+            }
+            Kernel::Lanczos3 => {
+                let $weights = super::weights::Lanczos3;
+                $body
+            }
+        }
+    };
+}
+pub(super) use with_weights;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tent;
@@ -74,7 +85,9 @@ impl Weights for Cubic {
         let x = distance.abs();
         x.simd_lt(1.0).select(self.near(x), self.far((splat(x.simd, 2.0) - x).max(0.0)))
     }
+}
 
+impl Interpolator for Cubic {
     #[inline(always)]
     fn taps<S: Simd>(self, fraction: f32x8<S>, weights: &mut [Group]) {
         let rest = splat(fraction.simd, 1.0) - fraction;
@@ -85,8 +98,43 @@ impl Weights for Cubic {
     }
 }
 
+/// The default cubic. It is linear interpolation less a blend of two second differences, which takes fewer steps.
+#[derive(Clone, Copy)]
+pub(super) struct CatmullRom;
+
+impl Interpolator for CatmullRom {
+    #[inline(always)]
+    fn taps<S: Simd>(self, fraction: f32x8<S>, weights: &mut [Group]) {
+        let rest = splat(fraction.simd, 1.0) - fraction;
+        let bend = fraction * rest * -0.5;
+        let first = bend * rest;
+        let last = bend * fraction;
+        weights[0].store(first);
+        weights[1].store(first.mul_add(-2.0, rest + last));
+        weights[2].store(last.mul_add(-2.0, fraction + first));
+        weights[3].store(last);
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Lanczos3;
+
+impl Interpolator for Lanczos3 {
+    #[inline(always)]
+    fn taps<S: Simd>(self, fraction: f32x8<S>, weights: &mut [Group]) {
+        let simd = fraction.simd;
+        let mut total = splat(simd, 0.0);
+        for (tap, weight) in weights[..6].iter_mut().enumerate() {
+            let value = self.at(fraction + (2.0 - tap as f32));
+            weight.store(value);
+            total += value;
+        }
+        let scale = splat(simd, 1.0) / total;
+        for weight in &mut weights[..6] {
+            weight.store(weight.load(simd) * scale);
+        }
+    }
+}
 
 impl Weights for Lanczos3 {
     const RADIUS: usize = 3;

@@ -1,27 +1,24 @@
 //! SIMD conversion between stored texels and planes of floats.
 
-use std::sync::OnceLock;
-
 use fearless_simd::{u8x16, u8x32, u32x8};
-use glam::DVec4;
 
 use super::simd::*;
-use crate::Depth;
 use crate::frame::Texel;
-use crate::sample::color::{self, ALPHA_BIAS};
 
 /// The bytes of a group of the widest texel.
 const MAX_GROUP_BYTES: usize = LANES * 16;
 
-/// Calls `$function::<S, SAMPLE_BYTES, CHANNELS>` for a texel.
+/// Calls `$function::<S, SAMPLE_BYTES, CHANNELS>` for a texel whose samples have one of these sizes.
 macro_rules! for_texel {
-    ($isa:expr, $texel:expr, $function:ident $arguments:tt) => {
-        for_texel!(@match $isa, $texel, $function $arguments, (1, 1) (1, 2) (1, 3) (1, 4) (2, 1) (2, 2) (2, 3) (2, 4) (4, 1) (4, 2) (4, 3) (4, 4))
-    };
-    (@match $isa:expr, $texel:expr, $function:ident $arguments:tt, $(($bytes:literal, $channels:literal))*) => {
+    ($isa:expr, $texel:expr, [$($bytes:literal),*], $function:ident $arguments:tt) => {
         match ($texel.depth.bytes(), $texel.channels) {
-            $(($bytes, $channels) => vectorized!($isa, simd => for_texel!(@call $function, $bytes, $channels, simd, $arguments)),)*
-            _ => unreachable!("a texel has 1 to 4 samples of 1, 2 or 4 bytes"),
+            $(
+                ($bytes, 1) => vectorized!($isa, simd => for_texel!(@call $function, $bytes, 1, simd, $arguments)),
+                ($bytes, 2) => vectorized!($isa, simd => for_texel!(@call $function, $bytes, 2, simd, $arguments)),
+                ($bytes, 3) => vectorized!($isa, simd => for_texel!(@call $function, $bytes, 3, simd, $arguments)),
+                ($bytes, 4) => vectorized!($isa, simd => for_texel!(@call $function, $bytes, 4, simd, $arguments)),
+            )*
+            _ => unreachable!("a texel has 1 to 4 samples, and only integers are paired"),
         }
     };
     (@call $function:ident, $bytes:literal, $channels:literal, $simd:ident, ($($argument:expr),*)) => {
@@ -36,48 +33,65 @@ pub(super) struct Planes<G> {
     pub columns: usize,
 }
 
-/// Converts `rows` rows of whole groups, which start `stride` bytes apart, to one plane per channel.
-pub(super) fn unpack(isa: Isa, texel: Texel, bytes: &[u8], stride: usize, rows: usize, planes: Planes<&mut [Group]>) {
-    for_texel!(isa, texel, unpack_rows(bytes, stride, rows, planes));
+/// `rows` rows of whole groups of texels, which start `stride` bytes apart.
+#[derive(Clone, Copy)]
+pub(super) struct Stored<'a> {
+    pub texel: Texel,
+    pub bytes: &'a [u8],
+    pub stride: usize,
+    pub rows: usize,
+}
+
+/// Converts texels to one plane of floats per channel.
+pub(super) fn unpack(isa: Isa, stored: Stored<'_>, planes: Planes<&mut [Group]>) {
+    for_texel!(isa, stored.texel, [1, 2, 4], unpack_rows(stored, planes, false));
+}
+
+/// Converts integer texels to one plane of `Cells::RowPairs` per channel. The last row is paired with itself.
+pub(super) fn unpack_row_pairs(isa: Isa, stored: Stored<'_>, planes: Planes<&mut [Group]>) {
+    for_texel!(isa, stored.texel, [1, 2], unpack_rows(stored, planes, true));
 }
 
 #[inline(always)]
 fn unpack_rows<S: Simd, const B: usize, const C: usize>(
     simd: S,
-    bytes: &[u8],
-    stride: usize,
-    rows: usize,
+    Stored { texel, bytes, stride, rows }: Stored<'_>,
     Planes { groups, plane_len, columns }: Planes<&mut [Group]>,
+    in_pairs: bool,
 ) {
     let mut planes: [&mut [Group]; C] = split_planes(groups, plane_len, 0..rows * columns);
+    let line_of = |row: usize| bytes[row * stride..][..columns * LANES * B * C].chunks_exact(LANES * B * C);
     for row in 0..rows {
-        let line = &bytes[row * stride..][..columns * LANES * B * C];
         let mut lines: [&mut [Group]; C] = std::array::from_fn(|_| Default::default());
         for (line, plane) in lines.iter_mut().zip(&mut planes) {
             *line = &mut plane[row * columns..][..columns];
         }
-        for (column, bytes) in (0..columns).zip(line.chunks_exact(LANES * B * C)) {
-            for (line, values) in lines.iter_mut().zip(unpack_group::<S, B, C>(simd, bytes)) {
-                line[column].store(values);
+        let below = if in_pairs { (row + 1).min(rows - 1) } else { row };
+        for (column, (bytes, below)) in (0..columns).zip(line_of(row).zip(line_of(below))) {
+            for (channel, line) in lines.iter_mut().enumerate() {
+                let words = channel_words::<S, B, C>(simd, bytes, channel);
+                line[column].store(if in_pairs {
+                    let pairs = words | channel_words::<S, B, C>(simd, below, channel) << 16;
+                    // The mask drops stray bits, which could make a pair negative, or a NaN as a float.
+                    if B == 2 { (pairs >> texel.padding) & (texel.peak * 0x1_0001) } else { pairs }.bitcast()
+                } else if B == 4 {
+                    words.bitcast()
+                } else {
+                    words.bitcast::<i32x8<S>>().to_float()
+                });
             }
         }
     }
 }
 
+/// The samples of one channel in a group of texels.
 #[inline(always)]
-fn unpack_group<S: Simd, const B: usize, const C: usize>(simd: S, bytes: &[u8]) -> [f32x8<S>; C] {
-    let mut channels = [splat(simd, 0.0); C];
-    for (channel, values) in channels.iter_mut().enumerate() {
-        let word = if B * C <= 4 {
-            texel_words::<S, B, C>(simd, bytes)
-                >> (8 * B * if cfg!(target_endian = "big") { C - 1 - channel } else { channel }) as u32
-        } else {
-            strided_words(simd, &bytes[B * channel..], B, B * C)
-        };
-        *values =
-            if B == 4 { word.bitcast() } else { (word & (u32::MAX >> (32 - 8 * B))).bitcast::<i32x8<S>>().to_float() };
+fn channel_words<S: Simd, const B: usize, const C: usize>(simd: S, bytes: &[u8], channel: usize) -> u32x8<S> {
+    if B * C > 4 {
+        return strided_words(simd, &bytes[B * channel..], B, B * C);
     }
-    channels
+    let place = if cfg!(target_endian = "big") { C - 1 - channel } else { channel };
+    (texel_words::<S, B, C>(simd, bytes) >> (8 * B * place) as u32) & (u32::MAX >> (32 - 8 * B))
 }
 
 /// Each texel of a group, as the low bytes of a lane.
@@ -118,7 +132,7 @@ pub(super) struct Rows<'a, 'b> {
 
 /// Multiplies each channel's plane by its scale, and stores the results as texels. Integers round and saturate.
 pub(super) fn pack(isa: Isa, texel: Texel, scales: [f32; 4], planes: Planes<&[Group]>, target: Rows<'_, '_>) {
-    for_texel!(isa, texel, pack_rows(texel, scales, planes, target));
+    for_texel!(isa, texel, [1, 2, 4], pack_rows(texel, scales, planes, target));
 }
 
 #[inline(always)]
@@ -135,7 +149,16 @@ fn pack_rows<S: Simd, const B: usize, const C: usize>(
         for (channel, line) in lines.iter_mut().enumerate() {
             *line = &groups[channel * plane_len + row * columns..][..columns];
         }
-        let (mut column, mut lane) = (skip / LANES, skip % LANES);
+        let mut column = skip / LANES;
+        let mut lane = skip % LANES;
+        if B * C == 1 && lane == 0 {
+            let (blocks, rest) = line.as_chunks_mut();
+            for (bytes, groups) in blocks.iter_mut().zip(lines[0][column..].as_chunks().0) {
+                pack_bytes(simd, groups, scales[0]).store_array(bytes);
+            }
+            column += 4 * blocks.len();
+            line = rest;
+        }
         while !line.is_empty() {
             if lane == 0 && line.len() >= LANES * B * C {
                 let mut chunks = line.chunks_exact_mut(LANES * B * C);
@@ -154,6 +177,16 @@ fn pack_rows<S: Simd, const B: usize, const C: usize>(
             }
         }
     }
+}
+
+/// Four groups of one channel as bytes. Narrowing saturates, and takes a NaN's integer to 0.
+#[inline(always)]
+fn pack_bytes<S: Simd>(simd: S, groups: &[Group; 4], scale: f32) -> u8x32<S> {
+    let mut codes = [i32x8::splat(simd, 0); 4];
+    for (code, group) in codes.iter_mut().zip(groups) {
+        *code = splat(simd, 255.0).min(group.load(simd).mul_add(scale, 0.5)).to_int();
+    }
+    narrow_to_bytes(codes)
 }
 
 #[inline(always)]
@@ -210,125 +243,10 @@ fn store_strided<S: Simd>(words: u32x8<S>, bytes: &mut [u8], len: usize, stride:
     }
 }
 
-/// The space that filtering happens in. Colours stay in the source's codes unless they are made linear, which saves
-/// a multiplication per sample; alpha runs from 0 to 1.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Space {
-    pub source: Texel,
-    pub linear: bool,
-    /// Off where no two texels are ever mixed.
-    pub premultiplies: bool,
-}
-
-impl Space {
-    /// The value of white.
-    fn white(&self) -> f32 {
-        if self.linear { 1.0 } else { self.source.unit() as f32 }
-    }
-
-    /// The planes' values for a working colour, in the channel order of `target`.
-    pub(super) fn constant(&self, working: DVec4, target: Texel) -> [f32; 4] {
-        let color = if self.premultiplies { working } else { color::from_working(target, working, false) };
-        std::array::from_fn(|channel| {
-            if channel < target.colors() { color[channel] as f32 * self.white() } else { color.w as f32 }
-        })
-    }
-
-    /// Takes the first `len` groups of a texel's freshly unpacked planes into this space.
-    pub(super) fn enter(&self, isa: Isa, planes: &mut [Group], plane_len: usize, len: usize) {
-        let (colors, alpha) = planes.split_at_mut(self.source.colors() * plane_len);
-        if self.linear {
-            let table = linear_table(self.source.depth);
-            for value in colors.chunks_mut(plane_len).flat_map(|plane| flat_mut(&mut plane[..len])) {
-                *value = table[*value as usize];
-            }
-        }
-        if self.source.alpha {
-            let (scale, bias) =
-                ((self.source.unit() as f32).recip(), if self.premultiplies { ALPHA_BIAS as f32 } else { 0.0 });
-            vectorized!(isa, simd => for (index, alpha) in alpha[..len].iter_mut().enumerate() {
-                let weight = alpha.load(simd).mul_add(scale, bias);
-                alpha.store(weight);
-                if self.premultiplies {
-                    for channel in 0..self.source.colors() {
-                        let color = &mut colors[channel * plane_len + index];
-                        color.store(color.load(simd) * weight);
-                    }
-                }
-            });
-        }
-    }
-
-    /// Undoes [`enter`](Self::enter) for the planes of `target`, and returns the scales that [`pack`] needs.
-    pub(super) fn leave(
-        &self,
-        isa: Isa,
-        target: Texel,
-        planes: &mut [Group],
-        plane_len: usize,
-        len: usize,
-    ) -> [f32; 4] {
-        let (colors, alpha) = planes.split_at_mut(target.colors() * plane_len);
-        if target.alpha && self.premultiplies {
-            let alpha = &mut alpha[..len];
-            match target.colors() {
-                1 => vectorized!(isa, simd => divide_by_alpha::<_, 1>(simd, colors, plane_len, alpha)),
-                _ => vectorized!(isa, simd => divide_by_alpha::<_, 3>(simd, colors, plane_len, alpha)),
-            }
-        }
-        if self.linear {
-            vectorized!(isa, simd => for plane in colors.chunks_mut(plane_len) {
-                for group in &mut plane[..len] {
-                    group.store(linear_to_srgb(group.load(simd)));
-                }
-            });
-        }
-        std::array::from_fn(|channel| target.peak as f32 / if channel < target.colors() { self.white() } else { 1.0 })
-    }
-}
-
-#[inline(always)]
-fn divide_by_alpha<S: Simd, const COLORS: usize>(simd: S, colors: &mut [Group], plane_len: usize, alpha: &mut [Group]) {
-    let mut planes: [&mut [Group]; COLORS] = split_planes(colors, plane_len, 0..alpha.len());
-    for (index, alpha) in alpha.iter_mut().enumerate() {
-        let (weight, zero) = (alpha.load(simd), splat(simd, 0.0));
-        let inverse = weight.simd_eq(0.0).select(zero, splat(simd, 1.0) / weight);
-        for plane in &mut planes {
-            let color = &mut plane[index];
-            color.store(color.load(simd) * inverse);
-        }
-        alpha.store(weight.simd_lt(2.0 * ALPHA_BIAS as f32).select(zero, weight));
-    }
-}
-
-fn linear_table(depth: Depth) -> &'static [f32] {
-    static TABLES: [OnceLock<Vec<f32>>; 2] = [const { OnceLock::new() }; 2];
-    let (table, peak) = if depth == Depth::U8 { (&TABLES[0], 255) } else { (&TABLES[1], 65535) };
-    table.get_or_init(|| {
-        (0..=peak).map(|code| color::srgb_to_linear(f64::from(code) / f64::from(peak)) as f32).collect()
-    })
-}
-
-/// The sRGB curve, within 1e-6 from 0 to 2. The power 1/2.4 is a cube root times that root's fourth root.
-#[inline(always)]
-fn linear_to_srgb<S: Simd>(value: f32x8<S>) -> f32x8<S> {
-    const KNEE: f32 = 0.003_130_8;
-    /// Two thirds of the exponent's bias: a third of a float's bits plus this is its cube root within 4%.
-    const ROOT_BIAS: f32 = 709_921_077.0;
-    let x = value.max(KNEE);
-    let bits: f32x8<S> = x.bitcast::<i32x8<S>>().to_float();
-    let mut root: f32x8<S> = bits.mul_add(1.0 / 3.0, ROOT_BIAS).to_int::<i32x8<S>>().bitcast();
-    for _ in 0..2 {
-        let cube = root * root * root;
-        root *= (cube + x + x) / (cube + cube + x);
-    }
-    value.simd_le(KNEE).select(value * 12.92, (root * root.sqrt().sqrt()).mul_add(1.055, -0.055))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Channels;
+    use crate::{Channels, Depth};
 
     #[test]
     fn packing_saturates_and_makes_nan_zero() {
