@@ -6,7 +6,7 @@ use glam::{DVec2, DVec4};
 
 use super::cpu::{self, Isa};
 use super::plan::Plan;
-use crate::map::{OUTLINE_SLACK, Resize, Rotate, Specimen, View};
+use crate::map::{OUTLINE_SLACK, Projection, Resize, Rotate, Specimen, View};
 use crate::sample::color;
 use crate::sample::filter::NEAREST_OFFSET;
 use crate::sample::footprint::DIFFERENCE_STEP;
@@ -116,39 +116,85 @@ fn is_on_a_corner(plan: &Plan, point: DVec2) -> bool {
     plan.antialias == Antialias::Auto && here.abs() < slope && (ahead - behind).abs().max_element() > 0.02 * slope
 }
 
-/// Returns a line for each subject that is further from the reference than it may be.
-fn compare(subjects: &[Subject], specimen: &Specimen, format: PixelFormat, options: &Options) -> Vec<String> {
-    let source = waves(specimen.source, format);
-    let plan = Plan::new(&specimen.map, specimen.source, format, options).unwrap();
-    let mut truth = Frame::new(plan.region.size(), plan.output_format).unwrap();
-    super::reference::render(&plan, &source.view(), plan.region, &mut truth.view_mut());
-    let is_undefined = |plane: usize, texel| {
-        is_on_a_step(&plan, plane, texel) || is_on_a_corner(&plan, plan.planes[plane].lattice.to_pixels(texel))
-    };
-    let worst = |got: &Frame, tolerance: f64| {
-        let mut worst = (0.0, 0, DVec2::ZERO);
+/// The share of a picture's texels that may be wrong because the right value jumps beside them...
+const EXEMPT_SHARE: f64 = 0.01;
+/// ...plus this many, for the corners of a small picture.
+const EXEMPT_TEXELS: f64 = 8.0;
+
+/// How one picture differs from the reference's, in 8-bit codes.
+#[derive(Default)]
+struct Difference {
+    texels: usize,
+    /// Those that are past the tolerance, but lie on a step or a corner. The other measures leave them out.
+    exempt: usize,
+    sum_of_squares: f64,
+    worst: f64,
+    /// The plane and the texel of the worst.
+    place: (usize, DVec2),
+}
+
+impl Difference {
+    fn between(plan: &Plan, got: &Frame, truth: &Frame, tolerance: f64) -> Self {
+        let mut difference = Self::default();
         for (index, (got, truth)) in got.view().planes.iter().zip(&truth.view().planes).enumerate() {
             for (x, y) in (0..got.size.height).flat_map(|y| (0..got.size.width).map(move |x| (x, y))) {
                 let [got, truth] = [got, truth]
                     .map(|plane| color::read(plane.texel, &plane.row(y)[x as usize * plane.texel.bytes()..]));
                 // A colour that can barely be seen is a ratio of two small numbers.
                 let errors = (got - truth).abs() * DVec4::splat(truth.w.min(1.0)).with_w(1.0) * 255.0;
-                let (error, texel) =
-                    (if errors.is_nan() { f64::MAX } else { errors.max_element() }, DVec2::new(x.into(), y.into()));
-                if error > worst.0 && error > tolerance + 1e-9 && !is_undefined(index, texel) {
-                    worst = (error, index, texel);
+                let error = if errors.is_nan() { 255.0 } else { errors.max_element() };
+                let texel = DVec2::new(x.into(), y.into());
+                let point = plan.planes[index].lattice.to_pixels(texel);
+                difference.texels += 1;
+                if error > tolerance && (is_on_a_step(plan, index, texel) || is_on_a_corner(plan, point)) {
+                    difference.exempt += 1;
+                    continue;
+                }
+                difference.sum_of_squares += error * error;
+                if error > difference.worst {
+                    difference.worst = error;
+                    difference.place = (index, texel);
                 }
             }
         }
-        worst
-    };
+        difference
+    }
+
+    fn decibels(&self) -> f64 {
+        10.0 * (255.0 * 255.0 * self.texels as f64 / self.sum_of_squares).log10()
+    }
+}
+
+/// Returns a line for each subject whose worst texel is past its tolerance.
+fn compare(subjects: &[Subject], specimen: &Specimen, format: PixelFormat, options: &Options) -> Vec<String> {
+    compare_by(subjects, specimen, format, options, |difference, tolerance| difference.worst <= tolerance)
+}
+
+/// Returns a line for each subject whose difference from the reference is not `allowed`, given its tolerance.
+fn compare_by(
+    subjects: &[Subject],
+    specimen: &Specimen,
+    format: PixelFormat,
+    options: &Options,
+    allowed: impl Fn(&Difference, f64) -> bool,
+) -> Vec<String> {
+    let source = waves(specimen.source, format);
+    let plan = Plan::new(&specimen.map, specimen.source, format, options).unwrap();
+    let mut truth = Frame::new(plan.region.size(), plan.output_format).unwrap();
+    super::reference::render(&plan, &source.view(), plan.region, &mut truth.view_mut());
     let failure = |subject: &Subject| {
-        let (error, plane, texel) = worst(&subject.render(&specimen.map, &plan, &source, options), subject.tolerance());
+        let tolerance = subject.tolerance() + 1e-9;
+        let got = subject.render(&specimen.map, &plan, &source, options);
+        let difference = Difference::between(&plan, &got, &truth, tolerance);
+        let Difference { texels, exempt, worst, place: (plane, texel), .. } = difference;
+        let has_few_exempt = exempt as f64 <= EXEMPT_SHARE * texels as f64 + EXEMPT_TEXELS;
         let settings = (plan.filter, plan.antialias, plan.edge, plan.linear);
-        (error > 0.0).then(|| {
+        (!has_few_exempt || !allowed(&difference, tolerance)).then(|| {
             format!(
-                "{subject:?}, {}, {format}, {settings:?}: {error:.1} codes at {texel} of plane {plane}",
-                specimen.name
+                "{subject:?}, {}, {format}, {settings:?}: {worst:.1} codes at {texel} of plane {plane}, {:.1} dB, \
+                 {exempt} of {texels} exempt",
+                specimen.name,
+                difference.decibels()
             )
         })
     };
@@ -179,17 +225,27 @@ fn check_every_map(subjects: &[Subject], filters: &[Filter]) {
     assert_none(failures.collect());
 }
 
-/// Every format meets every filter, on odd sizes, with a map that enlarges along x and shrinks along y.
+/// Every format meets every filter, on odd sizes, with maps that enlarge along x and shrink along y.
 fn check_every_format(subjects: &[Subject]) {
-    let map = Map::from(Rotate::new(23.0)).then(Resize::to(Size::new(151, 41)));
-    let specimen = Specimen::new("turned and squashed", Size::new(93, 71), map);
-    let formats = [packed_formats(), video_formats()].concat();
-    let cases = formats.into_iter().flat_map(|format| Filter::ALL.iter().map(move |&filter| (format, filter)));
-    assert_none(
-        cases
-            .flat_map(|(format, filter)| compare(subjects, &specimen, format, &Options::new().filter(filter)))
-            .collect(),
-    );
+    let squash = Map::from(Resize::to(Size::new(151, 41)));
+    let maps = [
+        ("turned and squashed", Map::from(Rotate::new(23.0)).then(&squash)),
+        ("squashed and turned", squash.clone().then(Rotate::new(23.0))),
+        ("squashed", squash),
+    ];
+    let mut failures = Vec::new();
+    for specimen in maps.map(|(name, map)| Specimen::new(name, Size::new(93, 71), map)) {
+        for format in [packed_formats(), video_formats()].concat() {
+            for &filter in Filter::ALL {
+                failures.extend(compare(subjects, &specimen, format, &Options::new().filter(filter)));
+            }
+        }
+        // The CPU has a kernel for each of these maps. The GPU has one shader for all.
+        if matches!(subjects, [Subject::Gpu]) {
+            break;
+        }
+    }
+    assert_none(failures);
 }
 
 fn check_every_option(subjects: &[Subject]) {
@@ -218,6 +274,72 @@ fn check_every_option(subjects: &[Subject]) {
         }
     }
     assert_none(failures);
+}
+
+/// One of the maps that take any picture, with random options, as text.
+fn random_map(random: &mut fastrand::Rng) -> String {
+    let kind = random.u8(..8);
+    let projection = random.choice(Projection::ALL).unwrap().to_string();
+    let size = format!("--size {}x{}", 6 * random.u32(5..25), 4 * random.u32(8..25));
+    let mut within = |low: f64, high: f64| format!("{:.2}", low + (high - low) * random.f64());
+    let mut eye = || format!("--eye={},{},{}", within(-2.5, 2.5), within(-2.5, 2.5), within(-3.0, -0.3));
+    match kind {
+        0 => format!("camera {} --hfov {} {size}", eye(), within(30.0, 130.0)),
+        1 => format!("camera {} --near {} --far {} {size}", eye(), within(2.0, 2.5), within(2.55, 2.9)),
+        2 => format!("rotate --angle={}", within(-180.0, 180.0)),
+        3 => format!("resize {size}"),
+        4 => format!("affine --rotate={} --scale={}", within(-40.0, 40.0), within(0.1, 2.0)),
+        5 => format!("complex --expr z^2+{}*z", within(0.0, 2.0)),
+        6 => "ellipse-to-circle".into(),
+        _ => {
+            let turn = format!("--yaw={} --pitch={}", within(-180.0, 180.0), within(-90.0, 90.0));
+            format!("pano --from equirect --to {projection} {turn}")
+        }
+    }
+}
+
+/// Chains of up to three random maps are held to 45 dB, with the default options.
+fn check_random_chains(subjects: &[Subject], count: usize) {
+    let mut random = fastrand::Rng::with_seed(14);
+    let formats = [PixelFormat::RGB8, video_formats()[0], PixelFormat::RGBA8, PixelFormat::RGB32F];
+    let source = Size::new(120, 60);
+    let chain = || {
+        let texts = Vec::from_iter((0..random.u8(1..=3)).map(|_| random_map(&mut random)));
+        let map = texts.iter().map(|text| text.parse::<Map>().unwrap()).reduce(Map::then).unwrap();
+        Specimen::new(texts.join(" | "), source, map)
+    };
+    let is_small = |chain: &Specimen| chain.map.geometry(source).is_ok_and(|made| made.output_size().pixels() < 40_000);
+    let chains = std::iter::repeat_with(chain).filter(is_small).take(count);
+    let failures = chains.zip(formats.into_iter().cycle()).flat_map(|(chain, format)| {
+        compare_by(subjects, &chain, format, &Options::new(), |difference, _| difference.decibels() >= 45.0)
+    });
+    assert_none(failures.collect());
+}
+
+#[test]
+fn cpu_agrees_on_random_chains() {
+    check_random_chains(&Subject::cpus(), 300);
+}
+
+/// Fewer, since each compiles a shader.
+#[test]
+fn gpu_agrees_on_random_chains() {
+    check_random_chains(&[Subject::Gpu], 16);
+}
+
+/// From its second frame on, a warp keeps cells, kernels and folds.
+#[test]
+fn cpu_gives_later_frames_the_values_of_the_first() {
+    let engine = Engine::builder().backend(Backend::Cpu).build().unwrap();
+    for (specimen, format) in Specimen::all().iter().zip([video_formats()[0], PixelFormat::RGB8].into_iter().cycle()) {
+        let prepare = || engine.prepare(&specimen.map, specimen.source, format, &Options::new()).unwrap();
+        let source = waves(specimen.source, format);
+        let used = prepare();
+        for _ in 0..2 {
+            used.apply(&Frame::new(specimen.source, format).unwrap()).unwrap();
+        }
+        assert!(used.apply(&source).unwrap().bytes() == prepare().apply(&source).unwrap().bytes(), "{}", specimen.name);
+    }
 }
 
 #[test]

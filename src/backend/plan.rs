@@ -1,8 +1,11 @@
 //! Everything that a back end needs to know about a warp, validated and with no defaults left.
 
+mod memo;
+
 use glam::{DVec2, DVec3, DVec4, Vec4Swizzles};
 
-use super::cpu::Memo;
+pub(crate) use memo::Memo;
+
 use crate::frame::Texel;
 use crate::map::step::Mapped;
 use crate::map::surface::Seams;

@@ -87,6 +87,17 @@ pub(crate) struct Program {
     positions: Option<Positions>,
 }
 
+impl PartialEq for Program {
+    /// The body names all that it calls and binds, so the modules and the layouts follow from it.
+    fn eq(&self, other: &Self) -> bool {
+        let address = |program: &Self| program.positions.as_ref().map(Arc::as_ptr);
+        self.body == other.body
+            && self.blocks.iter().map(|block| &block.bytes).eq(other.blocks.iter().map(|block| &block.bytes))
+            && self.table == other.table
+            && address(self) == address(other)
+    }
+}
+
 impl Program {
     /// For a step, `body` is that of `fn(p: vec2f) -> Mapped`, such as `return quad_to_source($0, p);`.
     pub(crate) fn new(body: impl Into<String>) -> Self {

@@ -2,10 +2,10 @@
 
 use super::convert::{self, Planes, Rows};
 use super::gather::repeat;
-use super::mesh::ROOT;
 use super::points::{Buffer, PLANE_LEN};
 use super::simd::*;
 use super::space::Space;
+use super::tile::ROOT;
 use crate::Rect;
 use crate::frame::{PlaneMut, Texel};
 

@@ -3,19 +3,17 @@
 //! Most windows lie inside their chart, and are read where they are. The others are copied together: by rules that
 //! repeat or mirror whole texels, or by folding each tap that lies past an edge or a rim.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{DVec4, IVec2, UVec2, Vec2};
+use glam::{IVec2, Vec2};
 
-use super::memo::Memo;
+use super::folds::{Folds, FoldsKey, spans_near};
 use super::points::Points;
 use super::simd::*;
 use super::space::Space;
-use crate::Depth;
+use crate::backend::plan::Memo;
 use crate::frame::Plane;
-use crate::sample::color;
-use crate::sample::lattice::{Bounds, Lattice};
+use crate::sample::lattice::Bounds;
 use crate::sample::tap::Taps;
 
 /// Bytes after the last tap, so that a kernel may read 8 from any texel.
@@ -80,11 +78,17 @@ impl Gatherer {
         } else if level.taps.follow_rules() {
             Method::Rules
         } else if let Some((points, reach, memo)) = readers {
-            let key = FoldsKey::new(level, area, spans_near(level.isa, points, reach, area.count()));
-            Method::Folding(memo.folds(&key, || Folds::find(level, &key)))
+            let key =
+                FoldsKey::new(&level.taps, level.nearest, area, spans_near(level.isa, points, reach, area.count()));
+            let kept = memo.recall(&key, || {
+                let folds = Folds::find(&level.taps, &key);
+                let bytes = key.bytes() + folds.bytes();
+                (folds, bytes)
+            });
+            Method::Folding(kept.unwrap_or_else(|| Folds::find(&level.taps, &key).into()))
         } else {
             let spans = vec![0..area.count().x; area.count().y as usize];
-            Method::Folding(Folds::find(level, &FoldsKey::new(level, area, spans)).into())
+            Method::Folding(Folds::find(&level.taps, &FoldsKey::new(&level.taps, level.nearest, area, spans)).into())
         };
     }
 
@@ -186,148 +190,5 @@ pub(super) fn repeat(pattern: &[u8], bytes: &mut [u8]) {
         let more = done.min(bytes.len() - done);
         bytes.copy_within(..more, done);
         done += more;
-    }
-}
-
-/// For each row of a window of `size` texels, the columns that lie within `reach` of a point.
-fn spans_near(isa: Isa, points: &Points<'_>, reach: Vec2, size: IVec2) -> Vec<Range<i32>> {
-    // The leftmost and the rightmost point between each row and the next.
-    let mut extremes = vec![[f32::MAX, f32::MIN]; size.y as usize];
-    vectorized!(isa, simd => for (x, y) in points.positions(simd, 0..points.len()) {
-        for (&x, &row) in x.as_array().iter().zip(truncate(y).0.as_array()) {
-            if let Some([left, right]) = extremes.get_mut(row as usize) {
-                *left = if x < *left { x } else { *left };
-                *right = if x > *right { x } else { *right };
-            }
-        }
-    });
-    let rows = reach.y.ceil() as usize;
-    let span = |row: usize| {
-        let near = &extremes[row.saturating_sub(rows)..(row + rows).min(extremes.len())];
-        let left = near.iter().map(|[left, _]| left - reach.x + 1.0).fold(size.x as f32, f32::min);
-        let right = near.iter().map(|[_, right]| right + reach.x + 1.0).fold(0.0, f32::max);
-        (left as i32).max(0)..(right as i32).min(size.x)
-    };
-    (0..extremes.len()).map(span).collect()
-}
-
-/// All that the [`Folds`] of one plan depend on.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct FoldsKey {
-    /// The shift of the lattice, the level and the chart.
-    picture: (UVec2, u32, u32),
-    nearest: bool,
-    corner: IVec2,
-    /// The columns that are wanted in each row, from the corner.
-    spans: Vec<Range<i32>>,
-}
-
-impl FoldsKey {
-    fn new(level: &Level<'_>, area: Bounds, spans: Vec<Range<i32>>) -> Self {
-        let Taps { lattice: Lattice { shift, .. }, chart, .. } = level.taps;
-        Self { picture: (shift, level.taps.level, chart), nearest: level.nearest, corner: area.first, spans }
-    }
-
-    pub(super) fn bytes(&self) -> u64 {
-        (size_of::<Self>() + size_of_val(&self.spans[..])) as u64
-    }
-}
-
-/// Texels that go into a window as they are.
-struct Run {
-    from: UVec2,
-    to: UVec2,
-    len: u32,
-}
-
-/// A tap that lies between texels.
-struct Blend {
-    to: UVec2,
-    /// Its part of [`Folds::terms`].
-    terms: Range<u32>,
-}
-
-/// How a window is put together where its taps are folded. It serves every plane on the lattice, and every frame.
-#[derive(Default)]
-pub(super) struct Folds {
-    runs: Vec<Run>,
-    blends: Vec<Blend>,
-    /// Texels with their weights.
-    terms: Vec<(UVec2, f32)>,
-}
-
-impl Folds {
-    fn find(level: &Level<'_>, key: &FoldsKey) -> Self {
-        let mut folds = Self::default();
-        for (row, span) in (0..).zip(&key.spans).filter(|(_, span)| !span.is_empty()) {
-            folds.add_span(level, key.corner, row, span.clone());
-        }
-        folds.terms.shrink_to_fit();
-        folds
-    }
-
-    /// Bisects the span, down to where it stands for itself or is a few taps long.
-    fn add_span(&mut self, level: &Level<'_>, corner: IVec2, row: i32, span: Range<i32>) {
-        let first = IVec2::new(span.start, row);
-        let bounds = Bounds { first: corner + first, last: corner + first.with_x(span.end - 1) };
-        if level.taps.are_direct(bounds) {
-            self.add_run(Run { from: bounds.first.as_uvec2(), to: first.as_uvec2(), len: span.len() as u32 });
-        } else if span.len() > 4 {
-            let middle = span.start.midpoint(span.end);
-            self.add_span(level, corner, row, span.start..middle);
-            self.add_span(level, corner, row, middle..span.end);
-        } else {
-            span.for_each(|x| self.add_tap(level, corner, first.with_x(x)));
-        }
-    }
-
-    fn add_tap(&mut self, level: &Level<'_>, corner: IVec2, to: IVec2) {
-        let start = self.terms.len();
-        level.taps.visit(corner + to, level.nearest, |from, weight| self.terms.push((from.as_uvec2(), weight as f32)));
-        if let [(from, _)] = self.terms[start..] {
-            self.terms.truncate(start);
-            self.add_run(Run { from, to: to.as_uvec2(), len: 1 });
-        } else {
-            self.blends.push(Blend { to: to.as_uvec2(), terms: start as u32..self.terms.len() as u32 });
-        }
-    }
-
-    fn add_run(&mut self, run: Run) {
-        match self.runs.last_mut() {
-            Some(last) if [last.from, last.to].map(|start| start + UVec2::X * last.len) == [run.from, run.to] => {
-                last.len += run.len;
-            }
-            _ => self.runs.push(run),
-        }
-    }
-
-    pub(super) fn bytes(&self) -> u64 {
-        (size_of_val(&self.runs[..]) + size_of_val(&self.blends[..]) + size_of_val(&self.terms[..])) as u64
-    }
-
-    /// Fills `window`, whose rows are `stride` bytes apart.
-    fn apply(&self, plane: &Plane<'_>, linear: bool, window: &mut [u8], stride: usize) {
-        let texel = plane.texel;
-        let size = texel.bytes();
-        let source = |at: UVec2| &plane.bytes[at.y as usize * plane.stride + at.x as usize * size..];
-        let offset = |at: UVec2| at.y as usize * stride + at.x as usize * size;
-        for run in &self.runs {
-            let len = run.len as usize * size;
-            window[offset(run.to)..][..len].copy_from_slice(&source(run.from)[..len]);
-        }
-        for blend in &self.blends {
-            let terms = &self.terms[blend.terms.start as usize..blend.terms.end as usize];
-            let bytes = &mut window[offset(blend.to)..][..size];
-            if texel.depth == Depth::U8 && !texel.alpha && !linear {
-                for (channel, byte) in bytes.iter_mut().enumerate() {
-                    *byte = terms.iter().fold(0.5, |sum, &(at, weight)| sum + f32::from(source(at)[channel]) * weight)
-                        as u8;
-                }
-            } else {
-                let working = |at| color::to_working(texel, color::read(texel, source(at)), linear);
-                let sum: DVec4 = terms.iter().map(|&(at, weight)| working(at) * f64::from(weight)).sum();
-                color::write(texel, color::from_working(texel, sum, linear), bytes);
-            }
-        }
     }
 }

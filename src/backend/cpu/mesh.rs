@@ -5,20 +5,17 @@
 
 use std::sync::OnceLock;
 
-use glam::BVec2;
+use glam::{BVec2, UVec2};
 
 use super::aligned::Kernels;
 use super::exact::Placements;
 use super::nodes::NODES;
 use super::patch::{self, Misfit, Overlap, Patch};
 use super::simd::LANES;
+use super::tile::ROOT;
 use crate::backend::plan::Plan;
 use crate::sample::lattice::Lattice;
 use crate::{Rect, Size};
-
-/// The mesh starts from cells of this size, laid over the whole output, so that a region equals a crop.
-/// Most of a 4K panorama fits at this size, which takes one evaluation of the map for 300 samples.
-pub(super) const ROOT: Size = Size::new(128, 64);
 
 /// How a cell is rendered.
 #[derive(Debug)]
@@ -27,20 +24,22 @@ pub(super) enum Cell {
     Smooth(Box<Patch>, Option<Box<Overlap>>),
     /// A lone patch that only scales along the axes. Its kernels are found when they are first asked for.
     Aligned(Box<Patch>, OnceLock<Option<Box<Kernels>>>),
+    /// From the table that is the whole map.
+    Tabulated,
     /// From the map's value at every sample.
     Exact(Placements),
 }
 
 impl Cell {
     /// The memory that keeping it takes, if it covers `rect`.
-    pub(super) fn bytes(&self, rect: Rect) -> u64 {
+    fn bytes(&self, rect: Rect) -> usize {
         let boxed = match self {
-            Self::Blank => 0,
+            Self::Blank | Self::Tabulated => 0,
             Self::Smooth(_, overlap) => size_of::<Patch>() + overlap.as_ref().map_or(0, |_| size_of::<Overlap>()),
             Self::Aligned(..) => size_of::<Patch>() + Kernels::bytes(rect),
             Self::Exact(_) => Placements::bytes(rect),
         };
-        (size_of::<(Rect, Self)>() + boxed) as u64
+        size_of::<(Rect, Self)>() + boxed
     }
 }
 
@@ -68,12 +67,17 @@ impl<'a> Mesh<'a> {
     }
 
     fn visit_root(&self, root: Rect, area: Rect, visit: &mut dyn FnMut(Rect, &Cell)) {
+        let samples_are_pixels = self.lattice.shift == UVec2::ZERO && self.plan.samples_per_side() == 1;
+        if samples_are_pixels && self.plan.geometry.table().is_some() {
+            return visit(root, &Cell::Tabulated);
+        }
         let fit_all = || {
             let mut cells = Vec::new();
             self.refine(root, root, &mut |rect, cell| cells.push((rect, cell)));
-            cells
+            let bytes = cells.iter().map(|(rect, cell)| cell.bytes(*rect)).sum();
+            (cells, bytes)
         };
-        match self.plan.mesh.cells(self.lattice, root, fit_all) {
+        match self.plan.mesh.recall(&(self.lattice.shift, root.x, root.y), fit_all) {
             Some(cells) => {
                 let touching = cells.iter().filter(|(rect, _)| rect.intersection(area).is_some());
                 touching.for_each(|(rect, cell)| visit(*rect, cell));

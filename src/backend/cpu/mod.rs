@@ -3,7 +3,8 @@
 //! A plane of the output is rendered in these steps, each on a tile that fits the cache ([`paint`]):
 //!
 //! 1. The [`mesh`] cuts it into cells, and fits a [`patch`] of polynomials to the map over each.
-//! 2. The tile's [`samples`] are placed in the source: from the patch ([`smooth`]), or from the map itself ([`exact`]).
+//! 2. The tile's [`samples`] are placed in the source: from the patch ([`smooth`]), from a table ([`tabulated`]), or
+//!    from the map itself ([`exact`]).
 //! 3. The [`sampler`] has the texels under them gathered ([`gather`]), and converted to a [`window`] of floats.
 //! 4. A kernel filters the window: [`interpolate`] or [`bilinear`] where the map does not shrink, [`stretch`] where it
 //!    does, and [`separable`] where it only scales along the axes ([`aligned`]).
@@ -12,14 +13,15 @@
 mod aligned;
 mod bilinear;
 mod canvas;
+mod classify;
 mod convert;
 mod exact;
+mod folds;
 mod footprints;
 mod gather;
 mod highlights;
 mod interpolate;
 mod locate;
-mod memo;
 mod mesh;
 mod nodes;
 mod paint;
@@ -36,6 +38,7 @@ mod simd;
 mod smooth;
 mod space;
 mod stretch;
+mod tabulated;
 mod tile;
 mod weight_table;
 mod weights;
@@ -44,13 +47,13 @@ mod window;
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(crate) use memo::Memo;
 pub(crate) use pyramid::Pyramid;
 use rayon::prelude::*;
 pub(crate) use simd::Isa;
 
 use super::plan::Plan;
-use crate::{FrameView, FrameViewMut, Rect, Result};
+use crate::frame::Texel;
+use crate::{Edge, FrameView, FrameViewMut, Rect, Result};
 use canvas::Canvas;
 use paint::Painter;
 use pass::Pass;
@@ -58,8 +61,17 @@ use pass::Pass;
 /// What the CPU back end derives from one source frame.
 #[derive(Default)]
 pub(crate) struct SourceCache {
-    /// The latest pyramid, and a description of all that it depends on.
-    pyramid: Mutex<Option<(String, Arc<Pyramid>)>>,
+    /// The latest pyramid.
+    pyramid: Mutex<Option<(PyramidKey, Arc<Pyramid>)>>,
+}
+
+/// All that a pyramid depends on besides the frame.
+#[derive(PartialEq)]
+struct PyramidKey {
+    surface: String,
+    edge: Edge,
+    linear: bool,
+    planes: Vec<Texel>,
 }
 
 impl SourceCache {
@@ -69,7 +81,12 @@ impl SourceCache {
         if plan.top_level == 0 {
             return Ok(Arc::default());
         }
-        let key = format!("{:?}", (plan.geometry.surface(), plan.edge, plan.linear));
+        let key = PyramidKey {
+            surface: format!("{:?}", plan.geometry.surface()),
+            edge: plan.edge,
+            linear: plan.linear,
+            planes: plan.planes.iter().map(|plane| plane.source).collect(),
+        };
         // The lock is never held while building: a pool thread that waits may take on work that needs it.
         let lock = || self.pyramid.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, pyramid)) = lock().as_ref().filter(|(known, _)| *known == key) {

@@ -10,9 +10,10 @@ use super::pass::Pass;
 use super::patch::{Overlap, Patch};
 use super::points::{Buffer, CAPACITY, Colors};
 use super::sampler::Source;
-use super::samples::{Covered, Reader, Samples};
+use super::samples::{Covered, Reader, Samples, Uniform};
 use super::simd::*;
 use super::smooth::Placer;
+use super::tabulated;
 use super::tile::Tile;
 use crate::Rect;
 use crate::map::View;
@@ -65,12 +66,7 @@ impl Painter {
         let Some(visible) = rect.intersection(canvas.area) else { return };
         let tile = Tile::new(rect, &pass.offsets);
         if is_too_large(pass, &tile, cell, kernels) {
-            // Two passes convert the least margin, and read the longest runs, in a wide tile.
-            let aspect = if kernels.is_some() { 8 } else { 2 };
-            for half in halves(rect, rect.width as usize > LANES && rect.width > aspect * rect.height) {
-                self.paint_part(pass, half, cell, kernels, canvas);
-            }
-            return;
+            return self.paint_halves(pass, rect, cell, kernels, canvas);
         }
         canvas.prefetch(visible);
         match cell {
@@ -84,6 +80,11 @@ impl Painter {
                 Some(kernels) => self.aligned_tile(pass, &tile, patch, kernels),
                 None => self.smooth_tile(pass, &tile, patch, None),
             },
+            Cell::Tabulated => match tabulated::place(pass, &tile, &mut self.samples, &mut self.placer.slopes) {
+                Some((covered, uniform)) => self.read_view(pass, covered, uniform, View::First),
+                None if tile.len() > LANES => return self.paint_halves(pass, rect, cell, kernels, canvas),
+                None => self.exact_tile(pass, &tile, &Placements::default()),
+            },
             // A supersampled cell may be several tiles, so it cannot keep the placements of one.
             Cell::Exact(_) if tile.offsets.len() > 1 => self.exact_tile(pass, &tile, &Placements::default()),
             Cell::Exact(placements) => self.exact_tile(pass, &tile, placements),
@@ -92,6 +93,21 @@ impl Painter {
             self.average_layers(pass, &tile);
         }
         canvas.store(pass.isa, pass.space, rect, &mut self.colors[0]);
+    }
+
+    fn paint_halves(
+        &mut self,
+        pass: &Pass<'_>,
+        rect: Rect,
+        cell: &Cell,
+        kernels: Option<&Kernels>,
+        canvas: &mut Canvas<'_>,
+    ) {
+        // Two passes convert the least margin, and read the longest runs, in a wide tile.
+        let aspect = if kernels.is_some() { 8 } else { 2 };
+        for half in halves(rect, rect.width as usize > LANES && rect.width > aspect * rect.height) {
+            self.paint_part(pass, half, cell, kernels, canvas);
+        }
     }
 
     fn smooth_tile(&mut self, pass: &Pass<'_>, tile: &Tile<'_>, patch: &Patch, overlap: Option<&Overlap>) {
@@ -112,8 +128,14 @@ impl Painter {
     }
 
     fn smooth_view(&mut self, pass: &Pass<'_>, tile: &Tile<'_>, patch: &Patch, covered: Covered, view: View) {
+        let is_seen = covered != Covered::Nothing;
+        let uniform = is_seen.then(|| self.placer.place(pass, tile, patch, covered, &mut self.samples)).flatten();
+        self.read_view(pass, covered, uniform, view);
+    }
+
+    /// Computes the colours of the samples that have just been placed.
+    fn read_view(&mut self, pass: &Pass<'_>, covered: Covered, uniform: Option<Uniform>, view: View) {
         if covered != Covered::Nothing {
-            let uniform = self.placer.place(pass, tile, patch, covered, &mut self.samples);
             self.reader.read(pass, &mut self.samples, uniform.as_ref(), &mut self.colors[view as usize]);
         }
         self.add_background(pass, covered, view);
@@ -145,8 +167,7 @@ impl Painter {
 
     fn exact_view(&mut self, pass: &Pass<'_>, tile: &Tile<'_>, placements: &Placements, view: View) {
         exact::place(placements.get(pass, tile, view), &mut self.samples);
-        self.reader.read(pass, &mut self.samples, None, &mut self.colors[view as usize]);
-        self.add_background(pass, Covered::Partly, view);
+        self.read_view(pass, Covered::Partly, None, view);
     }
 
     /// Adds the alpha channel that the source lacks, and brings in the background.
@@ -206,7 +227,7 @@ fn blank_unshared(isa: Isa, shares: &mut [Group], covered: Covered, samples: &mu
 fn is_too_large(pass: &Pass<'_>, tile: &Tile<'_>, cell: &Cell, kernels: Option<&Kernels>) -> bool {
     let patch = match cell {
         Cell::Blank => return false,
-        Cell::Exact(_) => return tile.len() > CAPACITY,
+        Cell::Exact(_) | Cell::Tabulated => return tile.len() > CAPACITY,
         Cell::Smooth(patch, _) | Cell::Aligned(patch, _) => patch,
     };
     let Rect { width, height, .. } = tile.rect;

@@ -27,6 +27,8 @@ const PROBE_ERROR: f64 = 0.08;
 const OUTLINE_TOLERANCE: f64 = 0.01;
 /// The largest third difference for the weight of a view: half an 8-bit code between black and white.
 const SHARE_TOLERANCE: f64 = 0.002;
+/// The largest error at any texel of a tabulated map, in source texels: the 0.02 px that the GPU is held to.
+const TABLE_ERROR: f64 = 0.02;
 /// Where the map has no value at any node, it is probed this many pixels apart before the cell is called blank.
 const VOID_PROBE_STEP: usize = 4;
 
@@ -118,14 +120,20 @@ impl Fitter<'_> {
         if !nodes::stays_positive(&each(nodes, |node| node.map_or(f64::NAN, |mapped| -mapped.margin))) {
             return Ok(());
         }
-        let has_every_node = nodes.as_flattened().iter().all(Option::is_some);
-        Err(if has_every_node || self.is_void() { Misfit::Blank } else { ROUGH })
+        let nodes_vouch = nodes.as_flattened().iter().all(Option::is_some) && !self.plan.geometry.is_tabulated();
+        Err(if nodes_vouch || self.is_void() { Misfit::Blank } else { ROUGH })
     }
 
     fn is_void(&self) -> bool {
-        let along = |first: u32, count: u32| (first..first + count).step_by(VOID_PROBE_STEP).chain([first + count - 1]);
-        let is_blank = |x: u32, y: u32| self.map(DVec2::new(x.into(), y.into())).is_none_or(|here| here.margin < -1.0);
-        along(self.cell.y, self.cell.height).all(|y| along(self.cell.x, self.cell.width).all(|x| is_blank(x, y)))
+        let step = if self.plan.geometry.is_tabulated() { 1 } else { VOID_PROBE_STEP };
+        self.texels(step).all(|texel| self.map(texel).is_none_or(|here| here.margin < -1.0))
+    }
+
+    /// The cell's texels that lie `step` apart, and those of its last row and column.
+    fn texels(&self, step: usize) -> impl Iterator<Item = DVec2> {
+        let Rect { x, y, width, height } = self.cell;
+        let along = move |first: u32, count: u32| (first..first + count - 1).step_by(step).chain([first + count - 1]);
+        along(y, height).flat_map(move |y| along(x, width).map(move |x| DVec2::new(x.into(), y.into())))
     }
 
     fn patch(&self, nodes: &NodeValues<Option<Mapped>>) -> Result<Patch, Misfit> {
@@ -163,6 +171,9 @@ impl Fitter<'_> {
         if roughness.max_element() > 1.0 && !self.hits_probes(&patch, middle.position, PROBE_ERROR * tolerance) {
             return Err(Misfit::Rough(roughness.cmpge(DVec2::splat(roughness.max_element() / 2.0))));
         }
+        if self.plan.geometry.is_tabulated() && !self.hits_every_texel(&patch, middle.position) {
+            return Err(ROUGH);
+        }
         Ok(patch)
     }
 
@@ -173,12 +184,22 @@ impl Fitter<'_> {
         POSITION_TOLERANCE * (2.0 * texels_per_pixel).clamp(1e-3, 1.0)
     }
 
+    /// The map's value at `probe`, if the patch is within `error` of it.
+    fn hit(&self, patch: &Patch, middle: DVec2, probe: DVec2, error: f64) -> Option<Mapped> {
+        let truth = self.map(probe).filter(|truth| truth.chart == patch.chart)?;
+        let fitted = patch.origin.as_dvec2() + DVec2::new(patch.x.at(probe), patch.y.at(probe));
+        (self.texels_near(truth.position, middle, self.period(patch.chart)).distance(fitted) <= error).then_some(truth)
+    }
+
     fn hits_probes(&self, patch: &Patch, middle: DVec2, error: f64) -> bool {
-        let period = self.period(patch.chart);
-        self.grid.probes().into_iter().all(|probe| {
-            let fitted = patch.origin.as_dvec2() + DVec2::new(patch.x.at(probe), patch.y.at(probe));
-            let truth = self.map(probe).filter(|truth| truth.chart == patch.chart);
-            truth.is_some_and(|truth| self.texels_near(truth.position, middle, period).distance(fitted) <= error)
+        self.grid.probes().into_iter().all(|probe| self.hit(patch, middle, probe, error).is_some())
+    }
+
+    /// A table may have detail in any pixel, so no node vouches for its neighbours.
+    fn hits_every_texel(&self, patch: &Patch, middle: DVec2) -> bool {
+        self.texels(1).all(|texel| {
+            let truth = self.hit(patch, middle, texel, TABLE_ERROR);
+            truth.is_some_and(|truth| patch.margin.is_some() || truth.margin > 0.0)
         })
     }
 

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use glam::DVec2;
 
-use super::mesh::{Cell, Mesh, Sheet};
+use super::mesh::{Cell, Mesh};
+use super::patch::Patch;
 use crate::backend::plan::Plan;
 use crate::frame::Part;
 use crate::map::View;
@@ -20,7 +21,7 @@ const SLACK: f64 = 2.0;
 const SLOPE_GROWTH: f64 = 2.0;
 
 /// Where the samples of some output texels lie.
-struct Patch {
+struct Spread {
     chart: u32,
     /// In the source's pixels. They may lie past the chart's edges.
     low: DVec2,
@@ -38,20 +39,22 @@ impl Plan {
 
     /// The source's pixels that can affect the result. Their bounds come from the mesh, with room to spare.
     pub(crate) fn source_part(&self) -> Part {
-        let reads_anywhere = self.geometry.surface().custom().is_some() || self.geometry.has_second_view();
+        let reads_anywhere = self.geometry.surface().custom().is_some()
+            || self.geometry.has_second_view()
+            || self.geometry.is_tabulated();
         if reads_anywhere || matches!(self.antialias, Antialias::Supersample(_)) {
             return Part::whole(self.geometry.source_size());
         }
         let mut part = Part::default();
         for planes in self.planes.chunk_by(|a, b| a.lattice == b.lattice) {
             let lattice = planes[0].lattice;
-            let mut add = |patch: Patch| self.include(&mut part, lattice, &patch);
+            let mut add = |spread: Spread| self.include(&mut part, lattice, &spread);
             Mesh::new(self, lattice).visit(lattice.bounds(self.region).to_rect(), &mut |rect: Rect, cell| match cell {
                 Cell::Blank => {}
-                Cell::Smooth(sheet, _) => add(Patch::of_cell(lattice, rect, sheet)),
-                Cell::Exact => {
+                Cell::Smooth(patch, _) | Cell::Aligned(patch, _) => add(Spread::of_cell(lattice, rect, patch)),
+                Cell::Exact(_) | Cell::Tabulated => {
                     let texels = rect.tiles(Size::new(1, 1)).map(|texel| DVec2::new(texel.x.into(), texel.y.into()));
-                    texels.filter_map(|texel| Patch::of_point(self, lattice.to_pixels(texel))).for_each(&mut add);
+                    texels.filter_map(|texel| Spread::of_point(self, lattice.to_pixels(texel))).for_each(&mut add);
                 }
             });
         }
@@ -72,14 +75,14 @@ impl Plan {
         (stretch * radius + SLACK).max(DVec2::splat(on_pyramid)) * lattice.spacing()
     }
 
-    /// Adds all that the taps of `patch` land on.
-    fn include(&self, part: &mut Part, lattice: Lattice, patch: &Patch) {
+    /// Adds all that the taps of `spread` land on.
+    fn include(&self, part: &mut Part, lattice: Lattice, spread: &Spread) {
         let surface = self.geometry.surface();
-        let chart = surface.charts[patch.chart as usize];
+        let chart = surface.charts[spread.chart as usize];
         let [x_rule, y_rule] = surface.rules(self.edge);
-        let reach = self.reach(lattice, patch.slope);
-        let (top, bottom) = (patch.low.y - f64::from(chart.y), patch.high.y - f64::from(chart.y));
-        let (left, right) = (patch.low.x - f64::from(chart.x), patch.high.x - f64::from(chart.x));
+        let reach = self.reach(lattice, spread.slope);
+        let (top, bottom) = (spread.low.y - f64::from(chart.y), spread.high.y - f64::from(chart.y));
+        let (left, right) = (spread.low.x - f64::from(chart.x), spread.high.x - f64::from(chart.x));
         let passes_pole = y_rule == Rule::Pole && (top < reach.y || bottom + reach.y >= f64::from(chart.height));
         let columns = match passes_pole {
             true => [0..chart.width, 0..0],
@@ -93,18 +96,18 @@ impl Plan {
     }
 }
 
-impl Patch {
-    fn of_cell(lattice: Lattice, cell: Rect, sheet: &Sheet) -> Self {
+impl Spread {
+    fn of_cell(lattice: Lattice, cell: Rect, patch: &Patch) -> Self {
         let corner = DVec2::new(cell.x.into(), cell.y.into());
         let span = cell.size().as_dvec2() - 1.0;
         let probes = (0..16).map(|index| corner + span * DVec2::new((index % 4).into(), (index / 4).into()) / 3.0);
-        let columns = probes.map(|probe| f64::from(sheet.origin.x) + sheet.x.at(probe));
+        let columns = probes.map(|probe| f64::from(patch.origin.x) + patch.x.at(probe));
         let (left, right) = columns.fold((f64::MAX, f64::MIN), |(left, right), x| (left.min(x), right.max(x)));
         let bulge = (right - left) / 4.0;
-        let low = DVec2::new(left - bulge, sheet.rows[0]);
-        let high = DVec2::new(right + bulge, sheet.rows[1]);
+        let low = DVec2::new(left - bulge, patch.rows[0]);
+        let high = DVec2::new(right + bulge, patch.rows[1]);
         let slope = SLOPE_GROWTH * low.distance(high) / span.min_element();
-        Self { chart: sheet.chart, low: lattice.to_pixels(low), high: lattice.to_pixels(high), slope }
+        Self { chart: patch.chart, low: lattice.to_pixels(low), high: lattice.to_pixels(high), slope }
     }
 
     fn of_point(plan: &Plan, point: DVec2) -> Option<Self> {

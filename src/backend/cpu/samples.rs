@@ -3,7 +3,7 @@
 use glam::IVec2;
 
 use super::pass::Pass;
-use super::points::{Buffer, Colors, Extent, Footprints, NO_SHEAR, Points};
+use super::points::{self, Buffer, Colors, Extent, Footprints, NO_SHEAR, Points};
 use super::sampler::{Sampler, Source};
 use super::simd::*;
 
@@ -22,6 +22,16 @@ pub(super) enum Covered {
     /// [`Samples::coverage`] has each sample's share.
     Partly,
     Wholly,
+}
+
+impl Covered {
+    pub(super) fn of(isa: Isa, coverage: &[Group]) -> Self {
+        match vectorized!(isa, simd => points::range(simd, coverage)) {
+            [least, _] if least >= 1.0 => Self::Wholly,
+            [_, greatest] if greatest <= 0.0 => Self::Nothing,
+            _ => Self::Partly,
+        }
+    }
 }
 
 /// What is known of all samples of a tile that have one key.

@@ -2,14 +2,14 @@
 
 use glam::Vec2;
 
-use super::footprints::{self, NO_FOOTPRINT};
 use super::pass::Pass;
 use super::patch::Patch;
-use super::points::{self, Buffer, Extent, Footprints, Largest};
+use super::points::{self, Buffer, Extent, Largest};
 use super::quartic::Quartic;
 use super::samples::{Covered, Key, Samples, Uniform};
 use super::simd::*;
 use super::tile::Tile;
+use super::{classify, footprints};
 use crate::map::OUTLINE_SLACK;
 use crate::sample::footprint::COVERAGE_SLOPE;
 
@@ -36,11 +36,7 @@ impl Placer {
                 group.store(is_inside.select(splat(simd, 1.0), splat(simd, 0.0)));
             });
         }
-        match vectorized!(pass.isa, simd => points::range(simd, coverage)) {
-            [least, _] if least >= 1.0 => Covered::Wholly,
-            [_, greatest] if greatest <= 0.0 => Covered::Nothing,
-            _ => Covered::Partly,
-        }
+        Covered::of(pass.isa, coverage)
     }
 
     /// Turns margins into coverage, as `Slopes::coverage` does.
@@ -91,33 +87,24 @@ impl Placer {
         patch: &Patch,
         samples: &mut Samples,
     ) -> Option<(Key, Largest)> {
-        let plain = Key { chart: patch.chart as u8, level: 0, has_footprint: false };
         if !patch.may_shrink {
-            return Some((plain, Largest::POINT));
+            return Some((classify::plain(patch.chart), Largest::POINT));
         }
-        let sparse = tile.thinned(patch.node_spacing);
-        measure(pass, &sparse, patch, &mut self.slopes, &mut self.sparse_footprints);
-        let [width, height, shear, levels] = self.sparse_footprints.planes(sparse.len());
-        let [finest, coarsest] = vectorized!(pass.isa, simd => points::range(simd, levels));
-        if coarsest == NO_FOOTPRINT {
-            return Some((plain, Largest::POINT));
-        }
-        if finest == coarsest || (coarsest == 0.0 && pass.may_merge_footprints()) {
-            let largest = Footprints { width, height, shear }.largest(pass.isa);
-            let planes = [width, height, shear].into_iter().zip(samples.footprints.planes_mut(tile.len()));
+        let thinned = tile.thinned(patch.node_spacing);
+        measure(pass, &thinned, patch, &mut self.slopes, &mut self.sparse_footprints);
+        let sparse = self.sparse_footprints.planes(thinned.len());
+        let Some((key, largest)) = classify::uniform(pass, patch.chart, sparse) else {
+            measure(pass, tile, patch, &mut self.slopes, &mut samples.footprints);
+            classify::one_by_one(pass, patch.chart, samples);
+            return None;
+        };
+        if key.has_footprint {
+            let planes = sparse.into_iter().zip(samples.footprints.planes_mut(tile.len()));
             for (from, to) in planes.take(if largest.lean > 0.0 { 3 } else { 2 }) {
-                vectorized!(pass.isa, simd => interpolate_rows(simd, &sparse, from, to));
+                vectorized!(pass.isa, simd => interpolate_rows(simd, &thinned, from, to));
             }
-            return Some((Key { level: coarsest as u8, has_footprint: true, ..plain }, largest));
         }
-
-        measure(pass, tile, patch, &mut self.slopes, &mut samples.footprints);
-        let [.., levels] = samples.footprints.planes(tile.len());
-        let merges = pass.may_merge_footprints();
-        let key = |&level: &f32| Some(Key { level: level as u8, has_footprint: merges || level >= 0.0, ..plain });
-        samples.keys.clear();
-        samples.keys.extend(flat(levels).iter().map(key));
-        None
+        Some((key, largest))
     }
 }
 

@@ -3,7 +3,11 @@
 use glam::DVec2;
 
 use super::simd::LANES;
-use crate::Rect;
+use crate::{Rect, Size};
+
+/// The mesh starts from cells of this size, laid over the whole output, so that a region equals a crop.
+/// Most of a 4K panorama fits at this size, which takes one evaluation of the map for 300 samples.
+pub(super) const ROOT: Size = Size::new(128, 64);
 
 /// Its samples are stored in one layer per offset, and within a layer row by row, each row padded to whole groups.
 #[derive(Clone, Copy, Debug)]

@@ -5,9 +5,6 @@ use crate::sample::filter::LANCZOS_SERIES;
 
 /// A kernel that SIMD loops are specialised for.
 pub(super) trait Weights: Copy {
-    /// The distance from which on the weight is zero.
-    const RADIUS: usize;
-
     fn at<S: Simd>(self, distance: f32x8<S>) -> f32x8<S>;
 }
 
@@ -42,8 +39,6 @@ pub(super) use with_weights;
 pub(super) struct Tent;
 
 impl Weights for Tent {
-    const RADIUS: usize = 1;
-
     #[inline(always)]
     fn at<S: Simd>(self, distance: f32x8<S>) -> f32x8<S> {
         (splat(distance.simd, 1.0) - distance.abs()).max(0.0)
@@ -78,8 +73,6 @@ impl Cubic {
 }
 
 impl Weights for Cubic {
-    const RADIUS: usize = 2;
-
     #[inline(always)]
     fn at<S: Simd>(self, distance: f32x8<S>) -> f32x8<S> {
         let x = distance.abs();
@@ -137,8 +130,6 @@ impl Interpolator for Lanczos3 {
 }
 
 impl Weights for Lanczos3 {
-    const RADIUS: usize = 3;
-
     #[inline(always)]
     fn at<S: Simd>(self, distance: f32x8<S>) -> f32x8<S> {
         let square = (distance * distance).min(9.0);

@@ -166,6 +166,77 @@ fn a_sun_has_no_negative_halo_but_negative_data_stays() {
 }
 
 #[test]
+fn a_sun_keeps_its_light_and_darkens_no_sky() {
+    let is_sun = |x: u32, y: u32| (31..33).contains(&x) && (15..17).contains(&y);
+    let sky = paint(Size::new(64, 32), Channels::Rgb, Depth::F32, |x, y, _| if is_sun(x, y) { 50000.0 } else { 1.0 });
+    let light = |frame: &Frame| samples(frame).iter().map(|value| value - 1.0).sum::<f64>();
+    let half_pixel = Pano::new(Projection::Equirect, Projection::Equirect).yaw(180.0 / 64.0);
+    // Each with the area of an output pixel in the source.
+    let maps =
+        [(Map::from(half_pixel), 1.0), (Resize::by(0.5).into(), 4.0), (Rotate::new(30.0).fit(Fit::Crop).into(), 1.0)];
+    for backend in BACKENDS {
+        for (map, area) in &maps {
+            for filter in [Filter::CatmullRom, Filter::Mitchell, Filter::Lanczos3] {
+                let out = warp(backend, map, &sky, &Options::new().filter(filter));
+                assert!(samples(&out).iter().all(|&value| value > 0.999), "{backend:?} {filter} {map}");
+                let kept = light(&out) * area / light(&sky);
+                assert!((kept - 1.0).abs() < 0.01, "{backend:?} {filter} {map}: {kept}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_lamp_too_dim_to_be_a_highlight_leaves_no_black() {
+    let lamp = |x: u32, y: u32, _| if (x / 4, y / 4) == (3, 3) { 0.9 } else { 0.001 };
+    let room = paint(Size::new(32, 32), Channels::Grey, Depth::F32, lamp);
+    for backend in BACKENDS {
+        let out = warp(backend, Rotate::new(20.0).fit(Fit::Crop), &room, &Options::new());
+        assert!(samples(&out).iter().all(|&value| value > 0.00049), "{backend:?}");
+    }
+}
+
+#[test]
+fn a_right_angle_keeps_one_nan_as_one() {
+    let hole = |x, y, _| if (x, y) == (8, 5) { f64::NAN } else { 1.0 };
+    let source = paint(Size::new(16, 16), Channels::Grey, Depth::F32, hole);
+    for backend in BACKENDS {
+        for filter in [Filter::Bilinear, Filter::CatmullRom, Filter::Lanczos3] {
+            for (angle, [x, y]) in [(90.0, [10, 8]), (180.0, [7, 10])] {
+                let out = warp(backend, Rotate::new(angle), &source, &Options::new().filter(filter));
+                let count = samples(&out).iter().filter(|value| value.is_nan()).count();
+                assert!(count == 1 && pixel(&out, x, y)[0].is_nan(), "{backend:?} {filter} {angle}: {count}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_thin_strip_is_all_there() {
+    let white = paint(Size::new(72, 72), Channels::Grey, Depth::F32, |_, _, _| 1.0);
+    let map: Map = "camera --eye 2,0,-2 --near 2.8 --far 2.85 --size 200x200".parse().unwrap();
+    let area = |backend, options: &Options| samples(&warp(backend, &map, &white, options)).iter().sum::<f64>();
+    let counted = area(Backend::Reference, &Options::fast().antialias(Antialias::Supersample(8)));
+    for backend in BACKENDS {
+        let area = area(backend, &Options::new());
+        assert!(counted > 300.0 && (area / counted - 1.0).abs() < 0.04, "{backend:?}: {area} of {counted}");
+    }
+}
+
+#[test]
+fn a_horizon_has_no_dots() {
+    let white = paint(Size::new(72, 72), Channels::Grey, Depth::U8, |_, _, _| 255.0);
+    let map: Map = "ellipse-to-circle --then 'camera --eye -1.5,0.9,-2.3 --hfov 120 --size 400x150'".parse().unwrap();
+    for backend in BACKENDS {
+        let beside_the_picture = Options::new().region(Rect::new(300, 0, 100, 150));
+        assert!(
+            samples(&warp(backend, &map, &white, &beside_the_picture)).iter().all(|&code| code == 0.0),
+            "{backend:?}"
+        );
+    }
+}
+
+#[test]
 fn nearest_makes_no_new_labels() {
     let mut rng = fastrand::Rng::with_seed(3);
     let labels = paint(Size::new(120, 80), Channels::Grey, Depth::U8, |_, _, _| if rng.bool() { 4.0 } else { 0.0 });
@@ -180,7 +251,7 @@ fn nearest_makes_no_new_labels() {
 }
 
 #[test]
-fn half_a_turn_of_yaw_is_an_exact_roll() {
+fn half_a_turn_of_yaw_only_moves_columns() {
     let source = noise(Size::new(258, 129), Channels::Rgb, Depth::U16, 65535.0);
     let rolled =
         paint(source.size(), Channels::Rgb, Depth::U16, |x, y, channel| pixel(&source, (x + 129) % 258, y)[channel]);

@@ -1,0 +1,163 @@
+//! Places a tile's samples straight from a table that has a position for each pixel.
+
+use glam::{IVec2, Vec2};
+
+use super::pass::Pass;
+use super::points::{self, Buffer, Extent, Largest};
+use super::samples::{Covered, Samples, Uniform};
+use super::simd::*;
+use super::smooth::move_blanks;
+use super::tile::Tile;
+use super::{classify, footprints};
+use crate::map::OUTLINE_SLACK;
+use crate::sample::footprint::COVERAGE_SLOPE;
+use crate::{Antialias, Rect};
+
+/// Further out than this, f32 has too few bits for a window's offsets, and the chain scales positions down.
+const FAR: f32 = 4e6;
+/// A table has no jump in a tile if each of its differences is this short, or if they are all this close to each other.
+/// It is what `map::remap` allows between neighbours, along each of two axes.
+const JOINED: f32 = std::f32::consts::SQRT_2;
+
+/// Returns `None` if the tile has to be placed sample by sample: with antialiasing, at a hole, a jump or the last pixel.
+pub(super) fn place(
+    pass: &Pass<'_>,
+    tile: &Tile<'_>,
+    samples: &mut Samples,
+    jacobian: &mut Buffer<4>,
+) -> Option<(Covered, Option<Uniform>)> {
+    let (isa, len) = (pass.isa, tile.len());
+    samples.len = len;
+    samples.origin = IVec2::ZERO;
+    let has_holes = load(pass, tile.rect, samples.positions.planes_mut(len))?;
+    let follows_footprints = pass.plan.antialias == Antialias::Auto;
+    if follows_footprints {
+        differentiate(pass, tile, samples, jacobian).filter(|()| !has_holes)?;
+    }
+
+    let [x, y] = samples.positions.planes_mut(len);
+    let mut columns = vectorized!(isa, simd => points::range(simd, x));
+    let mut rows = vectorized!(isa, simd => points::range(simd, y));
+    let mut covered = Covered::Wholly;
+    if has_holes || follows_footprints || !is_inside(pass, columns, rows) {
+        let [coverage] = samples.coverage.planes_mut(len);
+        let slopes = pass.plan.smooths_outlines.then(|| jacobian.planes(len));
+        vectorized!(isa, simd => cover(simd, pass, [x, y], slopes, coverage));
+        covered = Covered::of(isa, coverage);
+        if covered == Covered::Partly {
+            columns = move_blanks(isa, x, coverage);
+            rows = move_blanks(isa, y, coverage);
+        }
+    }
+    if covered == Covered::Nothing {
+        return Some((covered, None));
+    }
+    let low = Vec2::new(columns[0], rows[0]);
+    let high = Vec2::new(columns[1], rows[1]);
+    if low.abs().max(high.abs()).max_element() > FAR {
+        return None;
+    }
+
+    let mut uniform = Some((classify::plain(0), Largest::POINT));
+    if follows_footprints {
+        footprints::fill(isa, pass.plan, jacobian.planes(len), samples.footprints.planes_mut(len));
+        uniform = classify::uniform(pass, 0, samples.footprints.planes(len));
+        if uniform.is_none() {
+            classify::one_by_one(pass, 0, samples);
+        }
+    }
+    let onward = (high - low).with_y(0.0);
+    Some((covered, uniform.map(|(key, largest)| Uniform { key, extent: Extent { low, high, largest, onward } })))
+}
+
+/// Copies the table's x and y over `rect`, and returns whether any is blank. It is `None` if `rect` is not all in it.
+fn load(pass: &Pass<'_>, rect: Rect, [xs, ys]: [&mut [Group]; 2]) -> Option<bool> {
+    let size = pass.plan.geometry.output_size();
+    let table = pass.plan.geometry.table().filter(|_| rect.fits_in(size))?;
+    let columns = (rect.width as usize).div_ceil(LANES);
+    Some(vectorized!(pass.isa, simd => {
+        let mut sum = splat(simd, 0.0);
+        for (y, (xs, ys)) in (rect.y as usize..).zip(xs.chunks_exact_mut(columns).zip(ys.chunks_exact_mut(columns))) {
+            let start = y * size.width as usize + rect.x as usize;
+            let row = &table[start..][..rect.width as usize];
+            prefetch(bytemuck::cast_slice(table), (start + row.len()) * size_of::<[f32; 2]>(), size_of_val(row));
+            let (whole, rest) = row.as_chunks::<LANES>();
+            // Lanes past the tile repeat its last pixel.
+            let mut last = [row[row.len() - 1]; LANES];
+            last[..rest.len()].copy_from_slice(rest);
+            for (index, (x, y)) in xs.iter_mut().zip(ys).enumerate() {
+                let entries = whole.get(index).unwrap_or(&last).as_flattened();
+                let pair = f32x8::from_slice(simd, &entries[..LANES]).deinterleave(f32x8::from_slice(simd, &entries[LANES..]));
+                x.store(pair.0);
+                y.store(pair.1);
+                sum += pair.0;
+            }
+        }
+        sum.is_nan().any_true()
+    }))
+}
+
+/// Fills in the Jacobian with the differences to the next pixels, unless one of them may be a jump.
+fn differentiate(pass: &Pass<'_>, tile: &Tile<'_>, samples: &Samples, jacobian: &mut Buffer<4>) -> Option<()> {
+    let rect = tile.rect;
+    let [xu, xv, yu, yv] = jacobian.planes_mut(tile.len());
+    let right = load(pass, Rect { x: rect.x + 1, ..rect }, [xu, yu])?;
+    let below = load(pass, Rect { y: rect.y + 1, ..rect }, [xv, yv])?;
+    let [x, y] = samples.positions.planes(tile.len());
+    let mut longest = 0.0_f32;
+    let mut spread = 0.0_f32;
+    for (next, here) in [(xu, x), (xv, x), (yu, y), (yv, y)] {
+        let [least, greatest] = vectorized!(pass.isa, simd => {
+            for (next, here) in next.iter_mut().zip(here) {
+                next.store(next.load(simd) - here.load(simd));
+            }
+            points::range(simd, next)
+        });
+        longest = longest.max(-least).max(greatest);
+        spread = spread.max(greatest - least);
+    }
+    let has_neighbours = rect.width.min(rect.height) > 1;
+    (!right && !below && (longest <= JOINED || (spread <= JOINED && has_neighbours))).then_some(())
+}
+
+/// The edges of the source where they are outlines, and else far away.
+fn outline(pass: &Pass<'_>) -> [Vec2; 2] {
+    let geometry = &pass.plan.geometry;
+    let ends = geometry.surface().ends(pass.plan.edge).into();
+    let (low, high) = Rect::from(geometry.source_size()).edges();
+    [Vec2::select(ends, low.as_vec2(), Vec2::splat(-1e20)), Vec2::select(ends, high.as_vec2(), Vec2::splat(1e20))]
+}
+
+fn is_inside(pass: &Pass<'_>, [left, right]: [f32; 2], [top, bottom]: [f32; 2]) -> bool {
+    let [low, high] = outline(pass);
+    low.cmple(Vec2::new(left, top)).all() && high.cmpge(Vec2::new(right, bottom)).all()
+}
+
+/// Fills in each sample's coverage by the source's rectangle. It is smooth if there is a Jacobian.
+#[inline(always)]
+fn cover<S: Simd>(
+    simd: S,
+    pass: &Pass<'_>,
+    positions: [&[Group]; 2],
+    jacobian: Option<[&[Group]; 4]>,
+    coverage: &mut [Group],
+) {
+    let [low, high] = outline(pass);
+    for (index, group) in coverage.iter_mut().enumerate() {
+        let mut covered = splat(simd, 1.0);
+        for axis in 0..2 {
+            let position = positions[axis][index].load(simd);
+            let margin = (position - low[axis]).min(splat(simd, high[axis]) - position);
+            covered = match jacobian {
+                Some(jacobian) => {
+                    let slope =
+                        jacobian[2 * axis][index].load(simd).abs().max(jacobian[2 * axis + 1][index].load(simd).abs());
+                    covered.min((margin / slope.max(1e-6)).mul_add(COVERAGE_SLOPE as f32, 0.5).max(0.0))
+                }
+                // A hole is NaN, which is not inside.
+                None => margin.simd_ge(-OUTLINE_SLACK as f32).select(covered, splat(simd, 0.0)),
+            };
+        }
+        group.store(covered);
+    }
+}
