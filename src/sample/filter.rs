@@ -92,6 +92,9 @@ impl Kernel {
     }
 
     /// The weighted mean of the taps under the kernel, stretched to `footprint`.
+    ///
+    /// It is a mean of the rows' means. The weights of a stretched row do not add up to the same at every position, and
+    /// that must not tilt a sheared kernel towards some of its rows.
     pub(crate) fn filter(self, center: DVec2, footprint: Footprint, mut tap: impl FnMut(IVec2) -> DVec4) -> DVec4 {
         let Footprint { width, height, shear, .. } = footprint;
         let within = |center: f64, scale: f64| {
@@ -104,12 +107,18 @@ impl Kernel {
             let down = f64::from(y) - center.y;
             let row_weight = self.weight(down / height);
             let middle = center.x + shear * down;
+            let mut row_sum = DVec4::ZERO;
+            let mut row_total = 0.0;
             for x in within(middle, width) {
-                let weight = row_weight * self.weight((f64::from(x) - middle) / width);
-                if weight.abs() > NEGLIGIBLE_WEIGHT {
-                    sum += tap(IVec2::new(x, y)) * weight;
-                    total += weight;
+                let weight = self.weight((f64::from(x) - middle) / width);
+                if (weight * row_weight).abs() > NEGLIGIBLE_WEIGHT {
+                    row_sum += tap(IVec2::new(x, y)) * weight;
+                    row_total += weight;
                 }
+            }
+            if row_total > 0.0 {
+                sum += row_sum * (row_weight / row_total);
+                total += row_weight;
             }
         }
         sum / total

@@ -111,3 +111,22 @@ pub(super) fn longest_axis(grid: &Grid, positions: &NodeValues<DVec2>) -> f64 {
     }
     (most + (most - least)).sqrt()
 }
+
+/// The most by which a footprint's width or height changes from one row of the output to the next, as a part of itself.
+pub(super) fn footprint_drift(grid: &Grid, positions: &NodeValues<DVec2>) -> f64 {
+    let per_step = grid.step.recip();
+    let mut most = 0.0_f64;
+    for column in [0, NODES - 2] {
+        let jacobian = |row: usize| {
+            let corner = positions[row][column];
+            [(positions[row][column + 1] - corner) * per_step.x, (positions[row + 1][column] - corner) * per_step.y]
+        };
+        for row in 0..NODES - 2 {
+            let [along_x, along_y] = jacobian(row);
+            let [next_x, next_y] = jacobian(row + 1);
+            let size = along_x.abs().max(along_y.abs()).max(DVec2::ONE);
+            most = most.max(((next_x - along_x).abs().max((next_y - along_y).abs()) / size).max_element());
+        }
+    }
+    most * per_step.y
+}

@@ -27,6 +27,9 @@ const PROBE_ERROR: f64 = 0.08;
 const OUTLINE_TOLERANCE: f64 = 0.01;
 /// The largest third difference for the weight of a view: half an 8-bit code between black and white.
 const SHARE_TOLERANCE: f64 = 0.002;
+/// Footprints are interpolated between rows that differ by at most this much. The error is then under the rounding of
+/// the weight tables, even where a footprint leaves its dead band.
+const FOOTPRINT_DRIFT: f64 = 0.025;
 /// The largest error at any texel of a tabulated map, in source texels: the 0.02 px that the GPU is held to.
 const TABLE_ERROR: f64 = 0.02;
 /// Where the map has no value at any node, it is probed this many pixels apart before the cell is called blank.
@@ -48,8 +51,8 @@ pub(super) struct Patch {
     pub may_shrink: bool,
     /// Whether x depends only on the column and y only on the row, as in a resize.
     pub is_axis_aligned: bool,
-    /// The output's rows from one node to the next. The Jacobian is nearly linear over so many.
-    pub node_spacing: u32,
+    /// Footprints may be interpolated over this many rows of the output.
+    pub footprint_spacing: u32,
 }
 
 /// A second view, and the first view's share.
@@ -155,6 +158,8 @@ impl Fitter<'_> {
         let tolerance = self.tolerance(high - low);
         let roughness = nodes::roughness(&xs).max(nodes::roughness(&ys)) / tolerance;
         refuse_if(roughness.cmpgt(DVec2::splat(PROBED_ROUGHNESS)))?;
+        let may_shrink =
+            self.plan.antialias == Antialias::Auto && nodes::longest_axis(&self.grid, &positions) > DEAD_BAND;
         let bulge = (high.y - low.y) / 4.0;
         let patch = Patch {
             chart: middle.chart,
@@ -163,10 +168,9 @@ impl Fitter<'_> {
             y: Quartic::through(&self.grid, &ys),
             rows: [low.y - bulge, high.y + bulge],
             margin,
-            may_shrink: self.plan.antialias == Antialias::Auto
-                && nodes::longest_axis(&self.grid, &positions) > DEAD_BAND,
+            may_shrink,
             is_axis_aligned: nodes::is_constant(&xs).y && nodes::is_constant(&ys).x,
-            node_spacing: self.grid.step.y.ceil() as u32,
+            footprint_spacing: if may_shrink { self.footprint_spacing(&positions) } else { 1 },
         };
         if roughness.max_element() > 1.0 && !self.hits_probes(&patch, middle.position, PROBE_ERROR * tolerance) {
             return Err(Misfit::Rough(roughness.cmpge(DVec2::splat(roughness.max_element() / 2.0))));
@@ -175,6 +179,10 @@ impl Fitter<'_> {
             return Err(ROUGH);
         }
         Ok(patch)
+    }
+
+    fn footprint_spacing(&self, positions: &NodeValues<DVec2>) -> u32 {
+        ((FOOTPRINT_DRIFT / nodes::footprint_drift(&self.grid, positions)) as u32).clamp(1, self.cell.height / 2)
     }
 
     /// The tolerance for a cell whose positions span this many texels. Where the map enlarges, it shrinks to stay a

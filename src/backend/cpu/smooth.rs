@@ -90,7 +90,7 @@ impl Placer {
         if !patch.may_shrink {
             return Some((classify::plain(patch.chart), Largest::POINT));
         }
-        let thinned = tile.thinned(patch.node_spacing);
+        let thinned = tile.thinned(patch.footprint_spacing);
         measure(pass, &thinned, patch, &mut self.slopes, &mut self.sparse_footprints);
         let sparse = self.sparse_footprints.planes(thinned.len());
         let Some((key, largest)) = classify::uniform(pass, patch.chart, sparse) else {
