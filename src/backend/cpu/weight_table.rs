@@ -1,7 +1,7 @@
 //! The weights of a stretched kernel along one axis, worked out ahead for many stretches and phases.
 //!
 //! It is the filter bank of a polyphase resampler. Looking a row of weights up takes one load, where computing it takes
-//! a dozen instructions and a division. A stretch is rounded to one of 32 steps in its octave, and a position to
+//! a dozen instructions and a division. A stretch is rounded to one of 64 steps in its octave, and a position to
 //! 1/128 of the stretch, which is about that part of an output pixel.
 
 use fearless_simd::u32x8;
@@ -9,8 +9,8 @@ use fearless_simd::u32x8;
 use super::simd::*;
 use crate::sample::filter::Kernel;
 
-/// The leading bits of a stretch's mantissa that are kept.
-const STEP_BITS: u32 = 5;
+/// The leading bits of a stretch's mantissa that are kept. With one fewer, a hard edge can be 3 codes out.
+const STEP_BITS: u32 = 6;
 /// The most by which a stretch is rounded, as a part of itself.
 pub(super) const STRETCH_ERROR: f32 = 0.5 / (1 << STEP_BITS) as f32;
 /// A texel has `1 << PHASE_BITS` phases in the first octave. Each later one has half as many, in rows twice as long.
