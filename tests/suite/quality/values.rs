@@ -1,7 +1,7 @@
 //! Values that warping tools tend to spoil: alpha, floats, labels, overshoot and outlines.
 
 use rewarp::map::{Affine, Fit, Pano, Projection, Resize, Rotate};
-use rewarp::{Antialias, Background, Channels, Depth, Filter, Frame, Light, Map, Options, Rect, Size};
+use rewarp::{Antialias, Backend, Background, Channels, Depth, Filter, Frame, Light, Map, Options, Rect, Size};
 
 use crate::support::*;
 
