@@ -44,10 +44,14 @@ pub enum Container {
     Qoi,
     /// JPEG XL, which is only read.
     JpegXl,
+    /// Khronos's texture, with all its mip levels.
+    Ktx2,
+    /// Direct3D's texture, with all its mip levels.
+    Dds,
 }
 
 /// Each format's name and extensions.
-const NAMES: [(Container, &str, &[&str]); 17] = [
+const NAMES: [(Container, &str, &[&str]); 19] = [
     (Container::Jpeg, "JPEG", &["jpg", "jpeg", "jpe", "jfif"]),
     (Container::Png, "PNG", &["png"]),
     (Container::Tiff, "TIFF", &["tif", "tiff"]),
@@ -65,6 +69,8 @@ const NAMES: [(Container, &str, &[&str]); 17] = [
     (Container::Pfm, "PFM", &["pfm"]),
     (Container::Qoi, "QOI", &["qoi"]),
     (Container::JpegXl, "JPEG XL", &["jxl"]),
+    (Container::Ktx2, "KTX2", &["ktx2"]),
+    (Container::Dds, "DDS", &["dds"]),
 ];
 
 impl Container {
@@ -110,6 +116,7 @@ impl Container {
             (Self::Jpeg | Self::WebP | Self::Tga | Self::Bmp | Self::Gif | Self::Pbm | Self::Qoi, _) => Depth::U8,
             (Self::Exr | Self::Hdr | Self::Pfm, _) => Depth::F32,
             (Self::Tiff, _) | (_, Depth::U8) => depth,
+            (Self::Ktx2 | Self::Dds, _) => Depth::F32,
             _ => Depth::U16,
         }
     }
@@ -127,13 +134,17 @@ impl Container {
         }
     }
 
-    /// Whether values are proportional to light by definition.
-    pub(super) fn is_linear(self) -> bool {
-        matches!(self, Self::Exr | Self::Hdr)
+    /// Whether values of this depth are proportional to light by definition.
+    pub(super) fn is_linear(self, depth: Depth) -> bool {
+        matches!(self, Self::Exr | Self::Hdr) || (self.is_texture() && depth == Depth::F32)
+    }
+
+    pub(crate) fn is_texture(self) -> bool {
+        matches!(self, Self::Ktx2 | Self::Dds)
     }
 
     /// Whether an ICC profile, EXIF and XMP are written.
-    pub(super) fn holds_tags(self) -> bool {
+    pub(crate) fn holds_tags(self) -> bool {
         matches!(self, Self::Jpeg | Self::Png | Self::Tiff | Self::WebP)
     }
 

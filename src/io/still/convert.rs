@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use rayon::prelude::*;
 
+use super::tone::Tone;
 use crate::frame::{Plane, Texel};
 use crate::sample::color::{linear_to_srgb, srgb_to_linear};
 use crate::{Channels, Depth};
@@ -23,6 +24,10 @@ pub(super) enum Curve {
 pub(super) struct Conversion {
     pub from: (Channels, Depth),
     pub to: (Channels, Depth),
+    /// It comes before the curve.
+    pub tone: Tone,
+    /// Whether the values that come in follow the sRGB curve.
+    pub is_srgb: bool,
     pub curve: Curve,
     /// The sRGB colour that shows through where alpha is dropped.
     pub matte: [f32; 3],
@@ -30,7 +35,7 @@ pub(super) struct Conversion {
 
 impl Conversion {
     pub(super) fn changes_nothing(&self) -> bool {
-        self.from == self.to && self.curve == Curve::Keep
+        self.from == self.to && self.curve == Curve::Keep && self.tone.changes_nothing()
     }
 
     pub(super) fn drops_alpha(&self) -> bool {
@@ -50,6 +55,9 @@ impl Conversion {
             {
                 let loaded = &mut loaded[..input.len() / from.depth.bytes()];
                 load(from.depth, input, loaded);
+                if !self.tone.changes_nothing() {
+                    map_colors(from, loaded, self.tone.function(self.is_srgb));
+                }
                 match self.curve {
                     Curve::Keep => {}
                     Curve::Apply => map_colors(from, loaded, apply_curve()),

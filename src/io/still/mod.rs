@@ -21,6 +21,8 @@ mod read;
 mod signature;
 mod source;
 pub(crate) mod standard_input;
+mod texture;
+pub(crate) mod tone;
 mod write;
 
 pub use container::Container;
@@ -28,7 +30,13 @@ pub use decode::catches_panics;
 pub use metadata::{Metadata, Resolution, Unit};
 pub use read::{Header, ReadOptions, Still, is_image, probe, probe_bytes, read, read_bytes};
 pub(crate) use read::{container_of, foreign_kind};
+pub use tone::ToneMap;
 pub use write::{Finished, WriteOptions, Writer, check_output, write, write_to};
+
+/// Whether `path` has the extension of a texture, which can hold a cube.
+pub(crate) fn is_texture(path: &std::path::Path) -> bool {
+    Container::named_by(path).is_some_and(Container::is_texture)
+}
 
 /// Whether `path` is `-`, which stands for standard input or output.
 pub(crate) fn is_standard(path: &std::path::Path) -> bool {

@@ -143,7 +143,7 @@ impl<'a> Input<'a> {
             Some(kind) => Error::content(self.name, kind),
             None => Error::content(
                 self.name,
-                "not an image (expected JPEG, PNG, TIFF, WebP, JPEG XL, OpenEXR, Radiance HDR, TGA, BMP, GIF, PNM, PFM or QOI)",
+                "not an image (expected JPEG, PNG, TIFF, WebP, JPEG XL, OpenEXR, Radiance HDR, TGA, BMP, GIF, PNM, PFM, QOI, KTX2 or DDS)",
             ),
         })
     }

@@ -8,6 +8,7 @@ use super::Metadata;
 use super::container::Container;
 use super::convert::{Conversion, Curve};
 use super::encode::{self, Encoder, Layout};
+use super::tone::{Tone, ToneMap};
 use crate::io::atomic::{AtomicFile, AtomicPath};
 use crate::{Depth, Error, FrameView, PixelFormat, Rect, Result, Size};
 
@@ -20,7 +21,8 @@ const LIBJPEG_MAX_SIDE: u32 = 65500;
 /// How a still is written.
 #[derive(Clone, Debug, PartialEq)]
 pub struct WriteOptions {
-    container: Option<Container>,
+    pub(crate) container: Option<Container>,
+    pub(crate) tone: Tone,
     quality: Option<u8>,
     depth: Option<Depth>,
     strip: bool,
@@ -29,7 +31,7 @@ pub struct WriteOptions {
 
 impl Default for WriteOptions {
     fn default() -> Self {
-        Self { container: None, quality: None, depth: None, strip: false, matte: [0.0; 3] }
+        Self { container: None, tone: Tone::default(), quality: None, depth: None, strip: false, matte: [0.0; 3] }
     }
 }
 
@@ -51,10 +53,22 @@ impl WriteOptions {
         Self { quality: Some(quality), ..self }
     }
 
-    /// The depth of the file. In OpenEXR, [`Depth::U16`] stands for half floats.
+    /// The depth of the file. In OpenEXR, KTX2 and DDS, [`Depth::U16`] stands for half floats.
     #[must_use]
     pub fn depth(self, depth: Depth) -> Self {
         Self { depth: Some(depth), ..self }
+    }
+
+    /// Scales the light by this power of two. The values of an integer picture are taken for sRGB.
+    #[must_use]
+    pub fn exposure(self, stops: f64) -> Self {
+        Self { tone: Tone { exposure: stops, ..self.tone }, ..self }
+    }
+
+    /// Sets what becomes of light that is brighter than white, after the [`exposure`](Self::exposure).
+    #[must_use]
+    pub fn tone_map(self, map: ToneMap) -> Self {
+        Self { tone: Tone { map, ..self.tone }, ..self }
     }
 
     /// Whether to leave out the ICC profile, EXIF, XMP and all other metadata but the resolution.
@@ -163,7 +177,7 @@ impl Writer {
         let (layout, conversion) = plan(path, size, format, metadata, options)?;
         let mut notes = Vec::from_iter(describe(&layout, &conversion, options));
         notes.extend(cautions(&layout, options));
-        let linear = layout.container.is_linear() || (metadata.linear && conversion.curve == Curve::Keep);
+        let linear = layout.container.is_linear(layout.depth) || (metadata.linear && conversion.curve == Curve::Keep);
         let stripped = options.strip.then(|| metadata.stripped());
         let metadata =
             stripped.as_ref().unwrap_or(metadata).for_output(layout.container, size, layout.channels, &mut notes);
@@ -277,6 +291,7 @@ fn plan(
     let PixelFormat::Packed(channels, depth) = format else {
         return Err(Error::Unsupported(refusal(format!("{container} cannot hold {format}"))));
     };
+    options.tone.check()?;
     let quality = options.quality.unwrap_or(DEFAULT_QUALITY);
     if !(1..=100).contains(&quality) {
         return Err(Error::invalid(format!("the quality must be from 1 to 100, not {quality}")));
@@ -291,7 +306,9 @@ fn plan(
         ))));
     }
     let stored = container.nearest_depth(options.depth.unwrap_or(depth));
-    let half = container == Container::Exr && options.depth.map_or(metadata.half, |depth| depth == Depth::U16);
+    let has_halves = stored == Depth::F32 && (container == Container::Exr || container.is_texture());
+    let suits_halves = metadata.half || (container.is_texture() && depth == Depth::U16);
+    let half = has_halves && options.depth.map_or(suits_halves, |depth| depth == Depth::U16);
     if let Some(wanted) = options.depth.filter(|&wanted| wanted != stored && !half) {
         let (samples, formats) = match wanted {
             Depth::U8 => ("8-bit", "PNG, JPEG or TIFF"),
@@ -302,14 +319,15 @@ fn plan(
     }
     let curve = if metadata.linear && depth == Depth::F32 && stored != Depth::F32 {
         Curve::Apply
-    } else if container.is_linear() && !metadata.linear && (depth != Depth::F32 || metadata.from_integers) {
+    } else if container.is_linear(stored) && !metadata.linear && (depth != Depth::F32 || metadata.from_integers) {
         Curve::Remove
     } else {
         Curve::Keep
     };
     let to = (container.nearest_channels(channels), stored);
     let layout = Layout { container, size, channels: to.0, depth: stored, half, quality };
-    Ok((layout, Conversion { from: (channels, depth), to, curve, matte: options.matte }))
+    let is_srgb = depth != Depth::F32 || metadata.from_integers;
+    Ok((layout, Conversion { from: (channels, depth), to, tone: options.tone, is_srgb, curve, matte: options.matte }))
 }
 
 /// What may surprise about the file, one line each.
@@ -337,7 +355,10 @@ fn describe(layout: &Layout, conversion: &Conversion, options: &WriteOptions) ->
     let steps = [
         (curve == Curve::Apply, "with the sRGB curve applied"),
         (curve == Curve::Remove, "with the sRGB curve decoded to linear light"),
-        (from.1 == Depth::F32 && to.1 != Depth::F32, "clipped to the range 0 to 1"),
+        (
+            from.1 == Depth::F32 && to.1 != Depth::F32 && options.tone.map == ToneMap::Clip,
+            "clipped to the range 0 to 1",
+        ),
         (conversion.drops_alpha(), flattened),
     ];
     let steps: String = steps.iter().filter(|(done, _)| *done).map(|(_, step)| format!(", {step}")).collect();

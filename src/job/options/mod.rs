@@ -15,6 +15,7 @@ use super::video::VideoJob;
 use crate::catalog::MapInfo;
 use crate::catalog::text::Line;
 use crate::io::still::WriteOptions;
+use crate::io::still::tone::Tone;
 use crate::option::{Given, Mode, OptionInfo, OptionKind, OptionSet, Value, options};
 use crate::{Antialias, EngineBuilder, Filter, Map, Options, Result};
 
@@ -41,6 +42,7 @@ pub struct JobOptions {
     antialias: Option<Antialias>,
     fast: bool,
     quality: Option<u8>,
+    tone: Tone,
     strip: bool,
     emit_wgsl: Option<PathBuf>,
     video: VideoOptions,
@@ -70,6 +72,10 @@ fn still_options() -> Vec<OptionInfo> {
         "quality" "N" => job.quality, within(1.0, 100.0), main, section("Files");
         /// Bits per sample of the output [default: the source's]
         "depth" => job.render.depth;
+        /// Brighten by this many stops, each of which doubles the light
+        "exposure" "STOPS" => job.tone.exposure;
+        /// For light that is brighter than white: cut it off in an integer format, or roll it off
+        "tone-map" => job.tone.map;
         /// Drop the colour profile, EXIF and XMP
         "strip" => job.strip;
         /// Also write the complete shader for this job
@@ -172,7 +178,11 @@ impl JobOptions {
 
     /// How a still is encoded.
     pub fn write_options(&self) -> WriteOptions {
-        WriteOptions::new().strip(self.strip).given(self.quality, WriteOptions::quality)
+        WriteOptions::new()
+            .exposure(self.tone.exposure)
+            .tone_map(self.tone.map)
+            .strip(self.strip)
+            .given(self.quality, WriteOptions::quality)
     }
 
     /// The conversion of one still with these options.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::io::still::ToneMap;
 use crate::io::video::{Rate, RawFormat};
 use crate::option::{OptionKind, OptionValue, Value, choices};
 use crate::{Antialias, Backend, Background, Depth, Edge, Error, Filter, Light, Rect, Result};
@@ -9,6 +10,7 @@ use crate::{Antialias, Backend, Background, Depth, Edge, Error, Filter, Light, R
 choices!(Light: "encoded" => Encoded, "linear" => Linear);
 choices!(Edge: "background" => Background, "clamp" => Clamp, "wrap" => Wrap, "mirror" => Mirror);
 choices!(Depth: "8" => U8, "16" => U16, "32f" => F32);
+choices!(ToneMap: "clip" => Clip, "filmic" => Filmic);
 choices!(Backend: "auto" => Auto, "gpu" => Gpu, "cpu" => Cpu, "reference" => Reference);
 
 /// Makes types that parse from text the values of options. Each has its kind, and the way back to a value.

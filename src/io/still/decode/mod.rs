@@ -19,7 +19,7 @@ use super::container::Container;
 use super::metadata::exif;
 use super::orientation::Orientation;
 use super::source::{Decoded, Fault, Source};
-use super::{Metadata, ReadOptions};
+use super::{Metadata, ReadOptions, texture};
 use crate::{Error, Frame, PixelFormat, Size};
 
 /// Deflate cannot shrink data by more than this.
@@ -47,7 +47,7 @@ pub(super) enum Pixels<'a> {
 }
 
 impl<'a> Pixels<'a> {
-    fn fill(fill: impl FnOnce(&mut [u8]) -> Decoded<()> + 'a) -> Self {
+    pub(super) fn fill(fill: impl FnOnce(&mut [u8]) -> Decoded<()> + 'a) -> Self {
         Self::Fill(Box::new(fill))
     }
 }
@@ -68,13 +68,14 @@ pub(super) fn open<'a>(container: Container, source: &'a Source, options: &ReadO
             plain::open_netpbm(source, options)
         }
         Container::Pfm => pfm::open(source, options),
+        Container::Ktx2 | Container::Dds => texture::open(container, source, options.max_pixels),
         Container::Qoi => plain::open_qoi(source, options),
         Container::JpegXl => Err(Fault::Unsupported("any coding".into())),
     }
 }
 
 /// Checks the size that a header claims against the limits.
-fn claimed_size(width: impl Into<u64>, height: impl Into<u64>, max_pixels: u64) -> Decoded<Size> {
+pub(super) fn claimed_size(width: impl Into<u64>, height: impl Into<u64>, max_pixels: u64) -> Decoded<Size> {
     let (width, height) = (width.into(), height.into());
     match (u32::try_from(width), u32::try_from(height)) {
         (Ok(width @ 1..), Ok(height @ 1..)) => Ok(Size::new(width, height).check("the image", max_pixels)?),
@@ -83,7 +84,7 @@ fn claimed_size(width: impl Into<u64>, height: impl Into<u64>, max_pixels: u64) 
 }
 
 /// Refuses a file whose `len` bytes of pixel data are fewer than the best compression of its format would leave.
-fn check_room(size: Size, len: u64, least: u64) -> Decoded<()> {
+pub(super) fn check_room(size: Size, len: u64, least: u64) -> Decoded<()> {
     if len >= least {
         return Ok(());
     }
@@ -97,7 +98,7 @@ fn exif_orientation(metadata: &Metadata) -> Orientation {
 }
 
 /// Divides the colour of a float pixel by its alpha, which is its last sample.
-fn unpremultiply(pixel: &mut [f32]) {
+pub(super) fn unpremultiply(pixel: &mut [f32]) {
     if let [colors @ .., alpha] = pixel
         && *alpha > 0.0
     {

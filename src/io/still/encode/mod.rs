@@ -8,9 +8,9 @@ mod whole;
 
 use std::io;
 
-use super::Metadata;
 use super::container::Container;
 use super::metadata::{chunks, segments};
+use super::{Metadata, texture};
 use crate::io::atomic::AtomicFile;
 use crate::io::{jpeg, png_writer};
 use crate::{Channels, Depth, FrameView, PixelFormat, Size};
@@ -67,6 +67,7 @@ pub(super) fn start(
         Container::Tga => Box::new(tga::start(file, layout)?),
         Container::Exr => Box::new(exr::start(file, layout, metadata)?),
         Container::Hdr => Box::new(hdr::start(file, layout, metadata)?),
+        Container::Ktx2 | Container::Dds => Box::new(texture::start(file, layout, metadata)?),
         _ => Box::new(whole::start(file, layout, metadata)?),
     })
 }
@@ -79,6 +80,7 @@ pub(super) fn held_bytes(layout: &Layout) -> u64 {
         Container::Jpeg => 2 * batch(16),
         Container::Png | Container::Hdr => 2 * batch(1),
         Container::Exr => 4 * batch(exr::BLOCK_ROWS),
+        Container::Ktx2 | Container::Dds => texture::held_bytes(layout),
         _ => layout.frame_bytes() + whole::scratch_bytes(layout),
     }
 }

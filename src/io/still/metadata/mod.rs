@@ -34,6 +34,8 @@ pub struct Metadata {
     pub resolution: Option<Resolution>,
     /// The file held half floats.
     pub(crate) half: bool,
+    /// The frame is a cube's six faces in a column, which a texture holds as a cube.
+    pub(crate) is_cube: bool,
     /// The length of an animation, of which only the first frame is read.
     pub(crate) frames: Option<u64>,
     pub(crate) extras: Vec<Extra>,
