@@ -17,8 +17,8 @@ const DECODING_BYTES: u64 = 64 << 20;
 pub(super) fn layout(stereo: Stereo) -> CubeLayout {
     match stereo {
         Stereo::Mono => CubeLayout::ThreeByTwo,
-        Stereo::SideBySide => CubeLayout::Column,
-        Stereo::TopBottom => CubeLayout::Row,
+        Stereo::SideBySide | Stereo::RightLeft => CubeLayout::Column,
+        Stereo::TopBottom | Stereo::BottomTop => CubeLayout::Row,
     }
 }
 

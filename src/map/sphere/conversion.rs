@@ -58,7 +58,7 @@ impl Fold for Image {
         let mut code = Code::default();
         self.eyes.write_split_chart(&mut code);
         self.picture.write_fold(&mut code);
-        self.eyes.write_join(&mut code);
+        self.eyes.write_join(&mut code, false);
         code.finish()
     }
 
@@ -97,6 +97,11 @@ impl Conversion {
         Self { source, target, turn, route, ignores_files: false }
     }
 
+    /// Whether the target's first picture comes from the source's second.
+    fn crosses_eyes(&self) -> bool {
+        self.source.eyes.is_swapped != self.target.eyes.is_swapped
+    }
+
     /// From `p`, defines `is_right`, and `m` within that eye of the source.
     pub(super) fn write_mapping(&self, code: &mut Code) {
         self.target.eyes.write_split(code);
@@ -130,13 +135,14 @@ impl Step for Conversion {
             Route::Slide(slide) => slide.to_source(point),
             Route::Relayout(relayout) => relayout.to_source(point),
         };
-        Some(self.source.eyes.join(mapped, is_right))
+        Some(self.source.eyes.join(mapped, is_right != self.crosses_eyes()))
     }
 
     fn to_output(&self, point: DVec2) -> Result<Option<DVec2>> {
         let (is_right, point) = self.source.eyes.split(point);
         let ray = self.source.picture.to_ray(point);
         let mapped = self.target.picture.to_image(self.turn.transpose() * ray.direction).within(ray.margin);
+        let is_right = is_right != self.crosses_eyes();
         let has_place = mapped.margin >= -OUTLINE_SLACK && (self.target.eyes.is_pair() || !is_right);
         Ok(has_place.then(|| self.target.eyes.join(mapped, is_right).position))
     }
@@ -144,7 +150,7 @@ impl Step for Conversion {
     fn program(&self) -> Program {
         let mut code = Code::default();
         self.write_mapping(&mut code);
-        self.source.eyes.write_join(&mut code);
+        self.source.eyes.write_join(&mut code, self.crosses_eyes());
         code.finish()
     }
 

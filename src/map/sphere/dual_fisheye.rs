@@ -1,19 +1,21 @@
 //! Two fisheyes back to back. As in ffmpeg's v360, the back lens is on the left and the front lens on the right.
+//! In a picture that is higher than wide, the back lens is above the front lens.
 
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 
 use super::field::Request;
 use super::formula::fisheye::Fisheye;
-use super::picture::{COMMON, Code, Joins, Picture, Ray};
+use super::picture::{COMMON, Code, Joins, Picture, Ray, padded};
+use super::pose;
 use super::sheet::Sheet;
 use crate::map::shader::{Module, module, uniform};
 use crate::map::step::{Mapped, NO_OUTLINE};
 use crate::{Error, Rect, Result, Size};
 
-static SHADER: Module = module!("map/sphere/dual_fisheye.wgsl", &COMMON);
+pub(super) static SHADER: Module = module!("map/sphere/dual_fisheye.wgsl", &COMMON);
 
 const BACK: u32 = 0;
 const FRONT: u32 = 1;
@@ -23,16 +25,23 @@ const MIN_OVERLAP: f64 = 1e-6;
 
 uniform! {
     struct DualFisheyeParams {
-        divide: f32,
+        back_axes: [[f32; 4]; 3],
+        front_axes: [[f32; 4]; 3],
+        seam: [f32; 4],
+        front_corner: [f32; 2],
         sharpness: f32,
-        padding: [f32; 2],
+        padding: f32,
     }
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct DualFisheye {
     lenses: [Sheet; 2],
-    /// One over the sine of the angle past the equator that both lenses reach, if they overlap.
+    /// Each lens's right, up and forward, in the camera's axes.
+    axes: [DMat3; 2],
+    /// The normal of the plane halfway between the lenses' axes, towards the front.
+    seam: DVec3,
+    /// One over the sine of the angle past the seam that both lenses reach, if they overlap.
     sharpness: Option<f64>,
     /// Whether each direction is read through the lens that faces away from it.
     is_second_view: bool,
@@ -40,33 +49,55 @@ pub(super) struct DualFisheye {
 
 impl DualFisheye {
     pub(super) fn new(request: &Request<'_>, size: Size) -> Result<Self> {
-        if size.width < 2 {
+        let is_stacked = size.height > size.width;
+        if size.width.max(size.height) < 2 {
             return Err(Error::invalid(format!("a dual fisheye of {size} has no room for two lenses")));
         }
-        let divide = size.width / 2;
-        let [left, right] = request.side.circles;
-        let right = right.or(left.map(|[x, y, radius]| [x + f64::from(size.width) / 2.0, y, radius]));
-        let lens = |x, width, circle| {
-            Sheet::new(Arc::new(Fisheye), request, Rect::new(x, 0, width, size.height), circle).map(Sheet::with_rim)
+        let Size { width, height } = size;
+        let (areas, shift) = if is_stacked {
+            let areas = [Rect::new(0, 0, width, height / 2), Rect::new(0, height / 2, width, height - height / 2)];
+            (areas, DVec2::new(0.0, f64::from(height) / 2.0))
+        } else {
+            let areas = [Rect::new(0, 0, width / 2, height), Rect::new(width / 2, 0, width - width / 2, height)];
+            (areas, DVec2::new(f64::from(width) / 2.0, 0.0))
         };
-        let mut lenses = [lens(0, divide, left)?, lens(divide, size.width - divide, right)?];
-        let overlap = lenses[0].whole_radius().min(lenses[1].whole_radius()) - FRAC_PI_2;
+        let [left, right] = request.side.circles;
+        let right = right.or(left.map(|[x, y, radius]| [x + shift.x, y + shift.y, radius]));
+        let lens = |area, circle| Sheet::new(Arc::new(Fisheye), request, area, circle).map(Sheet::with_rim);
+        let mut lenses = [lens(areas[0], left)?, lens(areas[1], right)?];
+
+        let [back, front] = request.side.lens_poses.map(|angles| pose::from_angles(angles.unwrap_or_default()));
+        let axes = [pose::from_angles([180.0, 0.0, 0.0]) * back, front];
+        let seam = (axes[1].z_axis - axes[0].z_axis).try_normalize().unwrap_or(axes[1].x_axis);
+        // Lenses that are not quite opposite overlap less on one side.
+        let lean = seam.cross(axes[1].z_axis).length().atan2(seam.dot(axes[1].z_axis));
+        let overlap = lenses[0].whole_radius().min(lenses[1].whole_radius()) - FRAC_PI_2 - lean;
         // Lenses that meet leave no gap, so neither has an outline.
         let has_gap = overlap < -MIN_OVERLAP;
         for lens in &mut lenses {
             (lens.ends_at_rim, lens.cut) = (has_gap, (has_gap && request.is_source).then(|| lens.area.edges()));
         }
         let sharpness = (overlap > MIN_OVERLAP).then(|| overlap.min(FRAC_PI_2).sin().recip());
-        Ok(Self { lenses, sharpness, is_second_view: false })
+        Ok(Self { lenses, axes, seam, sharpness, is_second_view: false })
     }
 
-    fn divide(&self) -> f64 {
-        f64::from(self.lenses[1].area.x) - 0.5
+    /// Points at or past this along both axes show the front lens.
+    fn front_corner(&self) -> DVec2 {
+        let Rect { x, y, .. } = self.lenses[FRONT as usize].area;
+        DVec2::new(x.into(), y.into()).map(|start| if start > 0.0 { start - 0.5 } else { -NO_OUTLINE })
     }
 
-    fn params(&self) -> DualFisheyeParams {
-        let sharpness = self.sharpness.unwrap_or(NO_OUTLINE) as f32;
-        DualFisheyeParams { divide: self.divide() as f32, sharpness, padding: [0.0; 2] }
+    /// Adds the uniform of the pair, and returns its name.
+    fn bind(&self, code: &mut Code) -> String {
+        let [back_axes, front_axes] = self.axes.map(|axes| [axes.x_axis, axes.y_axis, axes.z_axis].map(padded));
+        code.uniform(DualFisheyeParams {
+            back_axes,
+            front_axes,
+            seam: padded(self.seam),
+            front_corner: self.front_corner().as_vec2().into(),
+            sharpness: self.sharpness.unwrap_or(NO_OUTLINE) as f32,
+            padding: 0.0,
+        })
     }
 
     /// Defines the variable `name` as the parameters of one lens.
@@ -77,46 +108,47 @@ impl DualFisheye {
     }
 }
 
-/// Takes a direction between the camera's axes and those of one lens.
-fn facing(direction: DVec3, lens: u32) -> DVec3 {
-    if lens == BACK { direction * DVec3::new(-1.0, 1.0, -1.0) } else { direction }
-}
-
-/// The weight of the nearer lens, which falls smoothly to a half at the equator.
-fn share(direction: DVec3, sharpness: f64) -> f64 {
-    let depth = (direction.z.abs() * direction.length_recip() * sharpness).min(1.0);
+/// The weight of the nearer of two overlapping pictures. It falls smoothly from 1 where the overlap ends, at a
+/// `depth` of 1, to a half in its middle.
+pub(super) fn nearer_share(depth: f64) -> f64 {
+    let depth = depth.abs().min(1.0);
     0.5 + depth * (0.75 - 0.25 * depth * depth)
 }
 
 impl Picture for DualFisheye {
     fn to_ray(&self, point: DVec2) -> Ray {
-        let lens = if point.x >= self.divide() { FRONT } else { BACK };
+        let lens = if point.cmpge(self.front_corner()).all() { FRONT } else { BACK };
         let ray = self.lenses[lens as usize].to_ray(point);
-        Ray { direction: facing(ray.direction, lens), ..ray }
+        Ray { direction: self.axes[lens as usize] * ray.direction, ..ray }
     }
 
     fn write_to_ray(&self, code: &mut Code) {
-        let dual = code.uniform(self.params());
-        code.line(format!("let shows_front = point.x >= {dual}.divide;"));
+        let dual = self.bind(code);
+        code.line(format!("let shows_front = all(point >= {dual}.front_corner);"));
         self.write_choice(code, "target_lens", "shows_front");
         let ray = self.lenses[0].ray_expression(code, "target_lens");
-        code.line(format!("var ray = {ray};\nray.direction = dual_fisheye_facing(ray.direction, shows_front);"));
+        code.line(format!("var ray = {ray};"));
+        code.line(format!("ray.direction = dual_fisheye_axes({dual}, shows_front) * ray.direction;"));
     }
 
     fn to_image(&self, direction: DVec3) -> Mapped {
-        let lens = if (direction.z >= 0.0) != self.is_second_view { FRONT } else { BACK };
-        let mapped = self.lenses[lens as usize].to_image(facing(direction, lens));
-        Mapped { chart: lens, share: self.sharpness.map_or(1.0, |sharpness| share(direction, sharpness)), ..mapped }
+        let height = direction.dot(self.seam);
+        let lens = if (height >= 0.0) != self.is_second_view { FRONT } else { BACK };
+        let mapped = self.lenses[lens as usize].to_image(self.axes[lens as usize].transpose() * direction);
+        let share = self.sharpness.map_or(1.0, |sharpness| nearer_share(height * direction.length_recip() * sharpness));
+        Mapped { chart: lens, share, ..mapped }
     }
 
     fn write_to_image(&self, code: &mut Code) {
-        code.line(format!("let reads_front = (direction.z >= 0.0) != {};", self.is_second_view));
+        let dual = self.bind(code);
+        code.line(format!("let above_seam = dot(direction, {dual}.seam.xyz);"));
+        code.line(format!("let reads_front = (above_seam >= 0.0) != {};", self.is_second_view));
         self.write_choice(code, "lens", "reads_front");
-        self.lenses[0].write_to_image_with(code, "lens", "dual_fisheye_facing(direction, reads_front)");
+        code.line(format!("let lens_direction = direction * dual_fisheye_axes({dual}, reads_front);"));
+        self.lenses[0].write_to_image_with(code, "lens", "lens_direction");
         code.line("m.chart = u32(reads_front);");
         if self.sharpness.is_some() {
-            let dual = code.uniform(self.params());
-            code.line(format!("m.share = dual_fisheye_share(direction, {dual}.sharpness);"));
+            code.line(format!("m.share = nearer_share(above_seam / length(direction) * {dual}.sharpness);"));
         }
     }
 

@@ -8,6 +8,7 @@ mod cube;
 mod dual_fisheye;
 mod field;
 mod formula;
+mod gopro;
 mod options;
 mod outline;
 mod pano;

@@ -48,7 +48,7 @@ pub(super) fn info() -> MapInfo {
         "full-frame" => pano.full_frame;
         /// Pannini's distance: 0 is perspective [default: 1]
         "distance" "D" => pano.target.parameters.distance;
-        /// Write a stereo pair, side by side or top and bottom
+        /// Write a stereo pair, side by side or top and bottom; rl and bt have the right eye first
         "stereo" => pano.target.stereo;
 
         /// The source's horizontal field of view
@@ -65,6 +65,8 @@ pub(super) fn info() -> MapInfo {
         "in-center" "LONGITUDE,LATITUDE" => pano.source.center;
         /// A fisheye's image circle in pixels, which `in-hfov` spans; twice for the left and right of a dual fisheye
         "in-circle" "X,Y,R" => pano.source.circles, repeats(2);
+        /// A lens's own turn in degrees; twice for the left (back) and right (front) of a dual fisheye
+        "in-lens-pose" "YAW,PITCH,ROLL" => pano.source.lens_poses, repeats(2);
         /// The source's Pannini distance [default: `distance`]
         "in-distance" "D" => pano.source.parameters.distance;
         /// Read a stereo pair; a mono output shows the left eye
@@ -91,7 +93,7 @@ pub(super) fn info() -> MapInfo {
 
 choices!(Projection: named Projection::ALL);
 choices!(CubeLayout: named CubeLayout::ALL);
-choices!(Stereo: "mono" => Mono, "sbs" => SideBySide, "tb" => TopBottom);
+choices!(Stereo: "mono" => Mono, "sbs" => SideBySide, "tb" => TopBottom, "rl" => RightLeft, "bt" => BottomTop);
 choices!(Handedness: "left" => Left, "right" => Right);
 
 /// The letter of each of [`CubeFace::ALL`].

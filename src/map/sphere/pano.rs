@@ -23,6 +23,8 @@ pub(crate) struct Side {
     pub center: Option<[f64; 2]>,
     /// The x, y and radius of each lens's image circle, from the left.
     pub circles: [Option<[f64; 3]>; 2],
+    /// The yaw, pitch and roll of each lens of a dual fisheye in its own axes, from the left.
+    pub lens_poses: [Option<[f64; 3]>; 2],
 }
 
 /// One of the two discs that close a cylinder.
@@ -189,6 +191,9 @@ impl Pano {
         in_circle(circle: [f64; 3]) => source.circles[0] = Some(circle);
         /// Places the right circle of a dual fisheye.
         in_right_circle(circle: [f64; 3]) => source.circles[1] = Some(circle);
+        /// Says how the left (back) and right (front) lenses of a dual fisheye are turned from where they should
+        /// look. Each has a yaw, pitch and roll in its own axes, with the meanings of [`in_yaw`](Self::in_yaw) and so on.
+        in_lens_poses(degrees: [[f64; 3]; 2]) => source.lens_poses = degrees.map(Some);
         /// Sets how the source's faces are arranged. The default is the layout whose shape the source has, or 3x2.
         in_layout(layout: CubeLayout) => source.layout = Some(layout);
         /// As [`face_order`](Self::face_order), for the source.

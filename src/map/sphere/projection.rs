@@ -24,6 +24,7 @@ pub(super) enum Build {
     Sheet(Arc<dyn Formula>),
     Cube { equiangular: bool },
     DualFisheye,
+    GoPro,
 }
 
 fn sheet(formula: impl Formula) -> Build {
@@ -98,6 +99,8 @@ projections! { parameters;
     Octahedral "octahedral" => sheet(octahedral::Octahedral),
     /// Peirce's conformal square, with the front in the middle and the back in the corners.
     Peirce "peirce" => sheet(peirce::Peirce),
+    /// The two tracks of a GoPro MAX, one above the other: an equi-angular cube whose lenses overlap.
+    GoProMax "gopro-max" => Build::GoPro,
 }
 
 impl Projection {

@@ -11,12 +11,13 @@ use super::field::{ANGLE_SLACK, Field, Request};
 use super::formula::fisheye::Fisheye;
 use super::formula::perspective::Perspective;
 use super::formula::{Family, Formula};
+use super::gopro::{self, GoPro};
 use super::pano::{Cap, Pano, Side};
 use super::picture::Picture;
 use super::pose;
 use super::projection::{Build, Projection};
 use super::sheet::Sheet;
-use super::stereo::Eyes;
+use super::stereo::{Eyes, Stereo};
 use crate::error::{finite, positive};
 use crate::map::OutputSize;
 use crate::map::step::{Spec, Step};
@@ -111,6 +112,7 @@ impl Pano {
             Build::Sheet(formula) => Arc::new(Sheet::new(formula, request, eye.into(), request.side.circles[0])?),
             Build::Cube { equiangular } => Arc::new(Cube::new(request, equiangular, eye)?),
             Build::DualFisheye => Arc::new(DualFisheye::new(request, eye)?),
+            Build::GoPro => Arc::new(GoPro::new(request, eye)?),
         };
         let eyes = Eyes::new(request.side.stereo, eye, picture.charts().len());
         Ok(Image { projection: request.projection, picture, eyes })
@@ -148,6 +150,7 @@ impl Pano {
             _ if is_same_frame => source.eyes.size.as_dvec2(),
             Build::Sheet(formula) => sheet_size(formula.as_ref())?,
             Build::DualFisheye => sheet_size(&Fisheye)?.max(DVec2::ONE) * DVec2::new(2.0, 1.0),
+            Build::GoPro => gopro::natural_size(resolution),
         })
     }
 
@@ -180,13 +183,18 @@ fn check_side(request: &Request<'_>) -> Result<()> {
     for angle in side.center.into_iter().flatten() {
         finite("`in-center`", angle)?;
     }
+    for angle in side.lens_poses.into_iter().flatten().flatten() {
+        finite("`in-lens-pose`", angle)?;
+    }
     for [x, y, radius] in side.circles.into_iter().flatten() {
         positive("the radius of `in-circle`", radius)?;
         if radius < 0.5 || [x, y, radius].iter().any(|value| value.is_nan() || value.abs() > MAX_SIDE.into()) {
             return Err(Error::invalid(format!("`in-circle` {x},{y},{radius} is no circle in pixels")));
         }
     }
-    let is_whole = projection.is_cube() || matches!(projection.family(), Some(Family::World(_)));
+    let is_whole = projection.is_cube()
+        || projection == Projection::GoProMax
+        || matches!(projection.family(), Some(Family::World(_)));
     let narrows = |fov: Option<f64>, whole: f64| {
         is_whole && fov.is_some_and(|fov| fov.is_nan() || (fov - whole).abs() > ANGLE_SLACK)
     };
@@ -199,6 +207,8 @@ fn check_side(request: &Request<'_>) -> Result<()> {
         ("center", side.center.is_some() && !projection.is_cylinder()),
         ("circle", side.circles[0].is_some() && !projection.is_fisheye()),
         ("circle for a second lens", side.circles[1].is_some() && projection != Projection::DualFisheye),
+        ("lens-pose", side.lens_poses != [None; 2] && projection != Projection::DualFisheye),
+        ("stereo", side.stereo != Stereo::Mono && projection == Projection::GoProMax),
         ("distance", request.is_source && side.parameters.distance.is_some() && projection != Projection::Pannini),
     ];
     match misplaced.into_iter().find(|&(_, is_misplaced)| is_misplaced) {

@@ -9,6 +9,7 @@ const EQUIRECT: Size = Size::new(96, 48);
 fn shape(projection: Projection) -> Size {
     match projection {
         Projection::Cubemap | Projection::Eac => Size::new(72, 48),
+        Projection::GoProMax => Size::new(142, 92),
         _ if projection == Projection::DualFisheye || projection.is_cylinder() => EQUIRECT,
         Projection::Hammer | Projection::Aitoff | Projection::Mollweide | Projection::Sinusoidal => EQUIRECT,
         _ => Size::new(56, 56),
@@ -41,6 +42,12 @@ pub(in crate::map) fn specimens() -> Vec<Specimen> {
         ("full-frame fisheye", Size::new(64, 48), turned(Fisheye, Equirect).full_frame(true)),
         ("overlapping lenses", EQUIRECT, turned(DualFisheye, Equirect).in_hfov(210.0)),
         ("lenses with a gap", EQUIRECT, turned(DualFisheye, Equirect).in_hfov(160.0)),
+        (
+            "stacked lenses with poses",
+            Size::new(48, 96),
+            turned(DualFisheye, Equirect).in_hfov(210.0).in_lens_poses([[3.0, -2.0, 20.0], [-1.0, 4.0, -90.0]]),
+        ),
+        ("right eye first", pair, turned(Equirect, Equirect).in_stereo(Stereo::BottomTop).stereo(Stereo::SideBySide)),
         ("stereo", pair, turned(Equirect, Equirect).in_stereo(Stereo::TopBottom).stereo(Stereo::SideBySide)),
         (
             "stereo cubes",

@@ -19,6 +19,10 @@ pub enum Stereo {
     SideBySide,
     /// The left eye above the right eye.
     TopBottom,
+    /// The left eye on the right.
+    RightLeft,
+    /// The left eye below the right eye.
+    BottomTop,
 }
 
 impl Stereo {
@@ -26,8 +30,8 @@ impl Stereo {
     pub(crate) fn grid(self) -> UVec2 {
         match self {
             Self::Mono => UVec2::ONE,
-            Self::SideBySide => UVec2::new(2, 1),
-            Self::TopBottom => UVec2::new(1, 2),
+            Self::SideBySide | Self::RightLeft => UVec2::new(2, 1),
+            Self::TopBottom | Self::BottomTop => UVec2::new(1, 2),
         }
     }
 
@@ -63,7 +67,7 @@ uniform! {
     }
 }
 
-/// Where the eyes lie in an image.
+/// Where the eyes lie in an image. Its methods call the second picture the right eye's; a conversion swaps them.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Eyes {
     /// The size of one eye's picture.
@@ -72,11 +76,19 @@ pub(super) struct Eyes {
     offset: UVec2,
     /// The number of charts in each eye.
     charts: u32,
+    /// Whether the second picture is really the left eye's.
+    pub is_swapped: bool,
 }
 
 impl Eyes {
     pub(super) fn new(stereo: Stereo, size: Size, charts: usize) -> Self {
-        Self { size, offset: (stereo.grid() - 1) * UVec2::new(size.width, size.height), charts: charts as u32 }
+        let offset = (stereo.grid() - 1) * UVec2::new(size.width, size.height);
+        Self {
+            size,
+            offset,
+            charts: charts as u32,
+            is_swapped: matches!(stereo, Stereo::RightLeft | Stereo::BottomTop),
+        }
     }
 
     pub(super) fn is_pair(&self) -> bool {
@@ -142,11 +154,11 @@ impl Eyes {
         Mapped { position: mapped.position + self.offset.as_dvec2(), chart: mapped.chart + self.charts, ..mapped }
     }
 
-    /// From `m` and `is_right`, returns the result.
-    pub(super) fn write_join(&self, code: &mut Code) {
+    /// From `m` and `is_right`, returns the result. With `crosses`, it lies in the other picture.
+    pub(super) fn write_join(&self, code: &mut Code, crosses: bool) {
         if self.is_pair() {
             let eyes = code.uniform(self.params());
-            code.line(format!("return eyes_join({eyes}, m, is_right);"));
+            code.line(format!("return eyes_join({eyes}, m, is_right != {crosses});"));
         } else {
             code.line("return m;");
         }

@@ -6,6 +6,7 @@ mod lenses;
 mod photo_sphere;
 mod proj;
 mod projections;
+mod rigs;
 mod seams;
 mod v360;
 mod views;

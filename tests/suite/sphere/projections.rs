@@ -38,7 +38,7 @@ fn projections_agree_with_proj_as_source_and_as_target() {
 #[test]
 fn every_projection_is_held_to_outside_values() {
     // These have tests of their own, here and against v360.
-    let elsewhere = [Cubemap, Eac, DualFisheye, Pannini, Octahedral];
+    let elsewhere = [Cubemap, Eac, DualFisheye, GoProMax, Pannini, Octahedral];
     for projection in Projection::ALL {
         assert!(elsewhere.contains(projection) || proj::TABLES.iter().any(|table| table.0 == *projection));
         assert_eq!(projection.name().parse::<Projection>().unwrap(), *projection);
@@ -75,6 +75,10 @@ fn every_projection_round_trips() {
             // Clear of the padding of `eac`, which repeats other faces.
             let point = [3.0 + rng.f64() * 1193.0, 3.0 + rng.f64() * 393.0 + f64::from(rng.u8(..2)) * 400.0];
             let Some(globe) = there.to_source(point) else { continue };
+            // Beside its two cuts, `gopro-max` shows each direction twice.
+            if projection == GoProMax && ((point[0] - 599.5).abs() - 397.0).abs() < 10.0 {
+                continue;
+            }
             assert!(distance(there.to_output(globe).unwrap().unwrap(), point) < 1e-3, "{projection} at {point:?}");
             assert!(distance(back.to_source(globe).unwrap(), point) < 1e-3, "{projection} at {point:?}");
             count += 1;

@@ -147,7 +147,11 @@ fn a_blob_stays_put_through_ten_round_trips() {
 #[test]
 fn the_smallest_pictures_convert() {
     for (&from, &to) in Projection::ALL.iter().flat_map(|from| Projection::ALL.iter().map(move |to| (from, to))) {
-        let size = if matches!(from, Cubemap | Eac | DualFisheye) { Size::new(3, 2) } else { Size::new(1, 1) };
+        let size = match from {
+            Cubemap | Eac | DualFisheye => Size::new(3, 2),
+            GoProMax => Size::new(7, 4),
+            _ => Size::new(1, 1),
+        };
         let pano = Pano::new(from, to).yaw(7.0).pitch(3.0).in_hfov(whole_sphere_fov(from).unwrap_or(90.0));
         for backend in [Backend::Reference, Backend::Cpu] {
             let darkest = darkest(&warp(backend, pano.clone(), &white(size), &Options::new()));
