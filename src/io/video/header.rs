@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use glam::DMat3;
+
 use super::ffmpeg::Container;
-use super::{Rate, Spherical};
+use super::{Presentation, Rate, Spherical, y4m};
 use crate::{ColorMatrix, PixelFormat, Size};
 
 /// The shape, timing and tags of a video.
@@ -28,6 +30,13 @@ pub struct Header {
     /// The words of a Y4M header other than the size, to be written again as they were.
     pub(super) y4m_words: Option<Vec<Vec<u8>>>,
     pub(super) container: Option<Arc<Container>>,
+    pub(crate) presentation: Presentation,
+    /// Whether each frame is made of two tracks.
+    pub(crate) is_pair: bool,
+    /// The file's time, in seconds, that is 0 here.
+    pub(super) origin: f64,
+    /// How many of the file's frames each frame here stands for.
+    pub(super) step: u64,
 }
 
 /// The colour tags that a file states, by ffmpeg's names. What it leaves open stays open.
@@ -55,6 +64,10 @@ impl Header {
             linear: false,
             y4m_words: None,
             container: None,
+            presentation: Presentation::default(),
+            is_pair: false,
+            origin: 0.0,
+            step: 1,
         }
     }
 
@@ -92,12 +105,47 @@ impl Header {
 
     pub(super) fn stamp_at(&self, index: u64, ticks: u64) -> Stamp {
         let (count, seconds) = self.clock.fraction();
-        Stamp { index, ticks, seconds: ticks as f64 * f64::from(seconds) / f64::from(count), y4m_tags: Vec::new() }
+        let seconds = ticks as f64 * f64::from(seconds) / f64::from(count);
+        let (source_index, source_seconds) = (index, seconds);
+        Stamp { index, ticks, seconds, source_index, source_seconds, turn: DMat3::IDENTITY, y4m_tags: Vec::new() }
+    }
+
+    /// Whether more than this many frames may follow. The count of a file that is read in part is only an estimate.
+    pub(crate) fn may_outlast(&self, frames: u64) -> bool {
+        self.origin > 0.0 || self.frames.is_none_or(|all| frames < all)
+    }
+
+    /// Says that pixels are square.
+    pub(crate) fn square_pixels(&mut self) {
+        if let Some(square) = self.pixel_aspect.and(Rate::reduced(1, 1)) {
+            y4m::set_pixel_aspect(self, square);
+        }
+    }
+
+    /// Says that the pixels' width and height have changed places.
+    pub(crate) fn transpose_pixels(&mut self) {
+        if let Some(aspect) = self.pixel_aspect {
+            y4m::set_pixel_aspect(self, aspect.inverse());
+        }
+    }
+
+    /// A pixel's width over its height.
+    pub(crate) fn pixel_ratio(&self) -> f64 {
+        self.pixel_aspect.map_or(1.0, Rate::per_second)
+    }
+
+    /// The name of the transfer curve, if it is one of HDR.
+    pub(super) fn hdr_curve(&self) -> Option<&'static str> {
+        match self.color.transfer.as_deref()? {
+            "smpte2084" => Some("PQ"),
+            "arib-std-b67" => Some("HLG"),
+            _ => None,
+        }
     }
 
     /// What the file's own metadata says, if it is a whole equirectangular panorama.
     pub fn spherical(&self) -> Option<Spherical> {
-        self.container.as_ref()?.spherical
+        self.presentation.spherical()
     }
 
     /// What a warp cannot honour in this video.
@@ -118,12 +166,26 @@ pub(super) fn usual_matrix(size: Size) -> ColorMatrix {
     if size.width >= 1280 || size.height > 576 { ColorMatrix::Bt709 } else { ColorMatrix::Bt601 }
 }
 
+/// ffmpeg's name for a matrix.
+pub(super) fn matrix_name(matrix: ColorMatrix) -> &'static str {
+    match matrix {
+        ColorMatrix::Bt601 => "smpte170m",
+        ColorMatrix::Bt709 => "bt709",
+        ColorMatrix::Bt2020 => "bt2020nc",
+    }
+}
+
 /// A frame's place in its video.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stamp {
     index: u64,
     pub(super) ticks: u64,
     seconds: f64,
+    /// The frame's number and time in the whole file, which keyframes go by.
+    pub(super) source_index: u64,
+    pub(super) source_seconds: f64,
+    /// From the frame's directions to the source's, which ambisonic sound follows.
+    pub(crate) turn: DMat3,
     /// What followed `FRAME` on its line.
     pub(super) y4m_tags: Vec<u8>,
 }
@@ -134,7 +196,7 @@ impl Stamp {
         self.index
     }
 
-    /// When the frame is shown, from the start of the file.
+    /// When the frame is shown, from the start of the file or from [`ReadOptions::start`](super::ReadOptions::start).
     pub fn seconds(&self) -> f64 {
         self.seconds
     }

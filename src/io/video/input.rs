@@ -9,6 +9,8 @@ use crate::Frame;
 
 /// Only lines and packet headers pass through the buffer. Larger reads go around it.
 const BUFFER: usize = 512;
+/// Frames that are skipped in a pipe are read in pieces of this size.
+const SKIP_BUFFER: usize = 256 << 10;
 
 pub(super) enum Input {
     /// A regular file, in which rows can be skipped.
@@ -57,6 +59,16 @@ impl Input {
         let mut line = Vec::new();
         self.bytes().take(limit as u64).read_until(b'\n', &mut line)?;
         Ok(line)
+    }
+
+    /// Moves past `len` bytes.
+    pub(super) fn skip(&mut self, len: u64) -> io::Result<()> {
+        let remaining = self.remaining();
+        let skipped = match (&mut *self, remaining) {
+            (Self::File(file), Some(remaining)) => file.seek_relative(len.min(remaining) as i64).map(|()| remaining)?,
+            _ => io::copy(&mut BufReader::with_capacity(SKIP_BUFFER, self.bytes().take(len)), &mut io::sink())?,
+        };
+        if skipped >= len { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
     }
 
     /// Moves past one frame, and fills at least the luma `rows` of `frame` and the chroma around them.

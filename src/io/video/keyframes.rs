@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Rate, Stamp};
+use glam::DQuat;
+
+use super::{Rate, Stamp, orientations};
 use crate::io::table::{Row, Table, is_for_remarks, quoted};
 use crate::{Error, Result};
 
@@ -16,6 +18,10 @@ const MAX_POSITION: f64 = 1e12;
 /// The table has a `frame` column (from 0) or a `time` column (seconds, or `h:mm:ss.s`), and one column per option.
 /// A blank cell is no key. Each option holds its first value before its first key, and its last after its last.
 /// The columns `yaw`, `pitch`, `roll`, their `in-` twins, `angle`, `rotate` and `tilt` turn the short way round.
+///
+/// The columns `qw`, `qx`, `qy` and `qz` are a quaternion that stands for `yaw`, `pitch` and `roll`, and likewise
+/// their `in-` twins. It takes the camera's right, up and forward (x, y and z) to the world's. Between keys it turns
+/// about one axis at a steady pace (spherical linear interpolation).
 ///
 /// ```
 /// use rewarp::io::video::Keyframes;
@@ -36,9 +42,22 @@ pub struct Keyframes {
 #[derive(Clone, Debug)]
 struct Track {
     name: String,
-    is_angle: bool,
+    route: Route,
     /// In order, and never empty.
     keys: Vec<Key>,
+}
+
+/// How a value gets from one key to the next.
+#[derive(Clone, Debug)]
+enum Route {
+    Straight,
+    /// The short way round.
+    Angle,
+    /// It is one of the three angles of a rotation, which each key has.
+    Rotation {
+        axis: usize,
+        rotations: Vec<DQuat>,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +101,7 @@ impl Keyframes {
             if !is_remark && names[..column].contains(name) {
                 return Err(fault(format!("two columns are called {}", quoted(name))));
             }
-            if is_remark || name == "frame" || name == "time" {
+            if is_remark || name == "frame" || name == "time" || orientations::part_of(name).is_some() {
                 continue;
             }
             let key = |(row, &position): (&Row, &f64)| {
@@ -92,7 +111,19 @@ impl Keyframes {
             let keys = filled.map(key).collect::<Result<Vec<_>>>()?;
             if !keys.is_empty() {
                 let is_angle = name.rsplit(':').next().is_some_and(|option| ANGLES.contains(&option));
-                tracks.push(Track { name: name.clone(), is_angle, keys });
+                tracks.push(Track {
+                    name: name.clone(),
+                    route: if is_angle { Route::Angle } else { Route::Straight },
+                    keys,
+                });
+            }
+        }
+        for columns in orientations::Columns::find(&names).map_err(fault)? {
+            for track in Track::of_quaternion(table, &columns, &positions)? {
+                if tracks.iter().any(|known| known.name == track.name) {
+                    return Err(fault(format!("{} is given both by its own column and by a quaternion", track.name)));
+                }
+                tracks.push(track);
             }
         }
         if tracks.is_empty() {
@@ -102,13 +133,15 @@ impl Keyframes {
     }
 
     /// The animated options, in the order of their columns: lower case, with `-` between words.
+    /// A quaternion's three angles come last.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.tracks.iter().map(|track| track.name.as_str())
     }
 
     /// Where a frame stands in this table: its number, or its time if the table has times.
+    /// Both count from the start of the file, whichever part of it is read.
     pub fn position(&self, stamp: &Stamp) -> f64 {
-        if self.is_timed { stamp.seconds() } else { stamp.index() as f64 }
+        if self.is_timed { stamp.source_seconds } else { stamp.source_index as f64 }
     }
 
     /// The value of each option at a [`position`](Self::position), in the order of [`names`](Self::names).
@@ -150,6 +183,25 @@ impl Keyframes {
 }
 
 impl Track {
+    /// The yaw, pitch and roll that four columns stand for, or nothing if those are blank.
+    fn of_quaternion(table: &Table, columns: &orientations::Columns, positions: &[f64]) -> Result<Vec<Self>> {
+        let mut rotations = Vec::new();
+        let mut keys = [const { Vec::new() }; 3];
+        for (row, &position) in table.rows.iter().zip(positions) {
+            let Some(rotation) = columns.read(table, row)? else { continue };
+            rotations.push(rotation);
+            for (keys, value) in keys.iter_mut().zip(orientations::angles(rotation)) {
+                keys.push(Key { position, value, line: row.line });
+            }
+        }
+        let track = |(axis, keys)| Self {
+            name: format!("{}{}", columns.prefix, orientations::ANGLES[axis]),
+            route: Route::Rotation { axis, rotations: rotations.clone() },
+            keys,
+        };
+        Ok(keys.into_iter().filter(|keys| !keys.is_empty()).enumerate().map(track).collect())
+    }
+
     fn value_at(&self, position: f64) -> f64 {
         let next = self.keys.partition_point(|key| key.position <= position);
         let (from, to) = (self.keys[next.saturating_sub(1)], self.keys[next.min(self.keys.len() - 1)]);
@@ -157,13 +209,18 @@ impl Track {
             return from.value;
         }
         let share = (position - from.position) / (to.position - from.position);
-        let mut change = to.value - from.value;
-        if self.is_angle {
-            // A half turn goes the way that it is written.
-            change %= 360.0;
-            change -= if change.abs() > 180.0 { 360.0_f64.copysign(change) } else { 0.0 };
+        let change = to.value - from.value;
+        match &self.route {
+            Route::Straight => from.value + share * change,
+            Route::Angle => {
+                // A half turn goes the way that it is written.
+                let turn = change % 360.0;
+                from.value + share * if turn.abs() > 180.0 { turn - 360.0_f64.copysign(turn) } else { turn }
+            }
+            Route::Rotation { axis, rotations } => {
+                orientations::angles(rotations[next - 1].slerp(rotations[next], share))[*axis]
+            }
         }
-        from.value + share * change
     }
 }
 
@@ -203,7 +260,7 @@ fn positions(table: &Table, column: usize, is_timed: bool) -> Result<Vec<f64>> {
 }
 
 /// Reads `m:ss` and `h:mm:ss`, with or without a fraction.
-fn clock_seconds(cell: &str) -> Option<f64> {
+pub(crate) fn clock_seconds(cell: &str) -> Option<f64> {
     let (larger, seconds) = cell.rsplit_once(':')?;
     let seconds = seconds.replace(',', ".").parse::<f64>().ok().filter(|seconds| (0.0..60.0).contains(seconds))?;
     let minutes = match larger.split_once(':') {

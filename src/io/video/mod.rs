@@ -6,15 +6,20 @@
 mod convert;
 mod ffmpeg;
 mod header;
+mod info;
 mod input;
 mod keyframes;
 mod nut;
+mod orientations;
+mod pair;
 mod pipe;
 mod rate;
 mod raw;
+mod read_options;
 mod reader;
 mod sequence;
-mod spherical;
+mod tags;
+mod track;
 mod write_options;
 mod writer;
 mod y4m;
@@ -25,15 +30,23 @@ use std::path::Path;
 
 pub(crate) use ffmpeg::Stopper;
 pub use header::{Header, Stamp};
+pub use info::Info;
 pub use keyframes::Keyframes;
+pub(crate) use keyframes::clock_seconds;
+pub use pair::Pairing;
 pub(crate) use pipe::is_stream;
 pub use rate::Rate;
 pub use raw::RawFormat;
-pub use reader::{ReadOptions, Reader};
-pub use spherical::Spherical;
+pub use read_options::ReadOptions;
+pub use reader::Reader;
+pub use tags::Spherical;
+pub(crate) use tags::{Bounds, Eyes, Mapping, Presentation};
 pub use write_options::WriteOptions;
 pub(crate) use writer::Finished;
 pub use writer::Writer;
+
+/// The extensions that cameras give to what is MP4 inside.
+const CAMERAS: [&str; 4] = ["insv", "lrv", "osv", "360"];
 
 /// Whether `path` names video: it is `-`, it has the extension of a video format, or it is a file that holds Y4M.
 pub fn is_video(path: impl AsRef<Path>) -> bool {
@@ -57,12 +70,19 @@ impl Kind {
             "y4m" => Some(Self::Y4m),
             "yuv" | "raw" | "nv12" | "p010" | "rgb" | "rgba" | "gray" => Some(Self::Raw),
             "mp4" | "m4v" | "mov" | "mkv" | "webm" | "avi" | "ts" | "mts" | "m2ts" | "mpg" | "mpeg" | "flv" | "ogv"
-            | "wmv" | "3gp" | "mxf" | "nut" | "insv" | "lrv" => Some(Self::Container),
+            | "wmv" | "3gp" | "mxf" | "nut" => Some(Self::Container),
+            camera if CAMERAS.contains(&camera) => Some(Self::Container),
             _ => None,
         }
     }
 }
 
-fn extension(path: &Path) -> String {
+/// The usual extension of the container that `path` names.
+fn container_kind(path: &Path) -> String {
+    Some(extension(path)).filter(|extension| !CAMERAS.contains(&extension.as_str())).unwrap_or_else(|| "mp4".into())
+}
+
+/// In lower case.
+pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

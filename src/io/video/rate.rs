@@ -46,6 +46,11 @@ impl Rate {
         Some(Self { frames: term(frames)? as u32, seconds: term(seconds)? as u32 })
     }
 
+    /// The rate of every `step`th frame.
+    pub(super) fn divided(self, step: u64) -> Option<Self> {
+        Self::reduced(self.frames.into(), u64::from(self.seconds).checked_mul(step)?)
+    }
+
     pub(super) fn inverse(self) -> Self {
         Self { frames: self.seconds, seconds: self.frames }
     }

@@ -1,71 +1,31 @@
-//! Frames from Y4M, from bare bytes, from stills, and from anything that ffmpeg decodes.
+//! A video's frames: one track or a pair, from a chosen time on, and every one or every few.
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Read};
+use std::io::Read;
+use std::iter;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::convert::convert;
-use super::ffmpeg::{Decoder, Stopper};
+use super::ffmpeg::{Container, Stopper};
 use super::input::Input;
-use super::raw::Packing;
-use super::{Header, Kind, Rate, RawFormat, Stamp, pipe, y4m};
-use crate::io::still;
-use crate::{DEFAULT_MAX_PIXELS, Error, Frame, Result};
+use super::pair::Partner;
+use super::track::{Opened, Track};
+use super::{Header, Pairing, ReadOptions, Stamp, y4m};
+use crate::{Error, Frame, Result};
 
-/// How a video is read.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct ReadOptions {
-    raw: Option<RawFormat>,
-    rate: Option<Rate>,
-    max_pixels: u64,
-}
-
-impl Default for ReadOptions {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-impl ReadOptions {
-    /// The file describes itself.
-    pub const fn new() -> Self {
-        Self { raw: None, rate: None, max_pixels: DEFAULT_MAX_PIXELS }
-    }
-
-    /// The input is bare frames of this layout.
-    pub const fn raw(self, raw: RawFormat) -> Self {
-        Self { raw: Some(raw), ..self }
-    }
-
-    /// Sets the rate of bare frames or stills, which is 25 by default, or replaces that of Y4M.
-    pub const fn rate(self, rate: Rate) -> Self {
-        Self { rate: Some(rate), ..self }
-    }
-
-    /// Sets the most pixels that a frame may have. The default is [`DEFAULT_MAX_PIXELS`].
-    pub const fn max_pixels(self, max_pixels: u64) -> Self {
-        Self { max_pixels, ..self }
-    }
-}
-
-/// What stands between frames.
-enum Framing {
-    Y4m,
-    Raw(Packing, Vec<u8>),
-    Decoded(Box<Decoder>),
-    /// Each frame is a file, and the input is empty.
-    Stills(Vec<PathBuf>, still::ReadOptions),
-}
+/// The latest start, in seconds.
+const MAX_START: f64 = 1e9;
+/// A frame this many seconds before the start still counts, since Matroska rounds times to milliseconds.
+const START_SLACK: f64 = 0.0006;
 
 /// Reads a video frame by frame. Dropping it ends the ffmpeg that it may have started.
 pub struct Reader {
-    name: PathBuf,
     header: Header,
-    input: Input,
-    framing: Framing,
-    whole_frames: u64,
+    track: Track,
+    partner: Option<Partner>,
+    /// How many frames have been met since the start, taken or not.
+    met: u64,
+    notes: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -76,29 +36,28 @@ impl Reader {
     /// If the file is not a video, its frames are past the limits, or ffmpeg is needed and missing.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
-        let is_standard = pipe::is_standard(path);
-        let name = if is_standard { Path::new("standard input") } else { path };
-        let cannot_read = |cause| Error::io("read", name, cause);
-        let file = if is_standard { pipe::as_file(io::stdin()) } else { File::open(path) }.map_err(cannot_read)?;
-        if file.is_terminal() {
-            return Err(Error::invalid(format!("{} is a terminal: pipe video into it", name.display())));
+        check(options)?;
+        match Opened::new(path, options)? {
+            Opened::Container(container) if options.pairing.is_some() && has_twin_tracks(&container) => {
+                let track = |place| Track::decoded(&container, place, path, options);
+                let (first, second) = rayon::join(|| track(0), || track(1));
+                Self::with(first?, Some(second?), options)
+            }
+            opened => Self::with(opened.first_track(path, options)?, None, options),
         }
-        let mut input = Input::from_file(file);
-        let is_native = options.raw.is_some()
-            || pipe::is_stream(path)
-            || Kind::of(path) == Some(Kind::Y4m)
-            || input.bytes().fill_buf().map_err(cannot_read)?.starts_with(y4m::MAGIC);
-        if is_native {
-            return Self::native(input, name, options);
-        }
-        if Kind::of(path) == Some(Kind::Raw) {
-            return Err(Error::invalid(format!("{} holds bare frames: give --raw FORMAT:WxH", name.display())));
-        }
-        if options.rate.is_some() {
-            return Err(Error::invalid(format!("{} has its own timestamps, so --fps does not apply", name.display())));
-        }
-        let (decoder, input, header) = Decoder::start(path, options.max_pixels)?;
-        Ok(Self::with(name, header, input, Framing::Decoded(Box::new(decoder))))
+    }
+
+    /// Reads two files of one size as one video, with the first's sound. They are paired as
+    /// [lenses](Pairing::Lenses) unless `options` says otherwise. A frame that only one of them has is left out.
+    ///
+    /// # Errors
+    /// As for [`open`](Self::open), and if their frames differ in size or format.
+    pub fn open_pair(first: impl AsRef<Path>, second: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        check(options)?;
+        let (first, second) = (first.as_ref(), second.as_ref());
+        let track = |path| Opened::new(path, options)?.first_track(path, options);
+        let (first, second) = rayon::join(|| track(first), || track(second));
+        Self::with(first?, Some(second?), options)
     }
 
     /// Reads Y4M, or bare frames if `options` says so, from any source of bytes. Messages call it `name`.
@@ -106,7 +65,8 @@ impl Reader {
     /// # Errors
     /// If the header is damaged, or the frames are past the limits.
     pub fn new(bytes: impl Read + Send + 'static, name: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        Self::native(Input::from_stream(bytes), name.as_ref(), options)
+        check(options)?;
+        Self::with(Track::native(Input::from_stream(bytes), name.as_ref(), options)?, None, options)
     }
 
     /// Reads image files of one size as the frames of a video, in the pixel format of the first.
@@ -114,35 +74,51 @@ impl Reader {
     /// # Errors
     /// If there is none, or the first is not an image within the limits.
     pub fn stills(paths: impl IntoIterator<Item: Into<PathBuf>>, options: &ReadOptions) -> Result<Self> {
-        let paths = Vec::from_iter(paths.into_iter().map(Into::into));
-        let name = paths.first().ok_or_else(|| Error::invalid("a video needs at least 1 frame"))?.clone();
-        let read = still::ReadOptions::new().max_pixels(options.max_pixels);
-        let first = still::probe(&name, &read)?;
-        let mut header = Header::new(first.size, first.format, options.rate.unwrap_or_default());
-        (header.frames, header.linear) = (Some(paths.len() as u64), first.metadata.linear);
-        Ok(Self::with(&name, header, Input::from_stream(io::empty()), Framing::Stills(paths, read)))
+        Self::paired_stills(paths.into_iter().map(Into::into).collect(), None, options)
     }
 
-    fn native(mut input: Input, name: &Path, options: &ReadOptions) -> Result<Self> {
-        let (mut header, framing, gap) = match options.raw {
-            Some(raw) => (Header::new(raw.size, raw.format, Rate::default()), Framing::Raw(raw.packing, Vec::new()), 0),
-            None => (read_y4m_header(&mut input, name)?, Framing::Y4m, y4m::FRAME.len() as u64 + 1),
-        };
-        header.size.check(&format!("each frame of {}", name.display()), options.max_pixels)?;
-        if let Some(rate) = options.rate {
+    /// As [`stills`](Self::stills), with a second list to pair them with.
+    pub(crate) fn paired_stills(
+        first: Vec<PathBuf>,
+        second: Option<Vec<PathBuf>>,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        check(options)?;
+        Self::with(
+            Track::stills(first, options)?,
+            second.map(|paths| Track::stills(paths, options)).transpose()?,
+            options,
+        )
+    }
+
+    fn with(track: Track, second: Option<Track>, options: &ReadOptions) -> Result<Self> {
+        let notes = left_out(&track, second.as_ref());
+        let pairing = options.pairing.unwrap_or(Pairing::Lenses);
+        let pair = second.map(|second| Partner::new(&track, second, pairing, options.max_pixels)).transpose()?;
+        let (partner, header) = pair.unzip();
+        let mut header = header.unwrap_or_else(|| track.header.clone());
+
+        let before = (options.start * header.rate.per_second()).round() as u64;
+        header.frames = header.frames.map(|all| all.saturating_sub(before).div_ceil(options.every));
+        header.origin = options.start;
+        header.step = options.every;
+        if options.every > 1 {
+            let too_slow =
+                || Error::invalid(format!("`every {}` leaves no frame rate that a file holds", options.every));
+            let rate = header.rate.divided(options.every).ok_or_else(too_slow)?;
             y4m::set_rate(&mut header, rate);
         }
-        header.frames = input.remaining().map(|bytes| bytes / (header.format.frame_bytes(header.size) + gap));
-        Ok(Self::with(name, header, input, framing))
-    }
-
-    fn with(name: &Path, header: Header, input: Input, framing: Framing) -> Self {
-        Self { name: name.to_owned(), header, input, framing, whole_frames: 0, warnings: Vec::new() }
+        Ok(Self { header, track, partner, met: 0, notes, warnings: Vec::new() })
     }
 
     /// The shape, timing and tags of the video.
     pub fn header(&self) -> &Header {
         &self.header
+    }
+
+    /// The file's tracks that are not read, in a line if there are any.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// Reads the next frame into `frame`, which has the header's size and format. Returns `None` after the last.
@@ -155,31 +131,35 @@ impl Reader {
         Ok(Some(stamp))
     }
 
-    /// Damage that the decoder concealed. It is known after the last frame.
+    /// Damage that the decoder concealed, and frames that had no partner. They are known after the last frame.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
     /// Reads what stands before a frame's pixels. [`read_rows`](Self::read_rows) has to follow.
     pub(crate) fn begin_frame(&mut self) -> Result<Option<Stamp>> {
-        let is_at_end = match &self.framing {
-            Framing::Stills(paths, _) => self.whole_frames == paths.len() as u64,
-            _ => self.input.is_at_end().map_err(|cause| self.failure(cause))?,
-        };
-        if is_at_end {
-            return self.end();
+        let Header { origin, step, clock, .. } = self.header;
+        loop {
+            let found = match &mut self.partner {
+                Some(partner) => partner.begin_frame(&mut self.track)?,
+                None => self.track.begin_frame()?,
+            };
+            let Some(found) = found else { return self.end() };
+            if found.seconds() >= origin - START_SLACK {
+                let place = self.met;
+                self.met += 1;
+                if place.is_multiple_of(step) {
+                    let ticks = found.ticks.saturating_sub((origin * clock.per_second()).round() as u64);
+                    let mut stamp = self.header.stamp_at(place / step, ticks);
+                    stamp.source_index = found.source_index;
+                    stamp.source_seconds = found.source_seconds;
+                    stamp.y4m_tags = found.y4m_tags;
+                    return Ok(Some(stamp));
+                }
+            }
+            self.track.skip()?;
+            self.partner.iter_mut().try_for_each(|partner| partner.track.skip())?;
         }
-        let mut stamp = self.header.stamp(self.whole_frames);
-        match &mut self.framing {
-            Framing::Raw(..) | Framing::Stills(..) => {}
-            Framing::Y4m => stamp.y4m_tags = self.read_y4m_tags()?,
-            Framing::Decoded(decoder) => match decoder.next_frame(&mut self.input) {
-                Ok(Some(ticks)) => stamp = self.header.stamp_at(self.whole_frames, ticks),
-                Ok(None) => return self.end(),
-                Err(cause) => return Err(self.failure(cause)),
-            },
-        }
-        Ok(Some(stamp))
     }
 
     /// Reads a frame's pixels. Outside `rows`, `frame` may keep what it held.
@@ -188,100 +168,66 @@ impl Reader {
         if (frame.size(), frame.format()) != (size, format) {
             return Err(Error::invalid(format!("cannot read a {size} frame of {format} into {:?}", frame.view())));
         }
-        let result = match &mut self.framing {
-            Framing::Y4m | Framing::Raw(Packing::Native, _) => self.input.read_rows(frame, rows),
-            Framing::Raw(packing, stored) => {
-                stored.clear();
-                let len = frame.bytes().len();
-                self.input.bytes().take(len as u64).read_to_end(stored).and_then(|count| {
-                    (count == len).then(|| packing.unpack(stored, frame)).ok_or(io::ErrorKind::UnexpectedEof.into())
-                })
-            }
-            Framing::Decoded(decoder) => decoder.read_pixels(&mut self.input, frame),
-            Framing::Stills(paths, options) => Ok(read_still(&paths[self.whole_frames as usize], options, frame)?),
-        };
-        result.map_err(|cause| self.failure(cause))?;
-        self.whole_frames += 1;
-        Ok(())
+        match &mut self.partner {
+            Some(partner) => partner.read(&mut self.track, frame),
+            None => self.track.read_rows(frame, rows),
+        }
     }
 
     /// Whether reading fewer rows saves any time.
     pub(crate) fn can_skip_rows(&self) -> bool {
-        matches!(self.input, Input::File(_))
+        self.partner.is_none() && self.track.can_skip_rows()
     }
 
-    /// Ends the decoder from another thread, if there is one.
-    pub(crate) fn stopper(&self) -> Option<Stopper> {
-        if let Framing::Decoded(decoder) = &self.framing { Some(decoder.stopper()) } else { None }
+    /// What ends the decoders from another thread.
+    pub(crate) fn stoppers(&self) -> Vec<Stopper> {
+        self.tracks().filter_map(Track::stopper).collect()
     }
 
-    fn read_y4m_tags(&mut self) -> Result<Vec<u8>> {
-        let line = self.input.read_line(y4m::MAX_LINE).map_err(|cause| self.failure(cause))?;
-        match line.strip_prefix(y4m::FRAME) {
-            Some([tags @ .., b'\n']) if tags.first().is_none_or(u8::is_ascii_whitespace) => Ok(tags.to_vec()),
-            Some(_) if line.len() == y4m::MAX_LINE => {
-                Err(self.damage(&format!("has a line past the limit of {} bytes", y4m::MAX_LINE)))
-            }
-            Some(_) if !line.ends_with(b"\n") => Err(self.damage("is cut short")),
-            None if y4m::FRAME.starts_with(&line) => Err(self.damage("is cut short")),
-            _ => Err(self.damage("lacks the word FRAME")),
-        }
+    fn tracks(&self) -> impl Iterator<Item = &Track> {
+        iter::once(&self.track).chain(self.partner.as_ref().map(|partner| &partner.track))
     }
 
     fn end(&mut self) -> Result<Option<Stamp>> {
-        if let Framing::Decoded(decoder) = &mut self.framing
-            && let Some(complaints) = decoder.finish()?
-        {
-            if decoder.fell_short(&complaints) {
-                return Err(Error::content(&self.name, format!("{}. {complaints}", self.place("is cut short"))));
-            }
-            self.warnings.push(format!("{} is damaged in places. {complaints}", self.name.display()));
+        self.warnings = self.tracks().filter_map(|track| track.warning.clone()).collect();
+        if self.partner.as_ref().is_some_and(|partner| partner.has_skipped) {
+            self.warnings.push("frames that only one of the two tracks has are left out".into());
+        }
+        if self.met == 0 && self.header.origin > 0.0 {
+            let (start, name) = (self.header.origin, self.track.name.display());
+            return Err(Error::invalid(format!("`start` is {start} s, which is past the last frame of {name}")));
         }
         Ok(None)
     }
-
-    fn failure(&mut self, cause: io::Error) -> Error {
-        if cause.kind() != io::ErrorKind::UnexpectedEof {
-            return Error::io("read", &self.name, cause);
-        }
-        // A decoder that died has more to say.
-        self.end().err().unwrap_or_else(|| self.damage("is cut short"))
-    }
-
-    fn damage(&self, fault: &str) -> Error {
-        Error::content(&self.name, self.place(fault))
-    }
-
-    fn place(&self, fault: &str) -> String {
-        let (whole, plural) = (self.whole_frames, if self.whole_frames == 1 { "" } else { "s" });
-        format!("the video {fault} at frame {} (counting from 1), after {whole} whole frame{plural}", whole + 1)
-    }
 }
 
-fn read_still(path: &Path, options: &still::ReadOptions, frame: &mut Frame) -> Result<()> {
-    let still = still::read(path, options)?;
-    if still.frame.size() != frame.size() {
-        let reason = format!("it is {}, but the frames before it are {}", still.frame.size(), frame.size());
-        return Err(Error::content(path, reason));
+fn check(options: &ReadOptions) -> Result<()> {
+    if !(0.0..=MAX_START).contains(&options.start) {
+        return Err(Error::invalid(format!("`start` must be from 0 to {MAX_START:e} seconds, not {}", options.start)));
     }
-    if still.frame.format() == frame.format() {
-        *frame = still.frame;
-    } else {
-        convert(&still.frame, frame, still.metadata.linear);
-    }
-    Ok(())
+    if options.every == 0 { Err(Error::invalid("`every` must be at least 1")) } else { Ok(()) }
 }
 
-fn read_y4m_header(input: &mut Input, name: &Path) -> Result<Header> {
-    let line = input.read_line(y4m::MAX_LINE).map_err(|cause| Error::io("read", name, cause))?;
-    let header = match line.strip_suffix(b"\n") {
-        _ if line.is_empty() => Err("it is empty".into()),
-        _ if !line.starts_with(y4m::MAGIC) => Err("this is not Y4M: it does not start with YUV4MPEG2. Pipe video in \
-                                                   with `ffmpeg -i IN -f yuv4mpegpipe -`, or give --raw FORMAT:WxH"
-            .into()),
-        Some(line) => y4m::parse_header(line),
-        None if line.len() < y4m::MAX_LINE => Err("the Y4M header is cut short".into()),
-        None => Err(format!("the Y4M header is past the limit of {} bytes", y4m::MAX_LINE)),
-    };
-    header.map_err(|reason| Error::content(name, reason))
+fn has_twin_tracks(container: &Container) -> bool {
+    let size = |place: usize| Some(container.pictures.get(place)?.header.as_ref()?.size);
+    size(0).is_some() && size(0) == size(1)
+}
+
+/// Notes on the tracks of the first file that are neither read nor sound.
+fn left_out(first: &Track, second: Option<&Track>) -> Vec<String> {
+    let Some(container) = &first.header.container else { return Vec::new() };
+    let is_same_file = |track: &Track| track.header.container.as_ref().is_some_and(|own| Arc::ptr_eq(own, container));
+    let read = if second.is_some_and(is_same_file) { 2 } else { 1 };
+    let mut left = Vec::new();
+    for (place, picture) in container.pictures.iter().enumerate().skip(read) {
+        let size = picture.header.as_ref().map(|header| format!(" ({})", header.size)).unwrap_or_default();
+        left.push(format!("video track {}{size}", place + 1));
+    }
+    left.extend(container.others.iter().cloned());
+    left.dedup();
+    let hint =
+        if second.is_none() && has_twin_tracks(container) { "; `from dual-fisheye` reads two lenses" } else { "" };
+    Vec::from_iter(
+        (!left.is_empty()).then(|| format!("left out of {}: {}{hint}", first.name.display(), left.join(", "))),
+    )
 }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 pub(super) struct Sequence {
     folder: PathBuf,
     before: String,
-    digits: usize,
+    /// `None` for a lone still, which has no number.
+    digits: Option<usize>,
     after: String,
 }
 
@@ -20,7 +21,18 @@ impl Sequence {
         };
         let named = name.split_once("{frame}").map(|(before, after)| (before, 6, after));
         let (before, digits, after) = named.or_else(|| name.match_indices('%').find_map(printf))?;
-        Some(Self { folder: path.parent()?.to_owned(), before: before.into(), digits, after: after.into() })
+        Some(Self {
+            folder: path.parent()?.to_owned(),
+            before: before.into(),
+            digits: Some(digits),
+            after: after.into(),
+        })
+    }
+
+    /// The name of a video's only frame.
+    pub(super) fn lone(path: &Path) -> Option<Self> {
+        let before = path.file_name()?.to_str()?.into();
+        Some(Self { folder: path.parent()?.to_owned(), before, digits: None, after: String::new() })
     }
 
     pub(super) fn folder(&self) -> &Path {
@@ -29,6 +41,7 @@ impl Sequence {
 
     pub(super) fn path(&self, index: u64) -> PathBuf {
         let Self { folder, before, digits, after } = self;
-        folder.join(format!("{before}{index:0digits$}{after}"))
+        let number = digits.map(|digits| format!("{index:0digits$}")).unwrap_or_default();
+        folder.join(format!("{before}{number}{after}"))
     }
 }

@@ -1,6 +1,6 @@
 //! How a video is written.
 
-use super::{RawFormat, Spherical};
+use super::{Presentation, RawFormat, Spherical};
 use crate::io::still;
 use crate::{Channels, ChromaSiting, ColorMatrix, Depth, PixelFormat, Subsampling, Yuv};
 
@@ -11,11 +11,15 @@ pub struct WriteOptions {
     pub(super) raw: Option<RawFormat>,
     pub(super) depth: Option<Depth>,
     pub(super) encoder_args: Vec<String>,
-    pub(super) spherical: Option<Spherical>,
+    pub(crate) presentation: Presentation,
     pub(super) strip: bool,
     pub(super) stills: still::WriteOptions,
     /// Where the sound stops, in seconds, when not all frames are written.
     pub(crate) duration: Option<f64>,
+    /// Whether ambisonic sound is to follow each stamp's turn.
+    pub(crate) turns_sound: bool,
+    /// Whether only one frame will be written, which a plain still can hold.
+    pub(crate) is_one_frame: bool,
 }
 
 impl WriteOptions {
@@ -42,10 +46,10 @@ impl WriteOptions {
 
     /// Marks an MP4, MOV, MKV or WebM file as a whole equirectangular panorama.
     pub fn spherical(self, spherical: Spherical) -> Self {
-        Self { spherical: Some(spherical), ..self }
+        Self { presentation: spherical.into(), ..self }
     }
 
-    /// Drops the source container's title, dates, place and chapters. Colour tags stay.
+    /// Drops the source container's title, dates, place, timecode and chapters. Colour tags stay.
     pub fn strip(self, strip: bool) -> Self {
         Self { strip, ..self }
     }
@@ -59,8 +63,9 @@ impl WriteOptions {
     pub(super) fn planar(&self, format: PixelFormat, matrix: ColorMatrix, deep: u8) -> Yuv {
         let yuv = match format {
             PixelFormat::Yuv(yuv) => yuv.with_semi_planar(false),
-            PixelFormat::Packed(_, depth) => {
-                Yuv::new(Subsampling::Yuv420).with_matrix(matrix).with_bits(if depth == Depth::U8 { 8 } else { deep })
+            _ => {
+                let bits = if format.depth() == Depth::U8 { 8 } else { deep };
+                Yuv::new(Subsampling::Yuv420).with_matrix(matrix).with_bits(bits)
             }
         };
         match self.depth {
@@ -75,7 +80,7 @@ impl WriteOptions {
         let channels = match format {
             PixelFormat::Packed(channels, _) => channels,
             PixelFormat::Yuv(yuv) if yuv.subsampling == Subsampling::Mono => Channels::Grey,
-            PixelFormat::Yuv(_) => Channels::Rgb,
+            _ => Channels::Rgb,
         };
         (channels, self.depth.unwrap_or(format.depth()))
     }

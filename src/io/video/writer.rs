@@ -4,16 +4,19 @@ use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use glam::DVec2;
+
 use super::convert::convert;
 use super::ffmpeg::{Encoder, Settings, Stopper};
-use super::header::usual_matrix;
+use super::header::{matrix_name, usual_matrix};
 use super::raw::Packing;
 use super::sequence::Sequence;
 use super::write_options::laid_out;
-use super::{Header, Kind, Stamp, WriteOptions, pipe, y4m};
+use super::{Eyes, Header, Kind, Mapping, Presentation, Stamp, WriteOptions, pipe, y4m};
 use crate::io::atomic::{AtomicFile, AtomicPath};
+use crate::io::gpano::{self, Crop};
 use crate::io::still;
-use crate::{Depth, Error, Frame, PixelFormat, Result};
+use crate::{Depth, Error, Frame, PixelFormat, Result, Size, Subsampling, Yuv};
 
 /// Writes a video frame by frame. A file appears on [`finish`](Self::finish); dropping the writer leaves none.
 pub struct Writer {
@@ -61,20 +64,30 @@ impl Writer {
         let name = if pipe::is_standard(path) { Path::new("standard output") } else { path };
         let (kind, mut notes) = (Kind::of(path), Vec::new());
         if kind != Some(Kind::Container) && !options.encoder_args.is_empty() {
-            let reason = "--encoder-args is for outputs that ffmpeg encodes, such as .mp4 and .mkv";
+            let reason = "`encoder-args` is for outputs that ffmpeg encodes, such as .mp4 and .mkv";
             return Err(Error::invalid(format!("{reason}, and {} is not one", name.display())));
         }
         let planar = options.planar(header.format, usual_matrix(header.size), 16);
-        let (sink, stored) = match (kind, options.raw, Sequence::parse(path)) {
+        let may_be_still = options.is_one_frame && options.raw.is_none() && !pipe::is_stream(path);
+        let lone_still = || Sequence::lone(path).filter(|_| may_be_still);
+        let (sink, stored) = match (kind, options.raw, Sequence::parse(path).or_else(lone_still)) {
             (Some(Kind::Container), ..) => {
                 let settings = Settings::choose(path, header, options)?;
                 notes.clone_from(&settings.notes);
-                (Sink::Encoded(Box::new(Encoder::start(path, header, &settings, options)?)), settings.format)
+                (
+                    Sink::Encoded(Box::new(Encoder::start(path, header, &settings, options, &mut notes)?)),
+                    settings.format,
+                )
             }
             (None, _, Some(sequence)) => {
                 let (channels, depth) = options.packed(header.format);
                 let format = PixelFormat::Packed(channels, depth);
-                (stills(sequence, header, format, &options.stills)?, format)
+                notes.extend(header.hdr_curve().map(|curve| {
+                    format!(
+                        "the video is HDR ({curve}), and the stills keep its values, so viewers show them washed out"
+                    )
+                }));
+                (stills(sequence, header, format, options)?, format)
             }
             (Some(Kind::Raw) | None, Some(raw), _) => {
                 let format = match raw.format {
@@ -90,6 +103,7 @@ impl Writer {
                 (Sink::Raw(Output::create(path, name)?, Packing::Native, Vec::new()), header.format)
             }
             _ if kind == Some(Kind::Y4m) || pipe::is_stream(path) => {
+                let planar = as_players_guess(planar, header, &mut notes);
                 let mut output = Output::create(path, name)?;
                 output.write([&y4m::header_line(header, planar)]).map_err(|cause| Error::io("write", name, cause))?;
                 (Sink::Y4m(output), PixelFormat::Yuv(planar))
@@ -97,13 +111,14 @@ impl Writer {
             _ => {
                 return Err(Error::invalid(format!(
                     "{} cannot hold video: write .mp4, .mkv, .mov, .webm, .y4m, - for a pipe, or numbered stills such \
-                     as 'frames/{{frame}}.png'",
+                     as 'frames/{{frame}}.png'; `frames 1` writes one still",
                     path.display()
                 )));
             }
         };
-        if !matches!(sink, Sink::Encoded(_)) && header.container.as_ref().is_some_and(|from| !from.audio.is_empty()) {
-            notes.push(format!("{} holds no sound, so the audio is left out", name.display()));
+        if let Some(source) = header.container.as_deref().filter(|_| !matches!(sink, Sink::Encoded(_))) {
+            let kind = if matches!(sink, Sink::Stills(..)) { "a still".into() } else { name.to_string_lossy() };
+            notes.extend(source.sounds.first().map(|_| format!("{kind} holds no sound, so the audio is left out")));
         }
         if header.format.has_alpha() && !stored.has_alpha() {
             notes.push(format!("{stored} has no alpha, so transparent areas become black"));
@@ -176,11 +191,42 @@ impl Writer {
     }
 }
 
-fn stills(sequence: Sequence, header: &Header, format: PixelFormat, options: &still::WriteOptions) -> Result<Sink> {
+/// Y4M has no tag for the matrix, and players guess it from the size. Decoded video that relied on their guess is
+/// converted to the guess for its new size. Frames that came as Y4M stay as they are, as does a stated matrix.
+fn as_players_guess(yuv: Yuv, header: &Header, notes: &mut Vec<String>) -> Yuv {
+    let guess = usual_matrix(header.size);
+    if yuv.matrix == guess || yuv.subsampling == Subsampling::Mono {
+        return yuv;
+    }
+    if header.container.is_some() && header.color.matrix.is_none() {
+        return yuv.with_matrix(guess);
+    }
+    let (size, own) = (header.size, matrix_name(yuv.matrix));
+    notes.push(format!(
+        "Y4M cannot state its matrix, and at {size} players guess {}: give an encoder -colorspace {own}",
+        matrix_name(guess)
+    ));
+    yuv
+}
+
+/// Photo Sphere's tags for the frames of a mono equirect.
+fn photo_sphere(presentation: Presentation, size: Size) -> Option<Vec<u8>> {
+    let Presentation { mapping: Mapping::Equirect(bounds), eyes: Eyes::Mono, pose } = presentation else { return None };
+    let size = size.as_dvec2();
+    let full = size / DVec2::from(bounds.extent());
+    let crop = Crop { full, corner: full * DVec2::new(bounds.left, bounds.top), size };
+    // A video's yaw is no compass heading.
+    let [_, pitch, roll] = pose.map(|angle| Some(angle).filter(|_| pose[1..] != [0.0; 2]));
+    Some(gpano::write(None, &crop, [None, pitch, roll], false))
+}
+
+fn stills(sequence: Sequence, header: &Header, format: PixelFormat, options: &WriteOptions) -> Result<Sink> {
+    let xmp = photo_sphere(options.presentation, header.size);
+    let options = &options.stills;
     still::check_output(sequence.path(0), header.size, format, options)?;
     fs::create_dir_all(sequence.folder()).map_err(|cause| Error::io("create", sequence.folder(), cause))?;
     let (linear, from_integers) = (header.linear && format.depth() == Depth::F32, header.format.depth() != Depth::F32);
-    Ok(Sink::Stills(sequence, still::Metadata { linear, from_integers, ..Default::default() }, options.clone()))
+    Ok(Sink::Stills(sequence, still::Metadata { xmp, linear, from_integers, ..Default::default() }, options.clone()))
 }
 
 impl Output {

@@ -104,9 +104,18 @@ fn color_space_name(yuv: Yuv) -> String {
     }
 }
 
-/// Gives a header another frame rate.
+/// Gives a header's pixels another shape.
+pub(super) fn set_pixel_aspect(header: &mut Header, aspect: Rate) {
+    header.pixel_aspect = Some(aspect);
+    let (width, height) = aspect.fraction();
+    for word in header.y4m_words.iter_mut().flatten().filter(|word| word[0] == b'A') {
+        *word = format!("A{width}:{height}").into();
+    }
+}
+
+/// Gives a header another frame rate. Its clock stays.
 pub(super) fn set_rate(header: &mut Header, rate: Rate) {
-    (header.rate, header.clock) = (rate, rate);
+    header.rate = rate;
     if let Some(words) = &mut header.y4m_words {
         words.retain(|word| word[0] != b'F');
         words.insert(0, rate_word(rate).into());

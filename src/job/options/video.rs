@@ -4,19 +4,42 @@ use std::any::Any;
 use std::path::{Path, PathBuf};
 
 use crate::catalog::Columns;
-use crate::io::video::{Keyframes, Rate, RawFormat, WriteOptions, is_video};
+use crate::io::video::{Keyframes, Rate, RawFormat, WriteOptions, clock_seconds, is_video};
 use crate::job::video::VideoJob;
 use crate::map::OutputSize;
-use crate::option::{Given, OptionInfo, OptionValue, options, split};
+use crate::option::{Given, OptionInfo, OptionKind, OptionValue, Value, options, split};
 use crate::{Error, Map, Result};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct VideoOptions {
     pub keyframes: Option<PathBuf>,
     frames: Option<u64>,
+    start: Option<Time>,
+    every: Option<u64>,
+    pub second: Option<PathBuf>,
     fps: Option<Rate>,
     raw: Option<RawFormat>,
     encoder_args: Option<String>,
+}
+
+/// Seconds, which may be written as on a clock.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Time(f64);
+
+impl OptionValue for Time {
+    fn kind() -> OptionKind {
+        OptionKind::Text
+    }
+
+    fn from_value(value: &Value) -> Result<Self> {
+        let seconds = f64::from_value(value).ok().or_else(|| clock_seconds(&value.text().ok()?));
+        let seconds = seconds.filter(|&seconds| seconds >= 0.0);
+        seconds.map(Self).ok_or_else(|| Error::invalid("expected a time: seconds from 0, m:ss or h:mm:ss.s"))
+    }
+
+    fn to_value(&self) -> Value {
+        self.0.to_value()
+    }
 }
 
 impl VideoOptions {
@@ -26,6 +49,12 @@ impl VideoOptions {
             "keyframes" "FILE" => job.as_mut().keyframes, section("Video");
             /// Make this many frames of a still, or stop a video after as many [default: up to a still's last keyframe]
             "frames" "N" => job.as_mut().frames, within(1.0, f64::INFINITY);
+            /// Start a video at this time, in seconds, m:ss or h:mm:ss.s
+            "start" "TIME" => job.as_mut().start;
+            /// Take every Nth frame of a video
+            "every" "N" => job.as_mut().every, within(1.0, f64::INFINITY);
+            /// The back lens of a camera that writes a file for each; the input is then the front lens
+            "second" "FILE" => job.as_mut().second;
             /// Frames per second of stills, of bare frames or of Y4M, such as 30 or 30000/1001 [default: 25]
             "fps" "R" => job.as_mut().fps;
             /// Read and write bare frames, by ffmpeg's names: yuv420p, yuv444p10le, nv12, p010le, gray, rgb24, bgra...
@@ -49,6 +78,9 @@ impl VideoOptions {
             .keep_size(names_a_size(map))
             .given(self.raw, VideoJob::raw)
             .given(self.fps, VideoJob::rate)
+            .given(self.start.map(|Time(seconds)| seconds), VideoJob::start)
+            .given(self.every, VideoJob::every)
+            .given(self.second.clone(), VideoJob::second)
             .given(self.frames, VideoJob::frames);
         let Some(path) = &self.keyframes else { return Ok(job) };
         let keyframes = Keyframes::read(path)?;

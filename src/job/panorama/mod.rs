@@ -17,7 +17,7 @@ mod views;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use outputs::{output_paths, parts};
+pub(crate) use outputs::{Cut, cuts, output_paths, parts};
 pub use views::read_views;
 
 use crate::io::still::{self, Header, Metadata, ReadOptions, Still};

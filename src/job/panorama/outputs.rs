@@ -113,21 +113,39 @@ pub(crate) fn output_paths(map: &Map, output: &Path) -> Result<Vec<PathBuf>> {
     Ok(pieces(map, output)?.into_iter().map(|piece| piece.path).collect())
 }
 
-/// What to render into each output file. `map` is the one that `probe_source` returned.
-pub(crate) fn parts(map: &Map, header: &Header, options: &Options, output: &Path) -> Result<Vec<Part>> {
-    let tagger = tags::Tagger::new(header);
-    let part = |piece: Piece<'_>| {
+/// What one output file shows.
+#[derive(Clone, Debug)]
+pub(crate) struct Cut {
+    pub path: PathBuf,
+    pub map: Map,
+    /// That of the map's whole output.
+    pub size: Size,
+    pub region: Option<Rect>,
+}
+
+/// The map and the region of each output file, for a source of this size and the user's region.
+pub(crate) fn cuts(map: &Map, source: Size, wanted: Option<Rect>, output: &Path) -> Result<Vec<Cut>> {
+    let cut = |piece: Piece<'_>| {
         let map = piece.map(map)?;
-        let geometry = map.geometry(header.size).map_err(|error| match (piece.view, error) {
+        let geometry = map.geometry(source).map_err(|error| match (piece.view, error) {
             (Some(view), Error::Invalid(reason)) => Error::invalid(format!("view {}: {reason}", view.name)),
             (_, error) => error,
         })?;
         let stereo = final_cube(&map).map_or(Stereo::Mono, |pano| pano.target.stereo);
-        let region = piece.region(geometry.output_size(), stereo, options.region)?;
-        let metadata = tagger.metadata(&map, region)?;
-        Ok(Part { path: piece.path, map, options: Options { region, ..options.clone() }, metadata })
+        let size = geometry.output_size();
+        Ok(Cut { region: piece.region(size, stereo, wanted)?, path: piece.path, map, size })
     };
-    pieces(map, output)?.into_iter().map(part).collect()
+    pieces(map, output)?.into_iter().map(cut).collect()
+}
+
+/// What to render into each output file. `map` is the one that `probe_source` returned.
+pub(crate) fn parts(map: &Map, header: &Header, options: &Options, output: &Path) -> Result<Vec<Part>> {
+    let tagger = tags::Tagger::new(header);
+    let part = |Cut { path, map, region, .. }| {
+        let metadata = tagger.metadata(&map, region)?;
+        Ok(Part { path, map, options: Options { region, ..options.clone() }, metadata })
+    };
+    cuts(map, header.size, options.region, output)?.into_iter().map(part).collect()
 }
 
 impl Piece<'_> {

@@ -1,8 +1,14 @@
-//! The map of each frame.
+//! The maps of each frame.
 
-use crate::io::video::{Header, Keyframes, Stamp};
+use std::path::PathBuf;
+
+use glam::DMat3;
+
+use super::tags;
+use crate::io::video::{Keyframes, Stamp};
+use crate::job::panorama::{self, Cut};
 use crate::map::OutputSize;
-use crate::{Error, Map, Result, Size};
+use crate::{Error, Map, Rect, Result, Size};
 
 /// The values of the animated options at one frame.
 #[derive(Debug)]
@@ -39,84 +45,110 @@ pub(super) struct Animation {
 /// Adds to a map what the source's metadata says.
 pub(super) type Settle = Box<dyn Fn(Map) -> Result<Map> + Send>;
 
+/// Makes a map into what each output file shows.
+pub(super) struct Cutter {
+    pub settle: Settle,
+    pub source: Size,
+    pub region: Option<Rect>,
+    pub output: PathBuf,
+}
+
+impl Cutter {
+    fn cuts(&self, map: Map) -> Result<Vec<Cut>> {
+        panorama::cuts(&(self.settle)(map)?, self.source, self.region, &self.output)
+    }
+}
+
 /// Follows the keyframes, if there are any.
 pub(super) struct Camera {
-    first: Map,
-    size: Size,
+    /// Those of the latest frame, or at first those of the start of the keyframes. Never empty.
+    cuts: Vec<Cut>,
+    /// Whether the keyframes change where the camera looks.
+    is_turning: bool,
     motion: Option<Motion>,
 }
 
 struct Motion {
     animation: Animation,
-    settle: Settle,
-    source: Size,
+    cutter: Cutter,
     /// Those of the latest map.
     values: Vec<f64>,
 }
 
 impl Camera {
-    pub(super) fn new(map: &Map, animation: Option<Animation>, source: &Header, settle: Settle) -> Result<Self> {
-        let fixed = settle(map.clone())?;
-        let Some(animation) = animation else {
-            return Ok(Self { size: fixed.geometry(source.size())?.output_size(), first: fixed, motion: None });
-        };
-        let mut motion =
-            Motion { values: animation.keyframes.values_at(0.0), animation, settle, source: source.size() };
-        let (first, size) = motion.map_at(0.0, OutputSize::Natural).map_err(|error| {
+    pub(super) fn new(map: &Map, animation: Option<Animation>, cutter: Cutter) -> Result<Self> {
+        let fixed = cutter.cuts(map.clone());
+        let Some(animation) = animation else { return Ok(Self { cuts: fixed?, is_turning: false, motion: None }) };
+        let mut motion = Motion { values: animation.keyframes.values_at(0.0), animation, cutter };
+        let cuts = motion.cuts_at(0.0, OutputSize::Natural).map_err(|error| {
             // A fault that the map has without the keyframes is not theirs.
-            let is_own = fixed.geometry(source.size()).is_err_and(|own| own.to_string() == error.to_string());
+            let is_own = fixed.is_err_and(|own| own.to_string() == error.to_string());
             if is_own { error } else { motion.animation.keyframes.error(0.0, error) }
         })?;
+        let mut is_turning = false;
         // A bad value near the end should not wait for an hour's encoding to be found.
         for position in motion.animation.keyframes.extremes() {
-            motion.sized_map_at(position, size)?;
+            let later = motion.sized_cuts_at(position, &cuts)?;
+            is_turning |=
+                cuts.iter().zip(&later).any(|(first, later)| tags::turn(&first.map) != tags::turn(&later.map));
         }
-        Ok(Self { first, size, motion: Some(motion) })
+        Ok(Self { cuts, is_turning, motion: Some(motion) })
     }
 
-    /// The map at the start of the keyframes.
-    pub(super) fn first(&self) -> &Map {
-        &self.first
+    /// What each output shows of the latest frame. Their paths and sizes never change.
+    pub(super) fn cuts(&self) -> &[Cut] {
+        &self.cuts
     }
 
-    /// The size of every frame's whole output.
-    pub(super) fn size(&self) -> Size {
-        self.size
+    pub(super) fn is_turning(&self) -> bool {
+        self.is_turning
     }
 
-    /// The map of the next frame, if it differs from the one before.
-    pub(super) fn advance(&mut self, stamp: &Stamp) -> Result<Option<Map>> {
-        let Some(motion) = &mut self.motion else { return Ok(None) };
+    /// From the directions of the output at `place` to the source's, in the latest frame.
+    pub(super) fn turn(&self, place: usize) -> DMat3 {
+        tags::turn(&self.cuts[place].map)
+    }
+
+    /// Moves on to the next frame, and tells whether its maps differ from those before.
+    pub(super) fn advance(&mut self, stamp: &Stamp) -> Result<bool> {
+        let Some(motion) = &mut self.motion else { return Ok(false) };
         let position = motion.animation.keyframes.position(stamp);
         let values = motion.animation.keyframes.values_at(position);
         if values == motion.values {
-            return Ok(None);
+            return Ok(false);
         }
         motion.values = values;
-        motion.sized_map_at(position, self.size).map(Some)
+        self.cuts = motion.sized_cuts_at(position, &self.cuts)?;
+        Ok(true)
     }
 }
 
 impl Motion {
-    fn map_at(&mut self, position: f64, size: OutputSize) -> Result<(Map, Size)> {
+    fn cuts_at(&mut self, position: f64, size: OutputSize) -> Result<Vec<Cut>> {
         let Animation { keyframes, map } = &mut self.animation;
-        let map = (self.settle)(map(&Pose { keyframes, values: &keyframes.values_at(position), size })?)?;
-        let size = map.geometry(self.source)?.output_size();
-        Ok((map, size))
+        self.cutter.cuts(map(&Pose { keyframes, values: &keyframes.values_at(position), size })?)
     }
 
-    fn sized_map_at(&mut self, position: f64, size: Size) -> Result<Map> {
-        let map = match self.map_at(position, OutputSize::Natural) {
-            Ok((map, natural)) if natural == size => Ok(map),
-            Ok((_, natural)) => match self.map_at(position, size.into()) {
-                Ok((map, pinned)) if pinned == size => Ok(map),
-                _ => Err(Error::invalid(format!(
-                    "the output would change from {size} to {natural}, and a video's cannot"
-                ))),
-            },
-            // The natural size may be past the limits where the pinned one is not.
-            Err(error) => self.map_at(position, size.into()).map(|(map, _)| map).map_err(|_| error),
+    /// The cuts at `position`, with the sizes of `model`.
+    fn sized_cuts_at(&mut self, position: f64, model: &[Cut]) -> Result<Vec<Cut>> {
+        let fits = |cuts: &Vec<Cut>| cuts.iter().map(|cut| cut.size).eq(model.iter().map(|cut| cut.size));
+        let natural = match self.cuts_at(position, OutputSize::Natural) {
+            Ok(cuts) if fits(&cuts) => return Ok(cuts),
+            other => other,
         };
-        map.map_err(|error| self.animation.keyframes.error(position, error))
+        // The natural size may differ, or be past the limits, where the pinned one does not.
+        let size = model[0].size;
+        self.cuts_at(position, size.into()).ok().filter(fits).ok_or_else(|| {
+            let reason = natural.map_or_else(
+                |error| error,
+                |cuts| {
+                    Error::invalid(format!(
+                        "the output would change from {size} to {}, and a video's cannot",
+                        cuts[0].size
+                    ))
+                },
+            );
+            self.animation.keyframes.error(position, reason)
+        })
     }
 }

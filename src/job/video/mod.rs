@@ -1,28 +1,36 @@
 //! A video, or a still that a moving camera makes into one, from its file or pipe to another.
 
+mod branch;
 mod camera;
 mod outlet;
 mod pipeline;
+mod rig;
 mod sphere;
+mod tags;
 mod worker;
 
+use std::collections::HashSet;
 use std::fmt;
-use std::io::{ErrorKind, Write};
-use std::path::PathBuf;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use branch::Branch;
 pub use camera::Pose;
-use camera::{Animation, Camera};
-use outlet::Outlet;
+use camera::{Animation, Camera, Cutter, Settle};
+use rig::Rig;
 use worker::Interrupt;
 
 use super::batch::Naming;
 use super::panorama;
-use crate::io::atomic::{AtomicFile, same_file};
+use crate::io::atomic::same_file;
 use crate::io::still;
-use crate::io::video::{self, Header, Keyframes, Kind, Rate, RawFormat, ReadOptions, Reader, WriteOptions, Writer};
-use crate::{Engine, Error, Map, Options, PixelFormat, Rect, Result, Warp};
+use crate::io::video::{self, Header, Keyframes, Kind, Rate, RawFormat, ReadOptions, Reader, WriteOptions};
+use crate::{Engine, Error, Frame, Map, Options, Result};
+
+/// The most outputs of one job. Each has a thread, and may have an ffmpeg.
+const MAX_OUTPUTS: usize = 256;
 
 /// What a running job has to tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,12 +66,15 @@ pub enum Event<'a> {
 pub struct VideoJob {
     map: Map,
     input: PathBuf,
+    second: Option<PathBuf>,
     output: PathBuf,
     options: Options,
     write: WriteOptions,
     raw: Option<RawFormat>,
     rate: Option<Rate>,
     frames: Option<u64>,
+    start: f64,
+    every: u64,
     keeps_size: bool,
     animation: Option<Animation>,
     wgsl: Option<PathBuf>,
@@ -80,16 +91,22 @@ impl VideoJob {
     /// Warps `input` into `output`. See [`Reader::open`] and [`Writer::create`] for what they may be.
     /// The input may also be numbered stills (`frame_%04d.png`), or one still, which [`frames`](Self::frames) or
     /// keyframes then give a length.
+    ///
+    /// The output may hold the [placeholders](super::panorama) for views, faces and slices, which are then all made
+    /// from one decoding. A 360° camera's `.360`, `.insv` or `.osv` file is recognised by its name.
     pub fn new(map: impl Into<Map>, input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
         Self {
             map: map.into(),
             input: input.into(),
+            second: None,
             output: output.into(),
             options: Options::new(),
             write: WriteOptions::new(),
             raw: None,
             rate: None,
             frames: None,
+            start: 0.0,
+            every: 1,
             keeps_size: false,
             animation: None,
             wgsl: None,
@@ -102,7 +119,7 @@ impl VideoJob {
         Self { options, ..self }
     }
 
-    /// Sets how the output is encoded. A whole equirect is marked as spherical without being asked.
+    /// Sets how the output is encoded. An equirect is marked as spherical without being asked.
     pub fn write_options(self, write: WriteOptions) -> Self {
         Self { write, ..self }
     }
@@ -120,6 +137,21 @@ impl VideoJob {
     /// Makes this many frames of a still, or stops a video after as many.
     pub fn frames(self, frames: u64) -> Self {
         Self { frames: Some(frames), ..self }
+    }
+
+    /// Starts a video at this time, in seconds. Keyframes stay on the clock of the whole video.
+    pub fn start(self, seconds: f64) -> Self {
+        Self { start: seconds, ..self }
+    }
+
+    /// Takes only every `step`th frame of a video. A video that is written keeps its duration and its sound.
+    pub fn every(self, step: u64) -> Self {
+        Self { every: step, ..self }
+    }
+
+    /// Names the file of the back lens, for a camera that writes one for each. The input is then the front lens.
+    pub fn second(self, path: impl Into<PathBuf>) -> Self {
+        Self { second: Some(path.into()), ..self }
     }
 
     /// Keeps an odd output size even for H.264 and HEVC, which then need 4:4:4. By default the last column or row
@@ -150,6 +182,12 @@ impl VideoJob {
     /// written, with one exception: a source that is cut short leaves an output with its whole frames.
     pub fn run(self, engine: &Engine, mut report: impl FnMut(Event<'_>)) -> Result<()> {
         let interrupt = self.interrupt.clone();
+        // Outputs that are alike have the same notes.
+        let mut told = HashSet::new();
+        let mut report = |event: Event<'_>| match event {
+            Event::Note(note) if !told.insert(note.to_owned()) => {}
+            _ => report(event),
+        };
         match self.convert(engine, &mut report) {
             // Ctrl-C reaches ffmpeg and the other end of a pipe too, whose failures are then no news.
             Err(_) if interrupt.check().is_err() => Err(Error::Interrupted),
@@ -159,125 +197,120 @@ impl VideoJob {
     }
 
     fn convert(mut self, engine: &Engine, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
-        let inputs = panorama::input_paths(&self.map, &self.input);
-        for target in [&self.output].into_iter().chain(&self.wgsl).filter(|path| !video::is_stream(path)) {
-            if let Some(input) = inputs.iter().find(|input| same_file(input, target)) {
-                return Err(Error::invalid(format!(
-                    "the output {} is the input {}",
-                    target.display(),
-                    input.display()
-                )));
-            }
+        let rig = Rig::new(&self.map, &self.input, self.second.as_deref())?;
+        let inputs = panorama::input_paths(&self.map, &rig.first);
+        let outputs = panorama::output_paths(&self.map, &self.output)?;
+        if outputs.len() > MAX_OUTPUTS {
+            return Err(Error::Limit(format!("a video has at most {MAX_OUTPUTS} outputs, not {}", outputs.len())));
         }
-        if panorama::output_paths(&self.map, &self.output)?.len() > 1 {
-            return Err(Error::invalid("a video goes to one file: faces, caps, slices and views are for stills"));
+        for target in outputs.iter().chain(&self.wgsl).filter(|path| !video::is_stream(path)) {
+            if let Some(input) = inputs.iter().chain(&rig.second).find(|input| same_file(input, target)) {
+                let (target, input) = (target.display(), input.display());
+                return Err(Error::invalid(format!("the output {target} is the input {input}")));
+            }
         }
         if self.frames == Some(0) {
             return Err(Error::invalid("a video needs at least 1 frame"));
         }
         let may_be_still = !video::is_stream(&self.input) && !video::is_video(&self.input);
         if may_be_still && (inputs.len() > 1 || still::is_image(&self.input)) {
-            self.fly_through(engine, report)
+            self.fly_through(engine, &rig, report)
         } else {
-            self.transcode(engine, report)
+            self.transcode(engine, &rig, report)
         }
     }
 
-    fn transcode(&mut self, engine: &Engine, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
-        let mut read = ReadOptions::new().max_pixels(self.options.max_pixels);
-        let raw = self.raw.filter(|_| matches!(Kind::of(&self.input), None | Some(Kind::Raw)));
-        read = self.rate.into_iter().fold(raw.into_iter().fold(read, ReadOptions::raw), ReadOptions::rate);
-        let reader = match self.sequence()? {
-            Some(paths) => Reader::stills(paths, &read)?,
-            None => self.interrupt.open(&self.input, move |path| Reader::open(path, &read))?,
-        };
+    fn transcode(&mut self, engine: &Engine, rig: &Rig, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+        let reader = self.open(rig)?;
         let header = reader.header().clone();
-        header.doubts().iter().for_each(|doubt| report(Event::Note(doubt)));
-
-        let settle = sphere::settle_video(&header);
-        let camera = Camera::new(&self.map, self.animation.take(), &header, settle)?;
-        let may_trim = camera.size() != header.size() || matches!(header.format(), PixelFormat::Packed(..));
-        let (warp, outlet) = self.prepare(engine, &header, &camera, may_trim, report)?;
+        rig.notes.iter().chain(reader.notes()).chain(&header.doubts()).for_each(|note| report(Event::Note(note)));
+        let settle = self.settle(rig, &header, report)?;
+        let camera = self.camera(&header, settle)?;
+        let branches = self.branches(engine, &header, &camera, report)?;
         report(Event::Started([header.frames(), self.frames].into_iter().flatten().min()));
-        pipeline::transcode(engine, reader, camera, (warp, &self.options), self.frames, outlet, report)
+        match <[Branch; 1]>::try_from(branches) {
+            Ok([branch]) => pipeline::transcode(engine, reader, camera, branch, self.frames, report),
+            Err(branches) => pipeline::spread(reader, camera, branches, self.frames, report),
+        }
+    }
+
+    fn open(&self, rig: &Rig) -> Result<Reader> {
+        let mut read = ReadOptions::new().max_pixels(self.options.max_pixels).start(self.start).every(self.every);
+        let raw = self.raw.filter(|_| matches!(Kind::of(&self.input), None | Some(Kind::Raw)));
+        read = raw.into_iter().fold(read, ReadOptions::raw);
+        read = self.rate.into_iter().fold(read, ReadOptions::rate);
+        read = rig.pairing.into_iter().fold(read, ReadOptions::pairing);
+        let is_stills = |path: &Path| {
+            !video::is_video(path) && !video::is_stream(path) && (!path.exists() || still::is_image(path))
+        };
+        if is_stills(&rig.first) {
+            let second = rig.second.as_deref().map(|path| self.sequence(path)).transpose()?;
+            return Reader::paired_stills(self.sequence(&rig.first)?, second, &read);
+        }
+        match rig.second.clone() {
+            Some(second) => self.interrupt.open(&rig.first, move |first| Reader::open_pair(first, second, &read)),
+            None => self.interrupt.open(&rig.first, move |path| Reader::open(path, &read)),
+        }
     }
 
     /// The files of an input such as `frame_%04d.png`.
-    fn sequence(&self) -> Result<Option<Vec<PathBuf>>> {
-        if self.input.exists() || video::is_video(&self.input) {
-            return Ok(None);
-        }
-        let pairs = Naming::new(&self.output).pair(&self.map, [&self.input])?;
+    fn sequence(&self, pattern: &Path) -> Result<Vec<PathBuf>> {
+        let pairs = Naming::new(&self.output).pair(&self.map, [pattern])?;
         if let Some((input, _)) = pairs.iter().find(|(input, output)| same_file(input, output)) {
             return Err(Error::invalid(format!("the output would replace the input {}", input.display())));
         }
-        Ok(Some(pairs.into_iter().map(|(input, _)| input).collect()))
+        Ok(pairs.into_iter().map(|(input, _)| input).collect())
     }
 
-    fn fly_through(&mut self, engine: &Engine, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+    /// What the source's tags and its kind of camera add to each map. Guesses are reported.
+    fn settle(&self, rig: &Rig, source: &Header, report: &mut dyn FnMut(Event<'_>)) -> Result<Settle> {
+        let guess = rig.guess(&self.map, source)?;
+        sphere::doubts(&self.map, source.presentation, guess).iter().for_each(|doubt| report(Event::Note(doubt)));
+        Ok(sphere::settle_video(source.presentation, guess))
+    }
+
+    fn camera(&mut self, source: &Header, settle: Settle) -> Result<Camera> {
+        let cutter = Cutter { settle, source: source.size(), region: self.options.region, output: self.output.clone() };
+        Camera::new(&self.map, self.animation.take(), cutter)
+    }
+
+    fn fly_through(&mut self, engine: &Engine, rig: &Rig, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+        let name = self.input.display();
+        if (self.start, self.every) != (0.0, 1) {
+            return Err(Error::invalid(format!("{name} is a still, and `start` and `every` choose among frames")));
+        }
         let rate = self.rate.unwrap_or_default();
         let frames = self.frames.or_else(|| Some(self.animation.as_ref()?.keyframes.frames_at(rate)));
-        let frames = frames.ok_or_else(|| {
-            Error::invalid(format!("{} is a still: give --frames N or --keyframes FILE", self.input.display()))
-        })?;
+        let frames = frames.or(rig.second.as_ref().map(|_| 1));
+        let frames =
+            frames.ok_or_else(|| Error::invalid(format!("{name} is a still: give `frames N` or `keyframes FILE`")))?;
+        self.frames = Some(frames);
+
+        let (header, settle, still) =
+            if rig.second.is_some() { self.read_pair(rig, report)? } else { self.read_still(rate)? };
+        let camera = self.camera(&header, settle)?;
+        let branches = self.branches(engine, &header, &camera, report)?;
+        report(Event::Started(Some(frames)));
+        pipeline::fly_through(&still, (0..frames).map(|index| header.stamp(index)), camera, branches, report)
+    }
+
+    fn read_still(&self, rate: Rate) -> Result<(Header, Settle, Frame)> {
         let read = still::ReadOptions::new().max_pixels(self.options.max_pixels);
         let (found, settled) = panorama::probe_source(&self.map, &self.input, &read)?;
         let mut header = Header::new(found.size, found.format, rate);
         header.linear = found.metadata.linear;
-
         let settle = sphere::settle_still(&self.map, &settled, &self.input, &read);
-        let camera = Camera::new(&self.map, self.animation.take(), &header, settle)?;
-        let (warp, outlet) = self.prepare(engine, &header, &camera, true, report)?;
-        let still = panorama::read_source(&settled, &self.input, &read)?;
-        report(Event::Started(Some(frames)));
-        pipeline::fly_through(&still.frame, (0..frames).map(|index| header.stamp(index)), camera, warp, outlet, report)
+        Ok((header, settle, panorama::read_source(&settled, &self.input, &read)?.frame))
     }
 
-    /// Readies the warp for the first frame, and opens the output.
-    fn prepare(
-        &mut self,
-        engine: &Engine,
-        source: &Header,
-        camera: &Camera,
-        may_trim: bool,
-        report: &mut dyn FnMut(Event<'_>),
-    ) -> Result<(Warp, Outlet)> {
-        let (size, format) = (camera.size(), source.format());
-        let mut write = self.raw.into_iter().fold(self.write.clone(), WriteOptions::raw);
-        // The writer changes the depth, since it knows about YUV and linear light.
-        write = self.options.depth.take().into_iter().fold(write, WriteOptions::depth);
-        let is_cut_off = |&frames: &u64| source.frames().is_none_or(|all| frames < all);
-        write.duration = self.frames.filter(is_cut_off).map(|frames| source.stamp(frames).seconds());
-        let spherical = sphere::spherical(camera.first(), source, size, self.options.region);
-        write = spherical.into_iter().fold(write, WriteOptions::spherical);
-
-        let may_trim = may_trim && !self.keeps_size && self.options.region.is_none() && spherical.is_none();
-        if may_trim
-            && size.width.min(size.height) > 1
-            && Writer::wants_even_size(&self.output, &source.with_frames_of(size, format), &write)?
-        {
-            let even = self.options.region.insert(Rect::new(0, 0, size.width & !1, size.height & !1)).size();
-            report(Event::Note(&format!("the encoder needs an even size, so {size} is trimmed to {even}")));
-        }
-        let warp = engine.prepare(camera.first(), source.size(), format, &self.options)?;
-        let header = source.with_frames_of(warp.output_size(), warp.output_format());
-        if let Some(raw) = self.raw.filter(|raw| ![source.size(), header.size()].contains(&raw.size())) {
-            let (from, to) = (source.size(), header.size());
-            return Err(Error::invalid(format!(
-                "--raw says {}, but the input is {from} and the output {to}",
-                raw.size()
-            )));
-        }
-        warp.geometry().describe().iter().for_each(|line| report(Event::Detail(line)));
-        warp.geometry().warnings().iter().for_each(|line| report(Event::Note(line)));
-        if let Some(path) = &self.wgsl {
-            let mut file = AtomicFile::create(path)?;
-            file.write_all(warp.wgsl().as_bytes()).map_err(|cause| Error::io("write", path, cause))?;
-            file.commit()?;
-        }
-        let writer = self.interrupt.open(&self.output, move |path| Writer::create(path, &header, &write))?;
-        writer.notes().iter().for_each(|line| report(Event::Note(line)));
-        let outlet = Outlet::start(writer, &warp, video::is_stream(&self.output), self.interrupt.clone())?;
-        Ok((warp, outlet))
+    /// Two stills, one for each lens.
+    fn read_pair(&self, rig: &Rig, report: &mut dyn FnMut(Event<'_>)) -> Result<(Header, Settle, Frame)> {
+        let mut reader = self.open(rig)?;
+        let header = reader.header().clone();
+        let mut frame = Frame::new(header.size(), header.format())?;
+        reader.read(&mut frame)?;
+        report(Event::Note("two stills are joined as a frame of video is, without their profiles, EXIF or XMP"));
+        let settle = self.settle(rig, &header, report)?;
+        Ok((header, settle, frame))
     }
 }

@@ -61,18 +61,27 @@ impl Outlet {
         if self.thread.as_ref().is_some_and(JoinHandle::is_finished) { Err(self.failure()) } else { Ok(()) }
     }
 
-    /// Completes the output and gives it its name. `stages` says what the other threads took.
-    pub(super) fn finish(mut self, stages: &str, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
-        self.send(None);
-        while self.interrupt.receive(&self.empty, || Ok(()))?.is_some() {}
-        let (finished, busy) = self.join()?;
-        self.interrupt.check()?;
-        finished.commit()?.iter().for_each(|note| report(Event::Note(note)));
-        let (frames, time) = (self.frames, self.start.elapsed());
-        let rate = frames as f64 / time.as_secs_f64();
-        report(Event::Detail(&format!(
-            "{frames} frames in {time:.1?}, {rate:.1} a second: {stages}, write {busy:.1?}"
-        )));
+    /// Completes the outputs, and only then gives each its name. `stages` says what the other threads took.
+    pub(super) fn finish(mut outlets: Vec<Self>, stages: &str, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+        outlets.iter().for_each(|outlet| outlet.send(None));
+        let mut files = Vec::new();
+        let mut busy = Duration::ZERO;
+        for outlet in &mut outlets {
+            while outlet.interrupt.receive(&outlet.empty, || Ok(()))?.is_some() {}
+            let (finished, time) = outlet.join()?;
+            outlet.interrupt.check()?;
+            files.push(finished);
+            busy += time;
+        }
+        for finished in files {
+            finished.commit()?.iter().for_each(|note| report(Event::Note(note)));
+        }
+        if let Some(Self { frames, start, .. }) = outlets.first() {
+            let time = start.elapsed();
+            let rate = *frames as f64 / time.as_secs_f64();
+            let line = format!("{frames} frames in {time:.1?}, {rate:.1} a second: {stages}, write {busy:.1?}");
+            report(Event::Detail(&line));
+        }
         Ok(())
     }
 

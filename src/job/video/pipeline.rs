@@ -3,14 +3,16 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use super::branch::Branch;
 use super::camera::Camera;
 use super::outlet::Outlet;
 use super::{Event, worker};
 use crate::backend::plan::Plan;
 use crate::io::video::{Reader, Stamp, Stopper};
-use crate::{Backend, Engine, Error, Frame, Options, Result, Source, Stream, Warp};
+use crate::{Backend, Engine, Error, Frame, Options, Result, Source, Stream};
 
 /// One frame is warped while the next is read, and one more evens out a decoder's bursts.
 const FRAMES: usize = 3;
@@ -22,11 +24,11 @@ struct Shot {
     plan: Option<Plan>,
 }
 
-/// The reading thread. It also follows the keyframes, since the rows that it reads depend on them.
+/// The reading thread.
 struct Inlet {
     reader: Reader,
-    camera: Camera,
-    options: Options,
+    /// For a lone output, this thread also follows the keyframes, since the rows that it reads depend on them.
+    camera: Option<(Camera, Options)>,
     /// Whether reading only the rows that the warp needs saves time.
     skips: bool,
     rows: Range<u32>,
@@ -38,13 +40,12 @@ impl Inlet {
     fn run(&mut self, limit: u64, empty: &Receiver<Frame>, full: &Sender<Shot>) -> Result<Result<()>> {
         let cut = |error| if matches!(error, Error::Content { .. }) { Ok(Err(error)) } else { Err(error) };
         for _ in 0..limit {
-            let stamp = match self.reader.begin_frame() {
+            let mut stamp = match self.reader.begin_frame() {
                 Ok(Some(stamp)) => stamp,
                 Ok(None) => break,
                 Err(error) => return cut(error),
             };
-            let (map, header) = (self.camera.advance(&stamp)?, self.reader.header());
-            let plan = map.map(|map| Plan::new(&map, header.size(), header.format(), &self.options)).transpose()?;
+            let plan = self.follow(&mut stamp)?;
             if let Some(plan) = plan.as_ref().filter(|_| self.skips) {
                 self.rows = plan.source_rows();
             }
@@ -58,10 +59,52 @@ impl Inlet {
         }
         Ok(Ok(()))
     }
+
+    /// Moves the camera to a frame, and returns its plan if that is new.
+    fn follow(&mut self, stamp: &mut Stamp) -> Result<Option<Plan>> {
+        let Some((camera, options)) = &mut self.camera else { return Ok(None) };
+        let has_moved = camera.advance(stamp)?;
+        stamp.turn = camera.turn(0);
+        let header = self.reader.header();
+        has_moved.then(|| Plan::new(&camera.cuts()[0].map, header.size(), header.format(), options)).transpose()
+    }
 }
 
-/// Ends the decoder however the job ends. The reading thread cannot be waited for, as it may be stuck on a pipe.
-struct StopOnDrop(Option<Stopper>);
+/// The reading thread, as the warping thread sees it.
+struct Feed {
+    shots: Receiver<Shot>,
+    used: Sender<Frame>,
+    thread: JoinHandle<(Result<Result<()>>, Inlet)>,
+    _decoders: StopOnDrop,
+}
+
+impl Feed {
+    fn start(mut inlet: Inlet, limit: Option<u64>) -> Result<Self> {
+        let _decoders = StopOnDrop(inlet.reader.stoppers());
+        let ((used, empty), (full, shots)) = (mpsc::channel(), mpsc::channel());
+        // A file has no bursts, and fewer frames stay in the cache.
+        for _ in usize::from(inlet.reader.can_skip_rows())..FRAMES {
+            let _ = used.send(Frame::new(inlet.reader.header().size(), inlet.reader.header().format())?);
+        }
+        let thread =
+            worker::spawn("rewarp-read", move || (inlet.run(limit.unwrap_or(u64::MAX), &empty, &full), inlet))?;
+        Ok(Self { shots, used, thread, _decoders })
+    }
+
+    /// After the last shot, completes the outputs, unless the source failed before its first frame.
+    fn finish(self, outlets: Vec<Outlet>, warping: Duration, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+        let (ending, inlet) = worker::join(self.thread);
+        let ending = ending?;
+        inlet.reader.warnings().iter().for_each(|warning| report(Event::Note(warning)));
+        if ending.is_ok() || outlets.iter().all(|outlet| outlet.frames > 0) {
+            Outlet::finish(outlets, &format!("read {:.1?}, warp {warping:.1?}", inlet.busy), report)?;
+        }
+        ending
+    }
+}
+
+/// Ends the decoders however the job ends. The reading thread cannot be waited for, as it may be stuck on a pipe.
+struct StopOnDrop(Vec<Stopper>);
 
 impl Drop for StopOnDrop {
     fn drop(&mut self) {
@@ -94,70 +137,103 @@ impl Warper {
     }
 }
 
+/// A video to one output. On a GPU, several frames are in flight.
 pub(super) fn transcode(
     engine: &Engine,
     reader: Reader,
     camera: Camera,
-    (warp, options): (Warp, &Options),
+    Branch { warp, options, mut outlet }: Branch,
     limit: Option<u64>,
-    mut outlet: Outlet,
     report: &mut dyn FnMut(Event<'_>),
 ) -> Result<()> {
-    let (size, format) = (reader.header().size(), reader.header().format());
-    let _decoder = StopOnDrop(reader.stopper());
     let skips = engine.backend() == Backend::Cpu && reader.can_skip_rows() && reader.header().frames() != Some(0);
-    let rows = if skips { warp.plan.source_rows() } else { 0..size.height };
-    let mut inlet = Inlet { reader, camera, options: options.clone(), skips, rows, busy: Duration::ZERO };
-    let ((used, empty), (full, shots)) = (mpsc::channel(), mpsc::channel());
-    // A file has no bursts, and fewer frames stay in the cache.
-    for _ in usize::from(inlet.reader.can_skip_rows())..FRAMES {
-        let _ = used.send(Frame::new(size, format)?);
-    }
-    let thread = worker::spawn("rewarp-read", move || (inlet.run(limit.unwrap_or(u64::MAX), &empty, &full), inlet))?;
+    let rows = if skips { warp.plan.source_rows() } else { 0..reader.header().size().height };
+    let feed =
+        Feed::start(Inlet { reader, camera: Some((camera, options)), skips, rows, busy: Duration::ZERO }, limit)?;
 
     let mut warper = Warper { stream: warp.into_stream(), stamps: VecDeque::new(), busy: Duration::ZERO };
     let interrupt = outlet.interrupt.clone();
     loop {
         // Frames in flight never wait for a later one: a live source may take its time.
         let shot = match warper.stream.in_flight() {
-            0 => interrupt.receive(&shots, || outlet.check())?,
-            count if count < warper.stream.capacity() => shots.try_recv().ok(),
+            0 => interrupt.receive(&feed.shots, || outlet.check())?,
+            count if count < warper.stream.capacity() => feed.shots.try_recv().ok(),
             _ => None,
         };
         match shot {
             Some(Shot { frame, stamp, plan }) => {
                 warper.submit(&frame, stamp, plan)?;
-                let _ = used.send(frame);
+                let _ = feed.used.send(frame);
             }
             None if warper.stream.in_flight() == 0 => break,
             None => warper.pass_on(&mut outlet, report)?,
         }
     }
-
-    let (ending, inlet) = worker::join(thread);
-    let ending = ending?;
-    inlet.reader.warnings().iter().for_each(|warning| report(Event::Note(warning)));
-    if ending.is_ok() || outlet.frames > 0 {
-        outlet.finish(&format!("read {:.1?}, warp {:.1?}", inlet.busy, warper.busy), report)?;
-    }
-    ending
+    feed.finish(vec![outlet], warper.busy, report)
 }
 
+/// A video to several outputs, which share each frame's upload and pyramid.
+pub(super) fn spread(
+    reader: Reader,
+    camera: Camera,
+    branches: Vec<Branch>,
+    limit: Option<u64>,
+    report: &mut dyn FnMut(Event<'_>),
+) -> Result<()> {
+    let interrupt = branches[0].outlet.interrupt.clone();
+    let mut fan = Fan { camera, branches, busy: Duration::ZERO };
+    let rows = 0..reader.header().size().height;
+    let feed = Feed::start(Inlet { reader, camera: None, skips: false, rows, busy: Duration::ZERO }, limit)?;
+    while let Some(Shot { frame, stamp, .. }) = interrupt.receive(&feed.shots, || fan.check())? {
+        fan.write(&Source::new(&frame), &stamp, report)?;
+        let _ = feed.used.send(frame);
+    }
+    feed.finish(fan.branches.into_iter().map(|branch| branch.outlet).collect(), fan.busy, report)
+}
+
+/// A still to any number of outputs.
 pub(super) fn fly_through(
     still: &Frame,
     stamps: impl Iterator<Item = Stamp>,
-    mut camera: Camera,
-    mut warp: Warp,
-    mut outlet: Outlet,
+    camera: Camera,
+    branches: Vec<Branch>,
     report: &mut dyn FnMut(Event<'_>),
 ) -> Result<()> {
-    let (source, mut busy) = (Source::new(still), Duration::ZERO);
+    let source = Source::new(still);
+    let mut fan = Fan { camera, branches, busy: Duration::ZERO };
     for stamp in stamps {
-        camera.advance(&stamp)?.map_or(Ok(()), |map| warp.update(map))?;
-        outlet.write(stamp, |frame| timed(&mut busy, || warp.run_rows(&source, 0, frame)))?;
-        report(Event::Warped(outlet.frames));
+        fan.write(&source, &stamp, report)?;
     }
-    outlet.finish(&format!("warp {busy:.1?}"), report)
+    let outlets = fan.branches.into_iter().map(|branch| branch.outlet).collect();
+    Outlet::finish(outlets, &format!("warp {:.1?}", fan.busy), report)
+}
+
+/// Outputs that are warped from one source in turn.
+struct Fan {
+    camera: Camera,
+    branches: Vec<Branch>,
+    busy: Duration,
+}
+
+impl Fan {
+    fn write(&mut self, source: &Source<'_>, stamp: &Stamp, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+        let has_moved = self.camera.advance(stamp)?;
+        for (place, Branch { warp, outlet, .. }) in self.branches.iter_mut().enumerate() {
+            if has_moved {
+                warp.update(&self.camera.cuts()[place].map)?;
+            }
+            let mut stamp = stamp.clone();
+            stamp.turn = self.camera.turn(place);
+            outlet.write(stamp, |frame| timed(&mut self.busy, || warp.run_rows(source, 0, frame)))?;
+        }
+        report(Event::Warped(stamp.index() + 1));
+        Ok(())
+    }
+
+    /// Fails if a writer has.
+    fn check(&mut self) -> Result<()> {
+        self.branches.iter_mut().try_for_each(|branch| branch.outlet.check())
+    }
 }
 
 fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {

@@ -1,29 +1,88 @@
-//! What the source's metadata says about its projection, and what the output's should.
+//! What the source's tags, or its kind of camera, add to a map.
 
 use std::path::Path;
 
 use super::camera::Settle;
+use super::rig::Guess;
+use crate::Map;
 use crate::io::still::ReadOptions;
-use crate::io::video::{Header, Spherical};
+use crate::io::video::{Bounds, Eyes, Mapping, Presentation};
 use crate::job::panorama;
-use crate::map::{Pano, Projection, Resize, Stereo};
-use crate::{Map, Rect, Size};
+use crate::map::{CubeLayout, Pano, Projection, Resize, Stereo};
 
-/// A video that is marked as spherical is an equirect, whatever its shape.
-pub(super) fn settle_video(source: &Header) -> Settle {
-    let marked = source.spherical();
+/// The up and down faces of a tagged cube are turned half round from ours.
+const TAGGED_CUBE_ROTATION: [u8; 6] = [0, 0, 2, 2, 0, 0];
+
+pub(super) const LAYOUTS: [(Eyes, Stereo); 5] = [
+    (Eyes::Mono, Stereo::Mono),
+    (Eyes::LeftRight, Stereo::SideBySide),
+    (Eyes::RightLeft, Stereo::RightLeft),
+    (Eyes::TopBottom, Stereo::TopBottom),
+    (Eyes::BottomTop, Stereo::BottomTop),
+];
+
+/// The conversion that sees the source as it is, apart from its size, and its place in the chain.
+pub(super) fn first_pano(map: &Map) -> Option<(usize, &Pano)> {
+    let index = (0..map.len()).find(|&index| map.get::<Resize>(index).is_none())?;
+    Some((index, map.get(index)?))
+}
+
+/// Fills in what the map leaves open. Each option that it has overrules only its own fact.
+pub(super) fn settle_video(tags: Presentation, camera: Option<Guess>) -> Settle {
     Box::new(move |map| {
-        let (Some(marked), Some(pano)) = (marked, map.get::<Pano>(0).filter(|pano| pano.from.is_none())) else {
-            return Ok(map);
-        };
-        let mut pano = Pano { from: Some(Projection::Equirect), ..pano.clone() };
-        pano.source.stereo = match marked {
-            Spherical::Mono => pano.source.stereo,
-            Spherical::TopBottom => Stereo::TopBottom,
-            Spherical::SideBySide => Stereo::SideBySide,
-        };
-        Ok(map.with(0, pano))
+        let Some((index, pano)) = first_pano(&map) else { return Ok(map) };
+        let mut pano = pano.clone();
+        let stereo = LAYOUTS.iter().find(|&&(eyes, _)| eyes == tags.eyes).map(|&(_, stereo)| stereo);
+        pano.source.stereo = stereo.filter(|_| pano.source.stereo == Stereo::Mono).unwrap_or(pano.source.stereo);
+        if let Some(camera) = camera {
+            pano.from = Some(camera.projection);
+            pano.source.hfov = assumed_hfov(&pano, camera).or(pano.source.hfov);
+        }
+        match tags.mapping {
+            Mapping::Equirect(bounds) if adopts(&mut pano, Projection::Equirect) => fill_bounds(&mut pano, bounds),
+            Mapping::Cube { padding } if adopts(&mut pano, Projection::Cubemap) => {
+                pano.source.layout.get_or_insert(CubeLayout::ThreeByTwo);
+                pano.source.face_rotation.get_or_insert(TAGGED_CUBE_ROTATION);
+                let _ = padding;
+            }
+            _ => {}
+        }
+        Ok(map.with(index, pano))
     })
+}
+
+/// Gives a conversion the tagged projection if it names none, and tells whether it then has that one.
+fn adopts(pano: &mut Pano, tagged: Projection) -> bool {
+    *pano.from.get_or_insert(tagged) == tagged
+}
+
+fn fill_bounds(pano: &mut Pano, bounds: Bounds) {
+    if bounds != Bounds::default() {
+        let [width, height] = bounds.extent();
+        pano.source.hfov.get_or_insert(360.0 * width);
+        pano.source.vfov.get_or_insert(180.0 * height);
+        pano.source.center.get_or_insert([180.0 * (bounds.left - bounds.right), 90.0 * (bounds.bottom - bounds.top)]);
+    }
+}
+
+fn assumed_hfov(pano: &Pano, camera: Guess) -> Option<f64> {
+    camera.hfov.filter(|_| pano.source.hfov.is_none() && pano.source.vfov.is_none())
+}
+
+/// The guesses that [`settle_video`] makes, each with the option that settles it.
+pub(super) fn doubts(map: &Map, tags: Presentation, camera: Option<Guess>) -> Vec<String> {
+    let mut doubts = Vec::new();
+    let Some((_, pano)) = first_pano(map) else { return doubts };
+    if let Some(hfov) = camera.and_then(|camera| assumed_hfov(pano, camera)) {
+        doubts.push(format!("each lens is taken to span {hfov}°: if the seams are off, give `in-hfov`"));
+    }
+    if let (Mapping::Other(name), None) = (tags.mapping, pano.from) {
+        doubts.push(format!("the video is tagged as {name}, which is not read: name its projection with `from`"));
+    }
+    if tags.eyes != Eyes::Mono && pano.source.stereo == Stereo::Mono && pano.target.stereo == Stereo::Mono {
+        doubts.push("the video is a stereo pair, and the output shows its left eye: `stereo sbs` keeps both".into());
+    }
+    doubts
 }
 
 /// `settled` is what the file made of `given`. The file is asked again only if the source's own options move.
@@ -36,22 +95,5 @@ pub(super) fn settle_still(given: &Map, settled: &Map, input: &Path, options: &R
             Ok(map.with(0, Pano { from: settled.from, source: settled.source.clone(), ..pano.clone() }))
         }
         _ => panorama::probe_source(&map, &input, &options).map(|(_, map)| map),
-    })
-}
-
-/// How the output is to be marked, if it is a whole equirect. Resizing leaves a sphere a sphere.
-pub(super) fn spherical(map: &Map, source: &Header, output: Size, region: Option<Rect>) -> Option<Spherical> {
-    if region.is_some_and(|region| region != output.into()) {
-        return None;
-    }
-    let Some(last) = (0..map.len()).rfind(|&index| map.get::<Resize>(index).is_none()) else {
-        return source.spherical();
-    };
-    let target = &map.get::<Pano>(last).filter(|pano| pano.to == Projection::Equirect)?.target;
-    let is_whole = target.hfov.is_none_or(|hfov| hfov == 360.0) && target.vfov.is_none_or(|vfov| vfov == 180.0);
-    is_whole.then_some(match target.stereo {
-        Stereo::Mono => Spherical::Mono,
-        Stereo::TopBottom => Spherical::TopBottom,
-        Stereo::SideBySide => Spherical::SideBySide,
     })
 }

@@ -11,6 +11,11 @@ use crate::support;
 /// A map that moves nothing.
 pub const IDENTITY: &str = "rotate --angle 0";
 
+/// Encodes quickly, and keeps flat colours.
+pub const H264: &str = "-c:v libx264 -preset ultrafast -pix_fmt yuv420p";
+/// Writes a lossless picture, whatever the container.
+pub const LOSSLESS: &str = "--encoder-args '-qp 0'";
+
 pub struct Studio(tempfile::TempDir);
 
 fn words(line: &str) -> Vec<String> {
@@ -83,6 +88,42 @@ impl Studio {
         self.tool("ffmpeg", &format!("-y {line}"))
     }
 
+    /// The luma of each frame of a file, as ffmpeg decodes it.
+    pub fn lumas(&self, name: &str, pixels: usize) -> Vec<Vec<u8>> {
+        let bytes = self.ffmpeg(&format!("-i {name} -fps_mode passthrough -vf extractplanes=y -f rawvideo -"));
+        bytes.chunks(pixels).map(Vec::from).collect()
+    }
+
+    /// How many seconds of sound ffmpeg decodes.
+    pub fn sound_seconds(&self, name: &str) -> f64 {
+        self.ffmpeg(&format!("-i {name} -ac 1 -ar 8000 -f u8 -")).len() as f64 / 8000.0
+    }
+
+    /// What exiftool reads for these tags, one line each.
+    pub fn exif(&self, name: &str, tags: &str) -> String {
+        let output =
+            Command::new("exiftool").args(["-s3", "-n"]).args(words(tags)).arg(self.path(name)).output().unwrap();
+        String::from_utf8(output.stdout).unwrap().trim_end().into()
+    }
+
+    /// Appends to the last box of this type in an MP4 file. ffmpeg writes `moov` last, so no offset moves.
+    pub fn add_boxes(&self, name: &str, parent: &[u8; 4], boxes: &[u8]) {
+        let mut bytes = self.get(name);
+        let last =
+            |kind: &[u8; 4], before: usize| bytes[..before].windows(4).rposition(|found| found == kind).unwrap() - 4;
+        let start = last(parent, bytes.len());
+        let outer = [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd"];
+        let starts = Vec::from_iter(outer.into_iter().take_while(|&kind| kind != parent).map(|kind| last(kind, start)));
+        let mut end = 0;
+        for start in starts.into_iter().chain([start]) {
+            let len = u32::from_be_bytes(*bytes[start..].first_chunk().unwrap());
+            bytes[start..start + 4].copy_from_slice(&(len + boxes.len() as u32).to_be_bytes());
+            end = start + len as usize;
+        }
+        bytes.splice(end..end, boxes.iter().copied());
+        self.put(name, bytes);
+    }
+
     pub fn probe(&self, name: &str) -> Probe {
         let line = format!("-of json -show_format -show_streams -show_packets -show_data_hash md5 'file:{name}'");
         Probe(serde_json::from_slice(&self.tool("ffprobe", &line)).unwrap())
@@ -116,6 +157,33 @@ impl Probe {
         packets.sort_by(|a, b| a.0.total_cmp(&b.0));
         packets
     }
+}
+
+/// An MP4 box.
+pub fn boxed(kind: &[u8; 4], content: &[u8]) -> Vec<u8> {
+    [&(8 + content.len() as u32).to_be_bytes(), kind, content].concat()
+}
+
+pub fn big_endian(words: &[u32]) -> Vec<u8> {
+    words.iter().flat_map(|word| word.to_be_bytes()).collect()
+}
+
+pub fn holds(bytes: &[u8], wanted: &[u8]) -> bool {
+    bytes.windows(wanted.len()).any(|window| window == wanted)
+}
+
+/// Y4M of 4:2:0 with no colour, whose luma is `luma(frame, x, y)`.
+pub fn grey_clip(
+    [width, height]: [usize; 2],
+    rate: u32,
+    frames: usize,
+    luma: impl Fn(usize, usize, usize) -> u8,
+) -> Vec<u8> {
+    let frame = |index| {
+        let lumas = (0..width * height).map(|at| luma(index, at % width, at / width));
+        lumas.chain(std::iter::repeat_n(128, width * height / 2)).collect()
+    };
+    y4m(&format!("W{width} H{height} F{rate}:1 A1:1 C420mpeg2"), &Vec::from_iter((0..frames).map(frame)))
 }
 
 pub fn noise(len: usize, seed: u64) -> Vec<u8> {

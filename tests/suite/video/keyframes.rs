@@ -57,6 +57,61 @@ fn parts_of_options_and_later_steps_move_too() {
     assert_ne!(moving[1], moving[0]);
 }
 
+/// The quaternion of a turn about a unit axis, as the cells w, x, y and z.
+fn quaternion(axis: [f64; 3], degrees: f64, length: f64) -> String {
+    let (sin, cos) = (degrees / 2.0).to_radians().sin_cos();
+    Vec::from_iter([cos, axis[0] * sin, axis[1] * sin, axis[2] * sin].map(|part| (part * length).to_string())).join(",")
+}
+
+#[test]
+fn a_quaternion_turns_about_one_axis_at_a_steady_pace() {
+    let values = |axis, degrees, position| {
+        // A quaternion and its negative are one rotation, whatever their length.
+        let table = format!("frame,qw,qx,qy,qz\n0,1,0,0,0\n10,{}\n", quaternion(axis, degrees, -16384.0));
+        rewarp::io::video::Keyframes::parse(table.as_bytes(), "keys").unwrap().values_at(position)
+    };
+    // A third of a turn about the diagonal takes forward to right and right to up. Halfway, forward is (2, -1, 2) / 3.
+    let diagonal = [3_f64.sqrt().recip(); 3];
+    let cases = [
+        ([0.0, 1.0, 0.0], 100.0, 2.5, [25.0, 0.0, 0.0]),
+        ([-1.0, 0.0, 0.0], 160.0, 7.5, [180.0, 60.0, 180.0]),
+        ([0.0, 0.0, -1.0], 40.0, 99.0, [0.0, 0.0, 40.0]),
+        (diagonal, 120.0, 10.0, [90.0, 0.0, -90.0]),
+        (diagonal, 120.0, 5.0, [45.0, -(1.0_f64 / 3.0).asin().to_degrees(), -45.0]),
+    ];
+    for (axis, degrees, position, expected) in cases {
+        let angles = values(axis, degrees, position);
+        let is_near = |(got, wanted): (&f64, f64)| ((got - wanted + 180.0).rem_euclid(360.0) - 180.0).abs() < 1e-4;
+        assert!(angles.iter().zip(expected).all(is_near), "{angles:?} is not {expected:?}");
+    }
+}
+
+#[test]
+fn a_gyro_log_levels_a_clip() {
+    let studio = Studio::new();
+    let sky = Vec::from_iter((0..2048).map(|at| (at / 64 * 6 + 30) as u8));
+    studio.put("level.y4m", y4m("W64 H32 F2:1 Cmono", &vec![sky.clone(); 5]));
+    studio.put("shake.csv", "frame,pitch\n0,0\n4,60\n");
+    studio.run("pano --to equirect --keyframes shake.csv level.y4m -o shaken.y4m");
+    let tilted = quaternion([-1.0, 0.0, 0.0], 60.0, 1.0);
+    studio.put("gyro.csv", format!("time,in_qw,in_qx,in_qy,in_qz\n0,1,0,0,0\n1,,,,\n2,{tilted}\n"));
+    let levelled = parse_y4m(&studio.output("pano --to equirect --keyframes gyro.csv shaken.y4m"), 2048).1;
+    assert!(levelled.len() == 5 && levelled.iter().all(|frame| worst_difference(frame, &sky) <= 3));
+    assert!(worst_difference(&parse_y4m(&studio.get("shaken.y4m"), 2048).1[2], &sky) > 25);
+
+    let faults = [
+        ("frame,qw,qx,qy\n0,1,0,0\n", "qz"),
+        ("frame,qw,qx,qy,qz\n0,0,0,0,0\n", "line 2"),
+        ("frame,qw,qx,qy,qz\n0,1,0,0,0\n1,1,,0,0\n", "line 3"),
+        ("frame,qw,qx,qy,qz,roll\n0,1,0,0,0,5\n", "roll"),
+    ];
+    for (table, cause) in faults {
+        studio.put("bad.csv", table);
+        let message = studio.fail(1, "pano --to equirect --keyframes bad.csv level.y4m -o out.y4m");
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
 #[test]
 fn a_zoom_keeps_the_first_frames_size() {
     let studio = studio();

@@ -1,8 +1,13 @@
 //! Video: Y4M, bare frames, keyframes, and containers through the real ffmpeg.
 
+mod cameras;
 mod clips;
 mod containers;
 mod faults;
 mod frames;
 mod keyframes;
+mod outputs;
 mod pipes;
+mod recorders;
+mod sound;
+mod spheres;

@@ -1,17 +1,23 @@
-//! An ffmpeg that turns timed frames into a file, and copies the source's sound beside them.
+//! An ffmpeg that turns timed frames into a file, with the source's sound and tags beside them.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use glam::DMat3;
+
 use super::process::{self, Abilities, Process, Stopper};
-use super::{Container, Settings};
+use super::settings::is_given;
+use super::sound::Routes;
+use super::sound_field::SoundField;
+use super::{Container, Settings, metadata};
 use crate::io::atomic::AtomicPath;
-use crate::io::video::header::ColorTags;
-use crate::io::video::spherical::Marker;
-use crate::io::video::{Header, Stamp, WriteOptions, extension, nut, y4m};
-use crate::{Error, Frame, PixelFormat, Result};
+use crate::io::video::header::{ColorTags, matrix_name, usual_matrix};
+use crate::io::video::nut::{Muxer, VideoStream};
+use crate::io::video::tags::{Eyes, Family, Hdr10, Presentation, Tags};
+use crate::io::video::{Header, Stamp, WriteOptions, container_kind, extension, y4m};
+use crate::{Error, Frame, PixelFormat, Result, Subsampling};
 
 /// The fields drop in this order, so that ffmpeg is gone before its file is removed.
 pub(in crate::io::video) struct Encoder {
@@ -19,34 +25,58 @@ pub(in crate::io::video) struct Encoder {
     pipe: File,
     file: AtomicPath,
     path: PathBuf,
+    muxer: Muxer,
     marker: Option<Marker>,
-    /// The time of the latest frame, if there has been one.
-    ticks: Option<u64>,
-    notes: Vec<String>,
+    fields: Vec<SoundField>,
+    /// Where the sound stops, in seconds, if not at its own end.
+    duration: Option<f64>,
+    /// The latest frame's time and turn, if there has been one.
+    latest: Option<(u64, DMat3)>,
+}
+
+/// The tags that are written once ffmpeg has finished.
+struct Marker {
+    family: Family,
+    tags: Tags,
+    frame: [u32; 2],
 }
 
 impl Encoder {
+    /// Adds to `notes` what the file cannot keep.
     pub(in crate::io::video) fn start(
         path: &Path,
         header: &Header,
         settings: &Settings,
         options: &WriteOptions,
+        notes: &mut Vec<String>,
     ) -> Result<Self> {
-        let preamble = nut::stream_header(header, settings.format)
+        let abilities = Abilities::get()?;
+        let kind = container_kind(path);
+        let source = header.container.as_deref();
+        let routes = source.map(|source| Routes::new(source, &kind, options, abilities)).unwrap_or_default();
+        let mut fields = Vec::new();
+        for (source, track) in source.into_iter().cycle().zip(&routes.turned) {
+            fields.push(SoundField::start(source, track, header.origin)?);
+        }
+        let Header { size, pixel_aspect, rate, clock, .. } = *header;
+        let video = VideoStream { size, format: settings.format, pixel_aspect, rate, clock };
+        let (muxer, preamble) = Muxer::new(&video, &Vec::from_iter(fields.iter().map(|field| field.stream)))
             .ok_or_else(|| Error::Unsupported(format!("ffmpeg has no pixel format for {}", settings.format)))?;
-        let (file, extension, mut notes) = (AtomicPath::create(path)?, extension(path), Vec::new());
-        let (color, abilities) = (color_args(header, settings.format), Abilities::get()?);
+        let hdr = source.map(|source| source.hdr).unwrap_or_default();
+        let tags = Tags { presentation: options.presentation, sounds: routes.tags, hdr };
+        let marker = Marker::new(tags, header, &kind, settings, notes);
+        let file = AtomicPath::create(path)?;
 
         // Older versions take colour tags from the output's options, and newer ones from the frames.
+        let color = color_args(header, settings.format);
         let mut command = process::command("ffmpeg");
-        command.args(["-nostdin", "-y", "-copyts"]).args(&color).args(["-f", "nut", "-i", "pipe:0"]);
-        if let Some(source) = &header.container {
-            let is_early = abilities.forgets_opus_delay() && matches!(extension.as_str(), "mkv" | "webm");
-            command.args(source.shift(if is_early { source.opus_delay } else { 0.0 }));
-            command.args(options.duration.iter().flat_map(|seconds| ["-t".into(), format!("{seconds:.6}")]));
-            process::add_input(&mut command, &source.path);
+        // With `-seek_timestamp`, the frames' times stay as they are, though the first may not be 0.
+        command.args(["-nostdin", "-y"]).args(&color).args(["-seek_timestamp", "1", "-f", "nut", "-i", "pipe:0"]);
+        if let Some(source) = source {
+            add_source(&mut command, source, header.origin, options.duration, &kind, abilities);
         }
-        command.args(["-map", "0:v"]).args(&color).args(&settings.args);
+        command.args(["-map", "0:v"]).args(&color).args(&settings.args).args(&routes.args);
+        command.args(metadata::encoder_params(&settings.codec, hdr).into_iter().flatten());
         if !is_given(&options.encoder_args, &["-r", "-r:v", "-fps_mode", "-fps_mode:v", "-vsync"]) {
             let (mode, option, value) = match settings.is_steady {
                 true => ("cfr", "-r", header.rate),
@@ -54,26 +84,51 @@ impl Encoder {
             };
             command.args([abilities.timing_option(), mode, option, &value.to_string()]);
         }
-        if let Some(source) = &header.container {
-            let from = if options.strip { "-1" } else { "1" };
-            command.args(["-map_metadata:g", from, "-map_chapters", from]);
-            copy_other_streams(&mut command, source, &extension, &options.encoder_args, &mut notes);
+        notes.extend(routes.notes);
+        if let Some(source) = source {
+            metadata::copy_subtitles(&mut command, source, &kind, &options.encoder_args, notes);
         }
-        let marker = options.spherical.and_then(|spherical| Marker::new(spherical, &extension));
-        command.args(&options.encoder_args).args(marker.iter().flat_map(Marker::ffmpeg_args));
+        let tagged = source.filter(|_| !options.strip);
+        match tagged {
+            Some(source) => metadata::copy_tags(&mut command, header, source, &kind, notes),
+            None => _ = command.args(["-map_metadata:g", "-1", "-map_chapters", "-1"]),
+        }
+        if kind != extension(path) {
+            command.args(["-f", &kind]);
+        }
+        command.args(&options.encoder_args).args(tagged.iter().flat_map(|source| metadata::last_args(source, &kind)));
+        command.args(marker.iter().flat_map(|marker| marker.family.ffmpeg_args(&marker.tags, marker.frame)));
         command.arg(process::file_argument(file.temporary())).stdin(Stdio::piped());
+        if let Some(source) = source {
+            source.add_witness(&mut command, 1, abilities, options.duration);
+        }
 
         let mut process = Process::start(&mut command, format!("encode {}", path.display()))?;
         let pipe = process.pipe()?;
-        let mut encoder = Self { process, pipe, file, path: path.to_owned(), marker, ticks: None, notes };
+        let duration = options.duration;
+        let mut encoder =
+            Self { process, pipe, file, path: path.to_owned(), muxer, marker, fields, duration, latest: None };
         encoder.send(&preamble).map(|()| encoder)
     }
 
     pub(in crate::io::video) fn write(&mut self, frame: &Frame, stamp: &Stamp) -> Result<()> {
+        self.send_sound(stamp.seconds(), stamp.turn)?;
         // Containers refuse two frames at one time.
-        let ticks = *self.ticks.insert(stamp.ticks.max(self.ticks.map_or(0, |last| last.saturating_add(1))));
-        self.send(&nut::frame_header(ticks, frame.bytes().len()))?;
+        let ticks = stamp.ticks.max(self.latest.map_or(0, |(last, _)| last.saturating_add(1)));
+        self.latest = Some((ticks, stamp.turn));
+        self.send(&self.muxer.frame_header(0, ticks, frame.bytes().len()))?;
         self.send(frame.bytes())
+    }
+
+    /// Passes the turned sound on, up to this time.
+    fn send_sound(&mut self, until: f64, turn: DMat3) -> Result<()> {
+        for index in 0..self.fields.len() {
+            while let Some((first, packet)) = self.fields[index].next_packet(until, turn)? {
+                self.send(&self.muxer.frame_header(index as u64 + 1, first, packet.len()))?;
+                self.send(&packet)?;
+            }
+        }
+        Ok(())
     }
 
     fn send(&mut self, bytes: &[u8]) -> Result<()> {
@@ -84,17 +139,16 @@ impl Encoder {
         }
     }
 
-    pub(in crate::io::video) fn finish(self, notes: &mut Vec<String>) -> Result<AtomicPath> {
-        if self.ticks.is_none() {
-            return Err(Error::content(&self.path, "there is no frame to encode"));
-        }
-        let Self { mut process, pipe, file, path, marker, notes: own, .. } = self;
+    pub(in crate::io::video) fn finish(mut self, notes: &mut Vec<String>) -> Result<AtomicPath> {
+        let (_, turn) = self.latest.ok_or_else(|| Error::content(&self.path, "there is no frame to encode"))?;
+        self.send_sound(self.duration.unwrap_or(f64::INFINITY), turn)?;
+        let Self { mut process, pipe, file, path, marker, .. } = self;
         drop(pipe);
-        notes.extend(own.into_iter().chain(process.wait()?));
+        notes.extend(process.wait()?);
         if let Some(marker) = marker
             && !marker.write(file.temporary()).map_err(|cause| Error::io("write", &path, cause))?
         {
-            notes.push(format!("{} could not be marked as a 360° video", path.display()));
+            notes.push(format!("{} could not be given its 360°, stereo, ambisonic or HDR10 tags", path.display()));
         }
         Ok(file)
     }
@@ -104,8 +158,51 @@ impl Encoder {
     }
 }
 
-fn is_given(words: &[String], names: &[&str]) -> bool {
-    words.iter().any(|word| names.contains(&word.as_str()))
+impl Marker {
+    fn new(tags: Tags, header: &Header, kind: &str, settings: &Settings, notes: &mut Vec<String>) -> Option<Self> {
+        let Some(family) = Family::of_extension(kind) else {
+            if tags.presentation != Presentation::default() {
+                notes.push(format!(".{kind} has no tags for a panorama or for stereo, as MP4, MOV and MKV have"));
+            }
+            if tags.hdr != Hdr10::default() && metadata::encoder_params(&settings.codec, tags.hdr).is_none() {
+                notes.push(format!(".{kind} has no place for the HDR10 mastering data, so they are left out"));
+            }
+            return None;
+        };
+        if family == Family::Mp4 && tags.presentation.eyes == Eyes::BottomTop {
+            notes.push(format!(".{kind} has no tag for a right eye above the left, as MKV has"));
+        }
+        (!tags.is_empty()).then_some(Self { family, tags, frame: [header.size.width, header.size.height] })
+    }
+
+    fn write(&self, path: &Path) -> io::Result<bool> {
+        if !path.is_file() {
+            return Ok(false);
+        }
+        self.family.write(&mut File::options().read(true).write(true).open(path)?, &self.tags, self.frame)
+    }
+}
+
+/// Adds the source as an input, from `origin` seconds on and for `duration`, and then the output options that cut it.
+fn add_source(
+    command: &mut Command,
+    source: &Container,
+    origin: f64,
+    duration: Option<f64>,
+    kind: &str,
+    abilities: &Abilities,
+) {
+    let is_early = abilities.forgets_opus_delay() && Family::of_extension(kind) == Some(Family::Matroska);
+    let delay = if is_early { source.opus_delay } else { 0.0 };
+    // A limit on the input spares late frames, but it counts from the first sound that is read.
+    let limits_input = origin == 0.0 || source.can_seek();
+    let limit = || duration.iter().flat_map(|seconds| ["-t".into(), format!("{seconds:.6}")]);
+    command.args(limit().filter(|_| limits_input));
+    source.add_input(command, origin, origin - delay);
+    command.args(limit().filter(|_| !limits_input));
+    if origin > 0.0 {
+        command.args(["-ss", "0"]);
+    }
 }
 
 fn color_args(header: &Header, stored: PixelFormat) -> Vec<String> {
@@ -120,62 +217,16 @@ fn color_args(header: &Header, stored: PixelFormat) -> Vec<String> {
         (PixelFormat::Yuv(from), PixelFormat::Yuv(to)) if from.siting != to.siting => tags.siting = None,
         _ => {}
     }
-    if matches!(stored, PixelFormat::Yuv(yuv) if yuv.full_range) {
-        tags.range = name("pc");
+    if let PixelFormat::Yuv(yuv) = stored {
+        if yuv.full_range {
+            tags.range = name("pc");
+        }
+        // Players guess a missing matrix from the size, which the warp may have changed.
+        if tags.matrix.is_none() && yuv.subsampling != Subsampling::Mono && yuv.matrix != usual_matrix(header.size) {
+            tags.matrix = name(matrix_name(yuv.matrix));
+        }
     }
     let options = ["-color_range", "-colorspace", "-color_primaries", "-color_trc", "-chroma_sample_location"];
     let values = [tags.range, tags.matrix, tags.primaries, tags.transfer, tags.siting];
     options.into_iter().zip(values).filter_map(|(option, value)| Some([option.into(), value?])).flatten().collect()
-}
-
-/// Copies audio and subtitles packet for packet. Sound that the output cannot hold is encoded again.
-fn copy_other_streams(
-    command: &mut Command,
-    source: &Container,
-    extension: &str,
-    given: &[String],
-    notes: &mut Vec<String>,
-) {
-    command.args(["-map", "1:a?"]);
-    let is_up_to_us = !is_given(given, &["-an", "-c:a", "-codec:a", "-acodec"]);
-    for (index, codec) in source.audio.iter().enumerate().filter(|_| is_up_to_us) {
-        let substitute = audio_substitute(extension, codec);
-        command.args([&format!("-c:a:{index}"), substitute.unwrap_or("copy")]);
-        match (extension, codec.as_str(), substitute) {
-            (_, _, Some(substitute)) => {
-                command.args([&format!("-b:a:{index}"), "192k"]);
-                notes.push(format!(".{extension} cannot hold {codec} audio, so it is encoded again with {substitute}"));
-            }
-            // Before version 6, ffmpeg wants to be told twice.
-            ("mp4", "flac" | "truehd", _) => _ = command.args(["-strict", "experimental"]),
-            _ => {}
-        }
-    }
-    for (index, codec) in source.subtitles.iter().enumerate().filter(|_| !is_given(given, &["-sn"])) {
-        let fits = match extension {
-            "mp4" | "m4v" | "mov" => codec == "mov_text",
-            "webm" => codec == "webvtt",
-            _ => extension == "mkv" && !matches!(codec.as_str(), "mov_text" | "eia_608" | "dvb_teletext" | "unknown"),
-        };
-        if fits {
-            command.args(["-map", &format!("1:s:{index}"), "-c:s", "copy"]);
-        } else {
-            notes.push(format!(".{extension} cannot hold {codec} subtitles, so they are left out"));
-        }
-    }
-}
-
-/// The encoder for sound that a container cannot hold as it is.
-fn audio_substitute(extension: &str, codec: &str) -> Option<&'static str> {
-    match (extension, codec) {
-        ("webm", "opus" | "vorbis") => None,
-        ("webm", _) => Some("libopus"),
-        ("ogv", _) if !matches!(codec, "opus" | "vorbis" | "flac") => Some("libopus"),
-        ("mpg" | "mpeg", _) if !matches!(codec, "mp2" | "mp3" | "ac3") => Some("mp2"),
-        ("mp4" | "m4v", _) if ["pcm_", "adpcm_", "wma", "amr_"].iter().any(|family| codec.starts_with(family)) => {
-            Some("aac")
-        }
-        ("mov", "opus" | "flac" | "vorbis" | "truehd") => Some("aac"),
-        _ => None,
-    }
 }

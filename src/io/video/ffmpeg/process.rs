@@ -15,6 +15,8 @@ use crate::{Error, Result};
 /// Of a long complaint, this many lines are kept from each end: the cause is at the start or at the end.
 const LINES_KEPT: usize = 6;
 const MAX_LINE: u64 = 1000;
+/// Complaints about tags that we read ourselves. They say nothing about the frames.
+const HARMLESS: [&str; 2] = ["Unknown projection type", "Unknown spherical metadata type"];
 
 /// A command that prints only errors. Its standard input and output lead nowhere until they are set.
 pub(super) fn command(program: &str) -> Command {
@@ -139,7 +141,7 @@ fn gist(messages: impl Read) -> String {
     let (mut messages, mut lines, mut line) = (BufReader::new(messages), Vec::new(), Vec::new());
     while messages.by_ref().take(MAX_LINE).read_until(b'\n', &mut line).is_ok_and(|count| count > 0) {
         let text = String::from_utf8_lossy(&line).replace(char::is_control, " ");
-        if !text.trim().is_empty() {
+        if !text.trim().is_empty() && !HARMLESS.iter().any(|sign| text.contains(sign)) {
             lines.push(format!("\n  {}", text.trim()));
         }
         if lines.len() > 2 * LINES_KEPT + 1 {
@@ -153,6 +155,8 @@ fn gist(messages: impl Read) -> String {
 /// What the installed ffmpeg can do.
 pub(super) struct Abilities {
     encoders: Vec<String>,
+    /// The names of decoders, and of the codecs that have one.
+    decoders: Vec<String>,
     /// That of libavcodec.
     version: (u32, u32),
 }
@@ -164,7 +168,7 @@ impl Abilities {
         if let Some(known) = KNOWN.get() {
             return Ok(known);
         }
-        let output = Command::new("ffmpeg").arg("-encoders").output().map_err(|cause| not_started("ffmpeg", &cause))?;
+        let output = Command::new("ffmpeg").arg("-codecs").output().map_err(|cause| not_started("ffmpeg", &cause))?;
         let (banner, list) = (String::from_utf8_lossy(&output.stderr), String::from_utf8_lossy(&output.stdout));
         // The library's version is a pair of numbers even where the program's is a commit's name.
         let version = banner.lines().find_map(|line| {
@@ -172,7 +176,8 @@ impl Abilities {
             numbers.next()?.ok().zip(numbers.next()?.ok())
         });
         Ok(KNOWN.get_or_init(|| Self {
-            encoders: list.lines().filter_map(|line| line.split_whitespace().nth(1)).map(String::from).collect(),
+            encoders: coders(&list, 'E', "(encoders:"),
+            decoders: coders(&list, 'D', "(decoders:"),
             version: version.unwrap_or((u32::MAX, 0)),
         }))
     }
@@ -190,4 +195,22 @@ impl Abilities {
     pub(super) fn has_encoder(&self, name: &str) -> bool {
         self.encoders.iter().any(|known| known == name)
     }
+
+    pub(super) fn can_decode(&self, name: &str) -> bool {
+        self.decoders.iter().any(|known| known == name)
+    }
+}
+
+/// From lines such as `DEV.L. vp9 Google VP9 (decoders: vp9 libvpx-vp9)`: each codec with `flag`, and the names in
+/// the brackets that start with `label`.
+fn coders(list: &str, flag: char, label: &str) -> Vec<String> {
+    let mut names = Vec::new();
+    for line in list.lines() {
+        let mut words = line.split_whitespace();
+        if words.next().is_some_and(|flags| flags.contains(flag)) {
+            let listed = line.split_once(label).and_then(|(_, rest)| rest.split(')').next()).unwrap_or_default();
+            names.extend(words.take(1).chain(listed.split_whitespace()).map(String::from));
+        }
+    }
+    names
 }

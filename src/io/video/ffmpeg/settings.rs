@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::process::Abilities;
 use crate::io::video::write_options::laid_out;
-use crate::io::video::{Header, WriteOptions, extension, raw};
+use crate::io::video::{Header, WriteOptions, container_kind, raw};
 use crate::{Channels, ColorMatrix, Depth, PixelFormat, Result, Subsampling, Yuv};
 
 /// An encoder that is chosen when the user names none.
@@ -46,18 +46,17 @@ pub(in crate::io::video) struct Settings {
     /// Whether the encoder or the container has only a steady rate, so that frames are repeated to stay in sync.
     pub(super) is_steady: bool,
     pub notes: Vec<String>,
+    /// The encoder's name, which is empty if the choice is ffmpeg's.
+    pub(super) codec: String,
     pub(super) args: Vec<&'static str>,
 }
 
 impl Settings {
     pub(in crate::io::video) fn choose(path: &Path, header: &Header, options: &WriteOptions) -> Result<Self> {
-        let given = |names: &[&str]| {
-            let pair = options.encoder_args.windows(2).rfind(|pair| names.contains(&pair[0].as_str()));
-            pair.map(|pair| pair[1].as_str())
-        };
+        let given = |names: &[&str]| value_of(&options.encoder_args, names);
         let named_codec = given(&["-c:v", "-c:v:0", "-codec:v", "-vcodec"]);
         let named_format = given(&["-pix_fmt", "-pix_fmt:v"]).map(raw::parse_name);
-        let (extension, size) = (extension(path), header.size);
+        let (extension, size) = (container_kind(path), header.size);
         let (mut args, mut notes) = (Vec::new(), Vec::new());
 
         let mut yuv = options.planar(header.format, ColorMatrix::Bt709, 10);
@@ -87,11 +86,14 @@ impl Settings {
             // Apple's players open no other.
             args.extend(["-tag:v", "hvc1"]);
         }
-        if codec == HEVC.name {
-            args.extend(["-x265-params", "log-level=error"]);
-        }
 
         let is_steady = STEADY.contains(&codec) || matches!(extension.as_str(), "avi" | "mxf");
+        if codec == VP9.name && header.format.has_alpha() && named_format.is_none() {
+            // We have no YUV with alpha, so this conversion is ffmpeg's.
+            args.extend(["-vf", "scale=out_color_matrix=bt709:out_range=tv", "-pix_fmt", "yuva420p"]);
+            args.extend(["-colorspace", "bt709", "-color_range", "tv"]);
+            return Ok(Self { format: PixelFormat::RGBA8, is_odd: false, is_steady, notes, codec: codec.into(), args });
+        }
         let keeps_rgb = match named_format {
             Some(named) => !matches!(named, Some((PixelFormat::Yuv(_), _))),
             None => KEEP_RGB.contains(&codec),
@@ -100,7 +102,7 @@ impl Settings {
             let (channels, depth) = options.packed(header.format);
             let channels = if channels.has_alpha() { Channels::Rgba } else { Channels::Rgb };
             let format = PixelFormat::Packed(channels, if depth == Depth::U8 { depth } else { Depth::U16 });
-            return Ok(Self { format, is_odd: false, is_steady, notes, args });
+            return Ok(Self { format, is_odd: false, is_steady, notes, codec: codec.into(), args });
         }
         let alignment = PixelFormat::Yuv(yuv).alignment();
         let is_odd =
@@ -113,7 +115,7 @@ impl Settings {
             // If that encoder needs another format, ffmpeg's conversion has to leave the range alone.
             args.extend(["-vf", "scale=in_range=pc:out_range=pc"]);
         }
-        Ok(Self { format: PixelFormat::Yuv(yuv), is_odd, is_steady, notes, args })
+        Ok(Self { format: PixelFormat::Yuv(yuv), is_odd, is_steady, notes, codec: codec.into(), args })
     }
 }
 
@@ -124,9 +126,19 @@ fn default_codec(extension: &str, bits: u8, header: &Header) -> Result<Option<&'
         ("mkv" | "nut", 13..) => &[FFV1],
         ("mp4" | "mov" | "mkv" | "nut" | "ts" | "mts" | "m2ts", 9..) => &[HEVC, H264],
         ("mp4" | "mov" | "mkv" | "nut" | "ts" | "mts" | "m2ts", _) => &[H264, HEVC],
-        ("m4v" | "avi" | "flv", _) => &[H264],
+        ("m4v" | "avi" | "flv" | "3gp", _) => &[H264],
         _ => &[],
     };
     let (abilities, side) = (Abilities::get()?, header.size.width.min(header.size.height));
     Ok(candidates.iter().find(|codec| abilities.has_encoder(codec.name) && side >= codec.least_side))
+}
+
+/// Whether the user's words hold any of these options.
+pub(super) fn is_given(words: &[String], names: &[&str]) -> bool {
+    words.iter().any(|word| names.contains(&word.as_str()))
+}
+
+/// The value that the user's words last give to any of these options.
+pub(super) fn value_of<'a>(words: &'a [String], names: &[&str]) -> Option<&'a str> {
+    words.windows(2).rfind(|pair| names.contains(&pair[0].as_str())).map(|pair| pair[1].as_str())
 }

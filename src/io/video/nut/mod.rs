@@ -1,4 +1,4 @@
-//! As much of the NUT container as one stream of raw video needs.
+//! As much of the NUT container as one stream of raw video, and some of raw sound, need.
 //!
 //! Frames travel to and from ffmpeg in it because it keeps each frame's exact timestamp, which Y4M cannot hold and
 //! Matroska rounds to milliseconds.
@@ -7,7 +7,7 @@ mod read;
 mod write;
 
 pub(super) use read::Demuxer;
-pub(super) use write::{frame_header, stream_header};
+pub(super) use write::{Muxer, SoundStream, VideoStream};
 
 const FILE_ID: &[u8] = b"nut/multimedia container\0";
 

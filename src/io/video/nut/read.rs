@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 
 use super::{
-    FILE_ID, HAS_CHECKSUM, HAS_FLAGS, HAS_MATCH_TIME, HAS_PREFIX, HAS_RESERVED, HAS_SIZE, HAS_STREAM, HAS_TIME,
+    FILE_ID, HAS_CHECKSUM, HAS_FLAGS, HAS_MATCH_TIME, HAS_PREFIX, HAS_RESERVED, HAS_SIZE, HAS_STREAM, HAS_TIME, INFO,
     INVALID, MAIN, SHORT, STREAM, SYNCPOINT,
 };
 use crate::Size;
@@ -26,6 +26,8 @@ pub(in crate::io::video) struct Demuxer {
     pub pixel_aspect: Option<Rate>,
     /// Ticks per second.
     pub clock: Rate,
+    /// The frame rate that the decoder found, if it says.
+    pub rate: Option<Rate>,
     codes: Vec<FrameCode>,
     /// Runs of bytes that short frames leave out at their start.
     prefixes: Vec<Vec<u8>>,
@@ -35,7 +37,7 @@ pub(in crate::io::video) struct Demuxer {
 }
 
 impl Demuxer {
-    /// Reads up to the end of the stream's header.
+    /// Reads up to the first frame.
     pub(in crate::io::video) fn new(input: &mut dyn BufRead) -> io::Result<Self> {
         require(array::<{ FILE_ID.len() }>(input)? == FILE_ID)?;
         let main = &mut &expect_packet(input, MAIN)?[..];
@@ -54,16 +56,31 @@ impl Demuxer {
         let _codec_data = text(stream)?;
         let [width, height, pixel_width, pixel_height] = numbers(stream)?;
         require(short_time_bits < 32 && width.max(height) <= u32::MAX.into())?;
-        Ok(Self {
+        let mut demuxer = Self {
             size: Size::new(width as u32, height as u32),
             pixel_aspect: Rate::reduced(pixel_width, pixel_height),
             clock: Rate::reduced(ticks, seconds).ok_or_else(unexpected)?,
+            rate: None,
             codes,
             prefixes,
             short_time_bits,
             time: 0,
             prefix: 0,
-        })
+        };
+        // Texts about the stream come before the first sync point.
+        while input.fill_buf()?.starts_with(b"N") && demuxer.read_packet(input)? != SYNCPOINT {}
+        Ok(demuxer)
+    }
+
+    /// Takes in what a packet says, and returns its start code.
+    fn read_packet(&mut self, input: &mut (impl Read + ?Sized)) -> io::Result<u64> {
+        let (start_code, body) = packet(input)?;
+        match start_code {
+            SYNCPOINT => self.time = number(&mut &body[..])?,
+            INFO => self.rate = stated_rate(&body).or(self.rate),
+            _ => {}
+        }
+        Ok(start_code)
     }
 
     /// Reads up to the pixels of the next frame, which must have `len` bytes, and returns its time.
@@ -77,15 +94,18 @@ impl Demuxer {
                 self.read_frame_header(input, self.codes[usize::from(first[0])], len)?;
                 return Ok(Some(self.time));
             }
-            if let (SYNCPOINT, body) = packet(&mut first.as_slice().chain(&mut *input))? {
-                self.time = number(&mut &body[..])?;
-            }
+            self.read_packet(&mut first.as_slice().chain(&mut *input))?;
         }
     }
 
     /// Reads the pixels that [`next_frame`](Self::next_frame) stopped at.
     pub(in crate::io::video) fn read_pixels(&self, input: &mut dyn BufRead, pixels: &mut [u8]) -> io::Result<()> {
         self.prefixes[self.prefix].as_slice().chain(input).read_exact(pixels)
+    }
+
+    /// How many bytes of those pixels the frame's header stands for.
+    pub(in crate::io::video) fn implied_bytes(&self) -> u64 {
+        self.prefixes[self.prefix].len() as u64
     }
 
     fn read_frame_header(&mut self, input: &mut dyn BufRead, code: FrameCode, len: u64) -> io::Result<()> {
@@ -114,6 +134,19 @@ impl Demuxer {
         }
         self.prefix = if size > SHORT { 0 } else { prefix as usize };
         require(size == len && self.prefix < self.prefixes.len())
+    }
+}
+
+/// The `r_frame_rate` among the names and values of an info packet. ffmpeg writes every value as text.
+fn stated_rate(mut info: &[u8]) -> Option<Rate> {
+    let [_stream, _chapter, _start, _length, _count] = numbers(&mut info).ok()?;
+    loop {
+        let name = text(&mut info).ok()?;
+        let _type = number(&mut info).ok()?;
+        let value = text(&mut info).ok()?;
+        if name == b"r_frame_rate" {
+            return Rate::from_fraction(str::from_utf8(&value).ok()?);
+        }
     }
 }
 

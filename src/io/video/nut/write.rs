@@ -1,36 +1,75 @@
 //! NUT for ffmpeg to read.
 
-use super::{FILE_ID, HAS_CHECKSUM, HAS_SIZE, HAS_TIME, INFO, KEY, MAIN, STREAM, SYNCPOINT};
-use crate::io::video::{Header, Rate};
-use crate::{Channels, Depth, PixelFormat, Subsampling};
+use super::{FILE_ID, HAS_CHECKSUM, HAS_SIZE, HAS_STREAM, HAS_TIME, INFO, KEY, MAIN, STREAM, SYNCPOINT};
+use crate::io::video::Rate;
+use crate::{Channels, Depth, PixelFormat, Size, Subsampling};
 
-/// Everything before the first frame, or `None` if NUT has no name for `format`.
-pub(in crate::io::video) fn stream_header(header: &Header, format: PixelFormat) -> Option<Vec<u8>> {
-    let (ticks, seconds) = header.clock.fraction();
-    // Version, streams, the most bytes between sync points, and one time base.
-    let mut main = numbers(&[3, 1, 65536, 1, seconds.into(), ticks.into()]);
-    // Six fields that make all 255 frame codes alike, except that code n adds n to the size. Then no prefixes.
-    main.extend(numbers(&[KEY | HAS_TIME | HAS_SIZE | HAS_CHECKSUM, 6, 0, 1, 0, 0, 0, 255, 0]));
-
-    let (width, height) = header.pixel_aspect.map_or((0, 0), Rate::fraction);
-    let mut stream = numbers(&[0, 0]);
-    stream.extend(text(&fourcc(format)?));
-    // Time base, bits of a short time, largest step in time, delay, flags, and no codec data.
-    stream.extend(numbers(&[0, 0, 0, 0, 0, 0]));
-    stream.extend(numbers(&[header.size.width, header.size.height, width, height, 0].map(u64::from)));
-
-    // One text about the first stream. ffmpeg takes the last frame's duration from it.
-    let mut info = numbers(&[1, 0, 0, 0, 1]);
-    info.extend([text(b"r_frame_rate"), numbers(&[2]), text(header.rate.to_string().as_bytes())].concat());
-
-    Some([FILE_ID, &packet(MAIN, &main), &packet(STREAM, &stream), &packet(INFO, &info)].concat())
+/// Stream 0.
+pub(in crate::io::video) struct VideoStream {
+    pub size: Size,
+    pub format: PixelFormat,
+    pub pixel_aspect: Option<Rate>,
+    pub rate: Rate,
+    /// Ticks per second.
+    pub clock: Rate,
 }
 
-/// What stands before a frame of `len` bytes.
-pub(in crate::io::video) fn frame_header(ticks: u64, len: usize) -> Vec<u8> {
-    // Frame code 0; then the time, which is whole from 1 up since a short time has no bits.
-    let frame = numbers(&[0, ticks.saturating_add(1), len as u64]);
-    [&packet(SYNCPOINT, &numbers(&[ticks, 0]))[..], &frame, &checksum(&frame)].concat()
+/// A later stream, of little-endian floats. Each sample is a tick.
+#[derive(Clone, Copy)]
+pub(in crate::io::video) struct SoundStream {
+    pub rate: u32,
+    pub channels: u32,
+}
+
+/// Makes what stands before the frames of each stream. Each stream has a time base of its own.
+pub(in crate::io::video) struct Muxer {
+    streams: u64,
+}
+
+impl Muxer {
+    /// Also returns everything before the first frame. It is `None` if NUT has no name for the pixel format.
+    pub(in crate::io::video) fn new(video: &VideoStream, sounds: &[SoundStream]) -> Option<(Self, Vec<u8>)> {
+        let streams = 1 + sounds.len() as u64;
+        let (ticks, seconds) = video.clock.fraction();
+        // Version, streams, the most bytes between sync points, and the time bases.
+        let mut main = numbers(&[3, streams, 65536, streams, seconds.into(), ticks.into()]);
+        main.extend(sounds.iter().flat_map(|sound| numbers(&[1, sound.rate.into()])));
+        // Six fields that make all 255 frame codes alike, except that code n adds n to the size. Then no prefixes.
+        main.extend(numbers(&[KEY | HAS_STREAM | HAS_TIME | HAS_SIZE | HAS_CHECKSUM, 6, 0, 1, 0, 0, 0, 255, 0]));
+        let mut preamble = [FILE_ID, &packet(MAIN, &main)].concat();
+
+        let (width, height) = video.pixel_aspect.map_or((0, 0), Rate::fraction);
+        let shape = [video.size.width, video.size.height, width, height, 0];
+        preamble.extend(stream_header(0, &fourcc(video.format)?, &shape));
+        for (index, sound) in (1..).zip(sounds) {
+            preamble.extend(stream_header(index, b"PFD\x20", &[sound.rate, 1, sound.channels]));
+        }
+
+        // One text about the first stream. ffmpeg takes the last frame's duration from it.
+        let mut info = numbers(&[1, 0, 0, 0, 1]);
+        info.extend([text(b"r_frame_rate"), numbers(&[2]), text(video.rate.to_string().as_bytes())].concat());
+        preamble.extend(packet(INFO, &info));
+        Some((Self { streams }, preamble))
+    }
+
+    /// What stands before a frame of `len` bytes.
+    pub(in crate::io::video) fn frame_header(&self, stream: u64, ticks: u64, len: usize) -> Vec<u8> {
+        // A sync point's time also says which time base it is in.
+        let sync = numbers(&[ticks.saturating_mul(self.streams).saturating_add(stream), 0]);
+        // Frame code 0; then the time, which is whole from 1 up since a short time has no bits.
+        let frame = numbers(&[0, stream, ticks.saturating_add(1), len as u64]);
+        [&packet(SYNCPOINT, &sync)[..], &frame, &checksum(&frame)].concat()
+    }
+}
+
+/// `fields` are those of its class: video for the first stream, and sound for the others.
+fn stream_header(index: u64, fourcc: &[u8; 4], fields: &[u32]) -> Vec<u8> {
+    let mut stream = numbers(&[index, index.min(1)]);
+    stream.extend(text(fourcc));
+    // Time base, bits of a short time, largest step in time, delay, flags, and no codec data.
+    stream.extend(numbers(&[index, 0, 0, 0, 0, 0]));
+    stream.extend(fields.iter().flat_map(|&field| numbers(&[field.into()])));
+    packet(STREAM, &stream)
 }
 
 fn fourcc(format: PixelFormat) -> Option<[u8; 4]> {
