@@ -109,6 +109,7 @@ pub mod map;
 mod math;
 mod option;
 mod sample;
+mod sync;
 
 pub use engine::*;
 pub use error::{Error, Result};

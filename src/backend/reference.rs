@@ -3,7 +3,6 @@
 use std::sync::OnceLock;
 
 use glam::{DVec2, DVec4, IVec2};
-use rayon::prelude::*;
 
 use super::plan::{Plan, PlanePlan};
 use crate::frame::Plane;
@@ -14,7 +13,7 @@ use crate::sample::footprint::Footprint;
 use crate::sample::lattice::PYRAMID_WEIGHTS;
 use crate::sample::tap::Taps;
 use crate::sample::{color, highlight};
-use crate::{Filter, FrameView, FrameViewMut, Rect};
+use crate::{Filter, FrameView, FrameViewMut, Rect, sync};
 
 /// Fills `target` with the rectangle `area` of the whole output.
 pub(crate) fn render(plan: &Plan, source: &FrameView<'_>, area: Rect, target: &mut FrameViewMut<'_>) {
@@ -22,7 +21,7 @@ pub(crate) fn render(plan: &Plan, source: &FrameView<'_>, area: Rect, target: &m
         let sampler = Sampler { plan, plane, source, levels: vec![OnceLock::new(); plan.top_level as usize] };
         let first = DVec2::new(area.x.into(), area.y.into()) / plane.lattice.spacing();
         let (row_bytes, rows) = (target.row_bytes(), target.size.height as usize);
-        target.bytes.par_chunks_mut(target.stride).take(rows).enumerate().for_each(|(y, row)| {
+        sync::for_each(target.bytes.chunks_mut(target.stride).take(rows).enumerate().collect(), |(y, row)| {
             for (x, bytes) in row[..row_bytes].chunks_exact_mut(plane.target.bytes()).enumerate() {
                 let working = sampler.pixel(plane.lattice.to_pixels(first + DVec2::new(x as f64, y as f64)));
                 color::write(plane.target, color::from_working(plane.target, working, plan.linear), bytes);

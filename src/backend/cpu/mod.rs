@@ -48,12 +48,11 @@ use std::cell::RefCell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) use pyramid::Pyramid;
-use rayon::prelude::*;
 pub(crate) use simd::Isa;
 
 use super::plan::Plan;
 use crate::frame::Texel;
-use crate::{Edge, FrameView, FrameViewMut, Rect, Result};
+use crate::{Edge, FrameView, FrameViewMut, Rect, Result, sync};
 use canvas::Canvas;
 use paint::Painter;
 use pass::Pass;
@@ -131,7 +130,7 @@ pub(super) fn render_with(
         let canvases = Canvas::split(planes, pass.lattice.bounds(area).to_rect());
         tasks.extend(canvases.into_iter().map(|canvas| (pass, canvas)));
     }
-    tasks.into_par_iter().with_max_len(1).for_each(|(pass, mut canvas)| {
+    sync::for_each(tasks, |(pass, mut canvas)| {
         PAINTER.with_borrow_mut(|painter| painter.paint(pass, &mut canvas));
     });
 }

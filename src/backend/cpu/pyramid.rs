@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 
 use glam::IVec2;
-use rayon::prelude::*;
 
 use super::canvas::Canvas;
 use super::gather::{Gatherer, Level};
@@ -15,7 +14,7 @@ use crate::backend::plan::Plan;
 use crate::frame::{self, Plane, PlaneMut, Texel};
 use crate::sample::lattice::{Bounds, PYRAMID_WEIGHTS};
 use crate::sample::tap::Taps;
-use crate::{FrameView, Rect, Result, Size};
+use crate::{FrameView, Rect, Result, Size, sync};
 
 /// The texels that are made from one window.
 const TILE: Size = Size::new(256, 4);
@@ -78,7 +77,7 @@ fn halve(isa: Isa, plan: &Plan, index: usize, finer: Plane<'_>, level: u32) -> R
     let mut bytes = frame::Buffer::zeroed(stride * size.height as usize)?;
     let space = Space { source: texel, linear: plan.linear, premultiplies: true };
     let mut target = [PlaneMut { bytes: &mut bytes, stride, size, texel }];
-    Canvas::split(&mut target, size.into()).into_par_iter().for_each(|mut canvas| {
+    sync::for_each(Canvas::split(&mut target, size.into()), |mut canvas| {
         for (chart, &rect) in (0..).zip(&surface.charts) {
             let Some(part) = plane.level(level).bounds(rect).to_rect().intersection(canvas.area) else { continue };
             let taps = Taps::new(surface, plan.edge, plane, level - 1, chart);

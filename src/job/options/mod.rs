@@ -122,6 +122,11 @@ impl JobOptions {
         Ok(())
     }
 
+    /// The value of an option, if it has one.
+    pub fn value(&self, name: &str) -> Option<Value> {
+        OPTIONS.value(&mut self.clone(), name)
+    }
+
     /// A copy with these options set. Among them, `fast` replaces an earlier filter and antialiasing.
     ///
     /// # Errors
