@@ -9,7 +9,8 @@ fn exact_atan2(y: f32, x: f32) -> f32 {
     let ax = abs(x);
     let ay = abs(y);
     let is_steep = ay > ax;
-    let t = select(ay, ax, is_steep) / (select(ax, ay, is_steep) + 1e-30);
+    // FXC fails on a quotient of two mirrored `select`s.
+    let t = min(ax, ay) / (max(ax, ay) + 1e-30);
     let s = t * t;
     var series = -4.3553290924e-3;
     series = series * s + 2.3039856867e-2;
