@@ -10,7 +10,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
             chart = index;
         }
     }
-    var sum: TapSum;
+    var color = vec4f(0.0);
     if is_wanted && chart < CHART_COUNT {
         let taps = taps_of(job.top_level, chart);
         let first = 2 * texel - 1;
@@ -18,17 +18,17 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
             for (var y = 0; y < 4; y++) {
                 var row = taps_row(taps, taps_phase(taps, vec2f(first + vec2i(0, y))));
                 let weights = PYRAMID_WEIGHTS * PYRAMID_WEIGHTS[y];
-                sum_add_texel(&sum, taps_next(taps, &row), weights.x);
-                sum_add_texel(&sum, taps_next(taps, &row), weights.y);
-                sum_add_texel(&sum, taps_next(taps, &row), weights.z);
-                sum_add_texel(&sum, taps_next(taps, &row), weights.w);
+                color += color_weigh(taps_next(taps, &row), weights.x);
+                color += color_weigh(taps_next(taps, &row), weights.y);
+                color += color_weigh(taps_next(taps, &row), weights.z);
+                color += color_weigh(taps_next(taps, &row), weights.w);
             }
         } else {
             for (var index = 0; index < 16; index++) {
                 let offset = vec2i(index & 3, index >> 2u);
-                sum_add_any(&sum, taps, first + offset, PYRAMID_WEIGHTS[offset.x] * PYRAMID_WEIGHTS[offset.y]);
+                color += taps_any(taps, first + offset) * PYRAMID_WEIGHTS[offset.x] * PYRAMID_WEIGHTS[offset.y];
             }
         }
     }
-    store_texel(id.xy, lane, is_wanted, color_from_working(sum.color));
+    store_texel(id.xy, lane, is_wanted, color_from_working(color));
 }

@@ -13,6 +13,10 @@ fn linear_to_srgb(color: vec3f) -> vec3f {
 // What a texture holds, as a working colour that is not yet premultiplied.
 fn color_read(stored: vec4f) -> vec4f {
     let samples = stored * SOURCE_SCALE;
+    // Four bands of data have no alpha, here or below.
+    if SOURCE_COLORS == 4u {
+        return samples;
+    }
     var color = select(vec3f(0.0), samples.xyz, vec3u(0u, 1u, 2u) < vec3u(SOURCE_COLORS));
     if IS_LINEAR {
         color = srgb_to_linear(color);
@@ -25,11 +29,17 @@ fn color_read(stored: vec4f) -> vec4f {
 
 // `weight` times the working colour. Premultiplying and weighing together saves three products a tap.
 fn color_weigh(straight: vec4f, weight: f32) -> vec4f {
+    if SOURCE_COLORS == 4u {
+        return straight * weight;
+    }
     return vec4f(straight.xyz, 1.0) * (straight.w * weight);
 }
 
 // The samples of a working colour, in the order in which the target stores them.
 fn color_from_working(working: vec4f) -> vec4f {
+    if SOURCE_COLORS == 4u {
+        return working;
+    }
     var color = working.xyz;
     var alpha = 1.0;
     if TARGET_HAS_ALPHA {

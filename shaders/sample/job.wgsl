@@ -1,4 +1,4 @@
-// What one dispatch works on: the twin of `SamplerJob` in src/backend/gpu/kernel.rs.
+// What one dispatch works on: the twin of `SamplerJob` in src/backend/gpu/stage.rs.
 
 struct SamplerJob {
     background: vec4f,

@@ -13,14 +13,14 @@ fn shade_examine(point: vec2f, second_view: bool) -> Examined {
         return Examined(here, f32(here.valid && here.margin >= -OUTLINE_SLACK), POINT_FOOTPRINT);
     }
     let slopes = slopes_measure(point, second_view);
-    let overhang = point - job.output_last;
-    let coverage = slopes_coverage(slopes, max(max(overhang.x, overhang.y), 0.0));
+    let hard_coverage = f32(slopes.here.margin >= -OUTLINE_SLACK);
+    let coverage = select(hard_coverage, slopes_coverage(slopes, point), SMOOTHS_OUTLINES);
     return Examined(slopes.here, select(0.0, coverage, slopes.here.valid), footprint_of(slopes));
 }
 
 fn shade_source(seen: Examined) -> vec4f {
     let color = filter_source(seen.here, seen.footprint);
-    return vec4f(color.xyz, select(1.0, color.w, SOURCE_HAS_ALPHA));
+    return vec4f(color.xyz, select(1.0, color.w, SOURCE_HAS_ALPHA || SOURCE_COLORS == 4u));
 }
 
 // A loop, so that the shader holds only one copy of the sampler. It keeps few values alive while that runs.
@@ -53,7 +53,7 @@ fn shade_point(point: vec2f) -> vec4f {
     var color = job.background;
     if seen.coverage > 0.0 {
         color = shade_source(seen);
-        if FOLLOWS_FOOTPRINTS {
+        if SMOOTHS_OUTLINES {
             color = color * seen.coverage + job.background * (1.0 - seen.coverage);
         }
     }

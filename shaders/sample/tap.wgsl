@@ -12,16 +12,16 @@ fn taps_of(level: u32, chart: u32) -> Taps {
     return Taps(level, chart, lattice_bounds(lattice_at(level), chart), job.places[level].xy);
 }
 
-// Not premultiplied.
-fn taps_texel(taps: Taps, texel: vec2i) -> vec4f {
-    return color_read(fetch_texel(taps.level, taps.place, texel));
-}
-
 // Whether every tap of `area` is one texel, which the rules alone can find.
 fn taps_are_plain(taps: Taps, area: TexelBounds) -> bool {
     if !HAS_CUSTOM_SEAMS && taps.level == 0u {
         return true;
     }
+    return taps_are_direct(taps, area);
+}
+
+// Whether every texel of `area` stands for itself.
+fn taps_are_direct(taps: Taps, area: TexelBounds) -> bool {
     var is_clear = true;
     if HAS_RIM && taps.level == 0u {
         let lattice = lattice_at(0u);
@@ -136,30 +136,16 @@ fn taps_nearest(taps: Taps, texel: vec2i) -> vec4f {
     if !taps_are_plain(taps, TexelBounds(texel, texel)) {
         return color_weigh(taps_texel(taps, vec2i(taps_fold(taps, texel, vec2f(0.0)) + NEAREST_OFFSET)), 1.0);
     }
-    var row = taps_row(taps, taps_phase(taps, vec2f(texel)));
-    return color_weigh(taps_next(taps, &row), 1.0);
+    return color_weigh(taps_texel(taps, taps_by_rules(taps, texel)), 1.0);
 }
 
-struct TapSum {
-    color: vec4f,
-    total: f32,
-    // Whether a channel has had a texel under zero. The reference asks that of a folded tap's mean instead, which
-    // differs only where signs are mixed, and would take four more registers.
-    is_signed: vec4<bool>,
-}
-
-fn sum_add_texel(sum: ptr<function, TapSum>, straight: vec4f, weight: f32) {
-    (*sum).color += color_weigh(straight, weight);
-    (*sum).total += weight;
-    (*sum).is_signed |= color_weigh(straight, 1.0) < vec4f(0.0);
-}
-
-// Texels of no weight are not read.
-fn sum_add_bilinear(sum: ptr<function, TapSum>, taps: Taps, point: vec2f, weight: f32) {
+// The working colour between texels. Texels of no weight are not read.
+fn taps_bilinear(taps: Taps, point: vec2f) -> vec4f {
+    var color = vec4f(0.0);
     var texel = floor(point);
     loop {
         let weights = 1.0 - abs(texel - point);
-        sum_add_texel(sum, taps_texel(taps, vec2i(texel)), weights.x * weights.y * weight);
+        color += color_weigh(taps_texel(taps, vec2i(texel)), weights.x * weights.y);
         if texel.x < point.x {
             texel.x += 1.0;
         } else if texel.y < point.y {
@@ -168,24 +154,36 @@ fn sum_add_bilinear(sum: ptr<function, TapSum>, taps: Taps, point: vec2f, weight
             break;
         }
     }
+    return color;
 }
 
-// Adds any tap at all. One past a corner is the mean of two folds.
-fn sum_add_any(sum: ptr<function, TapSum>, taps: Taps, texel: vec2i, weight: f32) {
-    for (var side = -1.0; side <= 1.0; side += 2.0) {
-        let outside = sign(texel - clamp(texel, taps.bounds.first, taps.bounds.last));
-        let is_corner = HAS_CUSTOM_SEAMS && outside.x != 0 && outside.y != 0;
-        var point: vec2f;
-        if taps_are_plain(taps, TexelBounds(texel, texel)) {
-            let row = taps_row(taps, taps_phase(taps, vec2f(texel)));
-            point = vec2f(vec2i(taps.bounds.first.x + rule_index(X_RULE, row.phase, taps_count(taps).x), row.y));
-        } else {
-            let nudge = vec2f(vec2i(-outside.y, outside.x)) * select(0.0, side * CORNER_NUDGE, is_corner);
+// The texel that the rules give for a plain tap.
+fn taps_by_rules(taps: Taps, texel: vec2i) -> vec2i {
+    let row = taps_row(taps, taps_phase(taps, vec2f(texel)));
+    return vec2i(taps.bounds.first.x + rule_index(X_RULE, row.phase, taps_count(taps).x), row.y);
+}
+
+// The working colour of any tap at all. One past a corner is the mean of two folds.
+fn taps_any(taps: Taps, texel: vec2i) -> vec4f {
+    if !HAS_CUSTOM_SEAMS && !HAS_PYRAMID {
+        return color_weigh(taps_texel(taps, taps_by_rules(taps, texel)), 1.0);
+    }
+    let outside = sign(texel - clamp(texel, taps.bounds.first, taps.bounds.last));
+    let is_corner = HAS_CUSTOM_SEAMS && outside.x != 0 && outside.y != 0;
+    var color = vec4f(0.0);
+    var nudge = vec2f(vec2i(-outside.y, outside.x)) * select(0.0, CORNER_NUDGE, is_corner);
+    var folds_left = select(1, 2, is_corner);
+    loop {
+        var point = vec2f(taps_by_rules(taps, texel));
+        if !taps_are_plain(taps, TexelBounds(texel, texel)) {
             point = taps_fold(taps, texel, nudge);
         }
-        sum_add_bilinear(sum, taps, point, weight * select(1.0, 0.5, is_corner));
-        if !is_corner {
-            break;
+        color += taps_bilinear(taps, point) * select(1.0, 0.5, is_corner);
+        continuing {
+            nudge = -nudge;
+            folds_left--;
+            break if !HAS_CUSTOM_SEAMS || folds_left == 0;
         }
     }
+    return color;
 }

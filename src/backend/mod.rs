@@ -4,5 +4,6 @@
 mod agreement;
 pub(crate) mod cpu;
 pub(crate) mod gpu;
+pub(crate) mod machine;
 pub(crate) mod plan;
 pub(crate) mod reference;

@@ -12,7 +12,7 @@ pub fn start_engine(options: &JobOptions) -> Result<EngineBuilder> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
         pool.map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))?;
     }
-    Ok(options.engine())
+    Ok(options.engine().weigh_work(true))
 }
 
 /// Mesa's software drivers start threads of their own, and take their number only from the environment, which a

@@ -78,7 +78,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     match Tool::from_arg_matches(matches).map_err(usage)? {
         Tool::Points(args) => points::run(&args),
         Tool::Batch(args) => batch::run(args, &common),
-        Tool::Devices(_) => tools::devices(),
+        Tool::Devices(args) => tools::devices(&args),
         Tool::Demo(args) => demo::run(&args, &common),
         Tool::Completions(args) => tools::completions(&args),
     }

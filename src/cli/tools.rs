@@ -1,13 +1,14 @@
 //! `rewarp devices` and `rewarp completions`.
 
 use clap_complete::Shell;
-use rewarp::{Backend, Engine, Result};
+use rewarp::{Backend, Engine, EngineBuilder, Error, Result, SelfTest};
 
 use super::console::print;
 
 const DEVICES_EXAMPLES: &str = "\
 Examples:
   rewarp devices
+  rewarp devices --test
   WGPU_BACKEND=gl rewarp devices
   rewarp rotate --angle 5 scan.png -o straight.png --device 0";
 
@@ -20,9 +21,13 @@ Examples:
 /// List the graphics adapters, and say what runs by default
 #[derive(Debug, clap::Args)]
 #[command(after_help = DEVICES_EXAMPLES)]
-pub struct DevicesArgs {}
+pub struct DevicesArgs {
+    /// Hold each adapter to the reference, and time it beside the CPU
+    #[arg(long)]
+    test: bool,
+}
 
-pub fn devices() -> Result<()> {
+pub fn devices(args: &DevicesArgs) -> Result<()> {
     let devices = rewarp::devices();
     let mut text = String::new();
     for (index, device) in devices.iter().enumerate() {
@@ -34,7 +39,53 @@ pub fn devices() -> Result<()> {
     }
     let engine = Engine::new()?;
     let backend = if engine.backend() == Backend::Gpu { "gpu" } else { "cpu" };
-    print(text + &format!("default: --backend {backend}, on {}\n", engine.device_name()))
+    let condition = if engine.backend() == Backend::Gpu { ", for jobs that are worth opening it" } else { "" };
+    print(text + &format!("default: --backend {backend}, on {}{condition}\n", engine.device_name()))?;
+    drop(engine);
+    if args.test { test_devices(&devices) } else { Ok(()) }
+}
+
+/// Tests the CPU and then each adapter, and prints each result as it comes.
+fn test_devices(devices: &[rewarp::DeviceInfo]) -> Result<()> {
+    let test = |builder: EngineBuilder| builder.build()?.self_test();
+    print("\nErrors are in 8-bit codes. Times are for a 1080p view of 3840x1920 video, with its transfers.\n")?;
+    let engine = Engine::builder().backend(Backend::Cpu).build()?;
+    let cpu = engine.self_test()?;
+    print(format!("{}\n{}\n", engine.device_name(), report(&cpu)))?;
+    let mut failures = Vec::from_iter((!cpu.has_passed()).then(|| engine.device_name()));
+
+    for (index, device) in devices.iter().enumerate() {
+        print(format!("{index}: {device}\n"))?;
+        let result = test(Engine::builder().device(index.to_string()));
+        if !result.as_ref().is_ok_and(SelfTest::has_passed) {
+            failures.push(device.to_string());
+        }
+        print(match result {
+            Ok(result) => {
+                let speed = cpu.per_frame.as_secs_f64() / result.per_frame.as_secs_f64();
+                format!("{}, {speed:.2} times the CPU's speed\n", report(&result))
+            }
+            Err(error) => format!("  FAILED: {error}\n"),
+        })?;
+    }
+    if failures.is_empty() {
+        Ok(())
+    } else {
+        Err(Error::Program(format!("the test failed on {}", failures.join("; "))))
+    }
+}
+
+fn report(result: &SelfTest) -> String {
+    let SelfTest { errors, tolerance, first_frame, per_frame, .. } = result;
+    let mut text = String::new();
+    for (name, error) in errors.iter().filter(|(_, error)| error > tolerance) {
+        text += &format!("  FAILED: {name}: an error of {error}, where {tolerance} is allowed\n");
+    }
+    if result.has_passed() {
+        let largest = errors.iter().map(|&(_, error)| error).fold(0.0, f64::max);
+        text += &format!("  passed: {} warps, with a largest error of {largest}\n", errors.len());
+    }
+    text + &format!("  first frame {first_frame:.0?}, then {per_frame:.1?} a frame")
 }
 
 /// Print the completion script for a shell

@@ -1,26 +1,31 @@
 //! The library's front: an engine, the warps that it prepares, and the frames that they run on.
 
-#[cfg(test)]
-mod reuse;
+mod auto;
+mod self_test;
 mod source;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod warp;
 
 use std::sync::Arc;
 
+pub use self_test::SelfTest;
 pub use source::Source;
 pub use stream::Stream;
 pub use warp::Warp;
 
-use crate::backend::gpu::{self, Gpu};
+use crate::backend::gpu::{self, Context, Gpu};
 pub use crate::backend::gpu::{DeviceInfo, DeviceKind, devices};
 use crate::{Error, Map, Options, PixelFormat, Result, Size};
+use auto::AutoGpu;
 
 /// What computes the pixels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU if there is one, and else [`Cpu`](Self::Cpu).
+    /// A hardware GPU if there is one, and else [`Cpu`](Self::Cpu). A warp that the GPU cannot run moves to the CPU,
+    /// and [`Warp::fallback`] says why, unless a device was chosen or hardware is required.
     #[default]
     Auto,
     /// Any wgpu adapter, software ones too.
@@ -38,6 +43,7 @@ pub struct EngineBuilder {
     backend: Backend,
     device: Option<String>,
     require_hardware: bool,
+    weighs_work: bool,
     threads: Option<usize>,
     memory_budget: Option<u64>,
     shared: Option<(wgpu::Device, wgpu::Queue)>,
@@ -65,6 +71,12 @@ impl EngineBuilder {
         Self { require_hardware, ..self }
     }
 
+    /// With [`Backend::Auto`], loads no graphics driver until a job comes that takes the CPU longer than opening a GPU
+    /// does. It suits a process that runs a few jobs and ends. A chosen device or required hardware overrules it.
+    pub fn weigh_work(self, weighs_work: bool) -> Self {
+        Self { weighs_work, ..self }
+    }
+
     /// Gives the engine a pool of this many threads. By default it shares rayon's global pool.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
@@ -73,7 +85,8 @@ impl EngineBuilder {
     /// Caps the bytes of device memory that the engine holds, and that each [`Stream`] holds besides.
     /// Larger sources are uploaded in parts, as they are needed.
     ///
-    /// The default is 1 GiB on a discrete GPU, 32 MiB on a software driver, and else 256 MiB. The least is 256 KiB.
+    /// The default is 1 GiB on a discrete GPU and 32 MiB on a software driver. On an integrated GPU it is an eighth
+    /// of the machine's memory, from 256 MiB to 2 GiB. The least is 256 KiB.
     pub fn memory_budget(self, bytes: u64) -> Self {
         Self { memory_budget: Some(bytes), ..self }
     }
@@ -90,47 +103,51 @@ impl EngineBuilder {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
             pool.map(Arc::new).map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))
         });
-        let (pool, gpu) = (pool.transpose()?, self.open_gpu()?.map(Arc::new));
-        let backend = match self.backend {
-            _ if gpu.is_some() => Backend::Gpu,
-            Backend::Auto => Backend::Cpu,
-            other => other,
-        };
-        Ok(Engine { backend, pool, gpu })
+        Ok(Engine { pool: pool.transpose()?, device: self.open()?, runs: 1 })
     }
 
-    fn open_gpu(&self) -> Result<Option<Gpu>> {
+    fn open(&self) -> Result<Device> {
         let is_named = self.device.is_some() || self.shared.is_some();
         if matches!(self.backend, Backend::Cpu | Backend::Reference) {
             if is_named || self.require_hardware {
                 let wish = if is_named { "a chosen device" } else { "a required hardware GPU" };
                 return Err(Error::invalid(format!("{wish} needs the gpu or auto back end")));
             }
-            return Ok(None);
+            return Ok(if self.backend == Backend::Cpu { Device::Cpu } else { Device::Reference });
         }
         if let Some((device, queue)) = &self.shared {
             let gpu = Gpu::share(device.clone(), queue.clone(), self.memory_budget);
             if self.require_hardware && !gpu.info.is_hardware() {
                 return Err(Error::NoAdapter(format!("a hardware GPU is required, but the device is {}", gpu.info)));
             }
-            return Ok(Some(gpu));
+            return Ok(Device::Gpu(Context::new(gpu)));
         }
-        let is_optional = self.backend == Backend::Auto && !is_named && !self.require_hardware;
-        let request =
-            gpu::Request { device: self.device.as_deref(), hardware_only: self.require_hardware || is_optional };
-        match gpu::choose(request, is_optional).and_then(|adapter| Gpu::open(&adapter, self.memory_budget)) {
-            Err(_) if is_optional => Ok(None),
-            opened => opened.map(Some),
+        if self.backend == Backend::Auto && !is_named && !self.require_hardware {
+            return Ok(Device::Auto(Arc::new(AutoGpu::new(self.memory_budget, self.weighs_work))));
         }
+        let (adapter, _) =
+            gpu::choose(gpu::Wanted { device: self.device.as_deref(), hardware_only: self.require_hardware })?;
+        Ok(Device::Gpu(Context::new(Gpu::open(&adapter, self.memory_budget)?)))
     }
+}
+
+#[derive(Clone, Debug)]
+enum Device {
+    Reference,
+    Cpu,
+    /// A GPU that was asked for, so its failures are errors.
+    Gpu(Arc<Context>),
+    /// A GPU or the CPU.
+    Auto(Arc<AutoGpu>),
 }
 
 /// A device, with its caches. Make one and keep it; clones share everything.
 #[derive(Clone, Debug)]
 pub struct Engine {
-    backend: Backend,
+    device: Device,
     pool: Option<Arc<rayon::ThreadPool>>,
-    gpu: Option<Arc<Gpu>>,
+    /// How often each warp that it prepares is likely to run.
+    runs: u64,
 }
 
 impl Engine {
@@ -147,14 +164,41 @@ impl Engine {
         EngineBuilder::default()
     }
 
-    /// The back end that runs. It is never [`Backend::Auto`].
+    /// The back end that runs. It is never [`Backend::Auto`]. An engine that has yet to meet work that is worth a GPU
+    /// says [`Backend::Cpu`].
     pub fn backend(&self) -> Backend {
-        self.backend
+        match self.device {
+            Device::Reference => Backend::Reference,
+            _ if self.gpu().is_some() => Backend::Gpu,
+            _ => Backend::Cpu,
+        }
+    }
+
+    fn context(&self) -> Option<&Arc<Context>> {
+        match &self.device {
+            Device::Reference | Device::Cpu => None,
+            Device::Gpu(context) => Some(context),
+            Device::Auto(auto) => auto.opened(),
+        }
+    }
+
+    fn gpu(&self) -> Option<&Gpu> {
+        self.context().map(|context| &context.gpu)
+    }
+
+    /// The same engine without its GPU, if it may do without.
+    pub(crate) fn fallback(&self) -> Option<Self> {
+        matches!(self.device, Device::Auto(_)).then(|| Self { device: Device::Cpu, ..self.clone() })
+    }
+
+    /// The same engine, for a job that runs each of its warps this many times more often.
+    pub(crate) fn expecting(&self, runs: u64) -> Self {
+        Self { runs: self.runs.saturating_mul(runs.max(1)), ..self.clone() }
     }
 
     /// The device that runs, in words.
     pub fn device_name(&self) -> String {
-        match (&self.gpu, self.backend) {
+        match (self.gpu(), self.backend()) {
             (Some(gpu), _) => gpu.info.to_string(),
             (None, Backend::Reference) => "CPU (reference)".into(),
             (None, _) => match self.install(rayon::current_num_threads) {
@@ -166,12 +210,12 @@ impl Engine {
 
     /// Whether a real GPU runs the warps, and not the CPU or a software driver.
     pub fn is_hardware(&self) -> bool {
-        self.gpu.as_ref().is_some_and(|gpu| gpu.info.is_hardware())
+        self.gpu().is_some_and(|gpu| gpu.info.is_hardware())
     }
 
     /// The device of the GPU back end, on which textures for [`Warp::record`] can be made.
     pub fn wgpu_device(&self) -> Option<&wgpu::Device> {
-        self.gpu.as_ref().map(|gpu| &gpu.device)
+        self.gpu().map(|gpu| &gpu.device)
     }
 
     /// Validates a map and its options for sources of one size and format, and readies the device for them.
@@ -184,7 +228,10 @@ impl Engine {
 
     /// An upper bound on the host memory that the device takes while it warps, beyond the frames themselves.
     pub(crate) fn overhead_bytes(&self) -> u64 {
-        self.gpu.as_ref().map_or(0, |gpu| gpu.host_bytes())
+        match &self.device {
+            Device::Auto(auto) => auto.host_bytes(),
+            _ => self.gpu().map_or(0, Gpu::host_bytes),
+        }
     }
 
     /// Runs `work` with rayon's parallel iterators on this engine's threads.

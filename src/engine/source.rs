@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::FrameView;
 use crate::backend::{cpu, gpu};
+use crate::frame::Plane;
 
 /// A frame, with what a back end derives from it: its upload, and its pyramid.
 ///
@@ -18,6 +19,12 @@ impl<'a> Source<'a> {
     /// Borrows the frame. Nothing is derived until a warp needs it.
     pub fn new(frame: impl Into<FrameView<'a>>) -> Self {
         Self { view: frame.into(), cpu: cpu::SourceCache::default(), gpu: gpu::SourceKey::default() }
+    }
+}
+
+impl gpu::HostPyramid for cpu::Pyramid {
+    fn plane(&self, index: usize, level: u32) -> Plane<'_> {
+        self.level(index, level)
     }
 }
 

@@ -1,24 +1,40 @@
 //! A queue of frames through one warp.
 
+use std::collections::VecDeque;
+
 use super::Warp;
 use crate::backend::gpu;
 use crate::backend::plan::Plan;
+use crate::frame::Part;
 use crate::{Error, Frame, FrameView, Map, Result};
 
 /// Frames go in with [`submit`](Self::submit), and come out in the same order with [`receive`](Self::receive).
 #[derive(Debug)]
 pub struct Stream {
     warp: Warp,
-    /// There if frames overlap on a GPU. Otherwise `submit` does the work, into `finished`.
-    frames: Option<gpu::Frames>,
-    finished: Option<Frame>,
+    /// There if the stream began on a GPU with room for whole frames.
+    queue: Option<gpu::FrameQueue>,
+    /// What the present map reads of a frame, once that has been worked out.
+    part: Option<Part>,
+    /// Whether the shaders that an update may need are yet to be compiled.
+    compiles_ahead: bool,
+    /// Frames that `submit` made by itself. They are newer than any in the queue.
+    finished: VecDeque<Frame>,
     spare: Option<Frame>,
 }
 
+impl Warp {
+    /// Turns the warp into a queue of frames, several of which are in flight on a GPU.
+    pub fn into_stream(self) -> Stream {
+        let queue = self.renderer().and_then(|renderer| gpu::FrameQueue::new(renderer, &self.plan));
+        Stream { warp: self, queue, part: None, compiles_ahead: true, finished: VecDeque::new(), spare: None }
+    }
+}
+
 impl Stream {
-    pub(super) fn new(warp: Warp) -> Self {
-        let frames = warp.renderer.as_ref().and_then(|renderer| gpu::Frames::new(renderer, &warp.plan));
-        Self { warp, frames, finished: None, spare: None }
+    /// Says whether the map may be updated. If not, no shader is compiled in case it is.
+    pub(crate) fn may_move(self, may_move: bool) -> Self {
+        Self { compiles_ahead: may_move, ..self }
     }
 
     /// The warp that frames go through.
@@ -26,15 +42,15 @@ impl Stream {
         &self.warp
     }
 
-    /// The most frames that can be in flight. It is 1, and `submit` does the work, on the CPU and where the
+    /// The most frames that can be in flight. It is 1 on the CPU, where `submit` does the work, and where the
     /// [memory budget](crate::EngineBuilder::memory_budget) has no room for two.
     pub fn capacity(&self) -> usize {
-        self.frames.as_ref().map_or(1, gpu::Frames::capacity)
+        self.queue.as_ref().map_or(1, gpu::FrameQueue::capacity)
     }
 
     /// Frames submitted and not yet received.
     pub fn in_flight(&self) -> usize {
-        self.frames.as_ref().map_or(self.finished.is_some().into(), gpu::Frames::in_flight)
+        self.queue.as_ref().map_or(0, gpu::FrameQueue::in_flight) + self.finished.len()
     }
 
     /// Replaces the map for the frames submitted from now on.
@@ -51,10 +67,13 @@ impl Stream {
         if new != old {
             return Err(Error::invalid(format!("the frames of a stream are {old}, but the new map makes them {new}")));
         }
-        self.warp.adopt(plan)
+        self.warp.adopt(plan);
+        self.part = None;
+        Ok(())
     }
 
-    /// Starts on a frame. Its memory is free for other use when this returns.
+    /// Starts on a frame. Its memory is free for other use when this returns. A GPU is sent only the part of it
+    /// that the map reads.
     ///
     /// # Errors
     /// If [`capacity`](Self::capacity) frames are in flight, and as for [`Warp::run`].
@@ -64,13 +83,21 @@ impl Stream {
         }
         let source = source.into();
         self.warp.check_source(&source)?;
-        if let (Some(frames), Some(renderer)) = (&mut self.frames, &self.warp.renderer) {
-            return frames.submit(renderer, &self.warp.plan, &source);
+        if std::mem::take(&mut self.compiles_ahead) {
+            self.warp.compile_ahead(self.queue.is_some())?;
+        }
+        if let (Some(queue), Some(renderer)) = (&mut self.queue, self.warp.renderer()) {
+            let plan = &self.warp.plan;
+            let part = self.part.get_or_insert_with(|| plan.source_part());
+            let submitted = self.warp.engine.install(|| queue.submit(renderer, plan, &source, part));
+            if self.warp.or_fall_back(submitted)?.is_some() {
+                return Ok(());
+            }
         }
         let new = || Frame::new(self.warp.output_size(), self.warp.output_format());
         let mut target = self.spare.take().map_or_else(new, Ok)?;
         self.warp.run(source, &mut target)?;
-        self.finished = Some(target);
+        self.finished.push_back(target);
         Ok(())
     }
 
@@ -78,13 +105,17 @@ impl Stream {
     /// Returns `false` if no frame is in flight.
     ///
     /// # Errors
-    /// If `target` has another size or format, or the device fails.
+    /// If `target` has another size or format, or the device fails. A lost device takes its frames with it, even
+    /// under [`Backend::Auto`](crate::Backend::Auto).
     pub fn receive(&mut self, target: &mut Frame) -> Result<bool> {
         self.warp.check_target(&target.view_mut())?;
-        if let (Some(frames), Some(renderer)) = (&mut self.frames, &self.warp.renderer) {
-            return frames.receive(renderer, &self.warp.plan, &mut target.view_mut());
+        let Warp { engine, plan, .. } = &self.warp;
+        if let (Some(queue), Some(gpu)) = (&mut self.queue, engine.gpu())
+            && queue.in_flight() > 0
+        {
+            return engine.install(|| queue.receive(gpu, plan, &mut target.view_mut()));
         }
-        let Some(frame) = self.finished.take() else { return Ok(false) };
+        let Some(frame) = self.finished.pop_front() else { return Ok(false) };
         self.spare = Some(std::mem::replace(target, frame));
         Ok(true)
     }

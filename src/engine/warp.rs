@@ -1,6 +1,9 @@
 //! A prepared warp.
 
-use super::{Backend, Engine, Source, Stream};
+use std::sync::{Arc, OnceLock};
+
+use super::auto::{Verdict, cpu_time};
+use super::{Backend, Device, Engine, Source};
 use crate::backend::plan::Plan;
 use crate::backend::{cpu, gpu, reference};
 use crate::{Error, Frame, FrameView, FrameViewMut, Geometry, Map, Options, PixelFormat, Rect, Result, Size};
@@ -8,22 +11,82 @@ use crate::{Error, Frame, FrameView, FrameViewMut, Geometry, Map, Options, Pixel
 /// A map, ready to run on any number of frames of one size and format.
 #[derive(Debug)]
 pub struct Warp {
-    engine: Engine,
+    pub(super) engine: Engine,
     options: Options,
     pub(crate) plan: Plan,
-    pub(super) renderer: Option<gpu::Renderer>,
+    renderer: Option<gpu::Renderer>,
     recorder: gpu::Recorder,
+    /// Why `auto` chose the device that it did.
+    reason: Option<String>,
+    /// Why the warp has left the GPU for good.
+    fallback: OnceLock<String>,
 }
 
 impl Warp {
     pub(super) fn new(engine: Engine, map: &Map, source: Size, format: PixelFormat, options: &Options) -> Result<Self> {
         let plan = Plan::new(map, source, format, options)?;
-        let renderer = Self::renderer(&engine, &plan)?;
-        Ok(Self { engine, options: options.clone(), plan, renderer, recorder: gpu::Recorder::default() })
+        let mut warp = Self {
+            engine,
+            options: options.clone(),
+            plan,
+            renderer: None,
+            recorder: gpu::Recorder::default(),
+            reason: None,
+            fallback: OnceLock::new(),
+        };
+        if let Device::Auto(auto) = &warp.engine.device {
+            let threads = warp.engine.install(rayon::current_num_threads);
+            match auto.weigh(cpu_time(&warp.plan, warp.engine.runs, threads)) {
+                Verdict::Plain(reason) => warp.reason = Some(reason),
+                Verdict::Fallback(note) => warp.fallback = note.into(),
+            }
+        }
+        if let Some(context) = warp.engine.context() {
+            warp.renderer = warp.or_fall_back(gpu::Renderer::new(context.clone(), &warp.plan))?;
+        }
+        Ok(warp)
     }
 
-    fn renderer(engine: &Engine, plan: &Plan) -> Result<Option<gpu::Renderer>> {
-        engine.gpu.clone().map(|gpu| gpu::Renderer::new(gpu, plan)).transpose()
+    /// There while the warp runs on a GPU.
+    pub(super) fn renderer(&self) -> Option<&gpu::Renderer> {
+        self.renderer.as_ref().filter(|_| self.fallback.get().is_none())
+    }
+
+    /// Passes on the result of work on the GPU. It is `None` if the GPU failed, and the CPU is to do the work instead.
+    pub(super) fn or_fall_back<T>(&self, result: Result<T>) -> Result<Option<T>> {
+        match (result, &self.engine.device) {
+            (Err(error @ (Error::Device(_) | Error::DeviceLost(_) | Error::Limit(_))), Device::Auto(_)) => {
+                self.fallback.get_or_init(|| format!("the CPU did the work, because {error}"));
+                Ok(None)
+            }
+            (result, _) => result.map(Some),
+        }
+    }
+
+    /// Why the CPU runs this warp although the machine has a GPU, in words for the user. Only [`Backend::Auto`] falls
+    /// back: if the adapter is unfit, a shader does not compile, or the device runs out of memory or is lost.
+    pub fn fallback(&self) -> Option<&str> {
+        self.fallback.get().map(String::as_str)
+    }
+
+    /// Why [`Backend::Auto`] chose the device that it did, unless that is a [`fallback`](Self::fallback).
+    pub(crate) fn reason(&self) -> Option<&str> {
+        self.reason.as_deref()
+    }
+
+    /// Compiles now whatever shader an [`update`](Self::update) of the map's numbers could call for, so that a moving
+    /// or zooming view never waits for one. A [`Stream`](super::Stream) does this by itself.
+    ///
+    /// # Errors
+    /// If the device fails.
+    pub fn expect_updates(&mut self) -> Result<()> {
+        self.compile_ahead(false)
+    }
+
+    pub(super) fn compile_ahead(&mut self, is_queued: bool) -> Result<()> {
+        let Some(renderer) = self.renderer.as_mut().filter(|_| self.fallback.get().is_none()) else { return Ok(()) };
+        let compiled = renderer.compile_ahead(&self.plan, is_queued);
+        self.or_fall_back(compiled).map(drop)
     }
 
     /// The size of the frames that it writes: that of the region, if one was asked for.
@@ -44,19 +107,19 @@ impl Warp {
     /// Replaces the map. If only its numbers change, the cost is one small upload.
     ///
     /// # Errors
-    /// As for [`Engine::prepare`]. The warp then stays as it was.
+    /// If an option is impossible or a size is past the limits. The warp then stays as it was.
     pub fn update(&mut self, map: impl Into<Map>) -> Result<()> {
-        self.adopt(self.plan_for(&map.into())?)
+        self.adopt(self.plan_for(&map.into())?);
+        Ok(())
     }
 
     pub(super) fn plan_for(&self, map: &Map) -> Result<Plan> {
         Plan::new(map, self.plan.geometry.source_size(), self.plan.source_format, &self.options)
     }
 
-    pub(super) fn adopt(&mut self, plan: Plan) -> Result<()> {
-        self.renderer = Self::renderer(&self.engine, &plan)?;
+    pub(super) fn adopt(&mut self, plan: Plan) {
+        self.renderer = self.renderer().map(gpu::Renderer::successor);
         self.plan = plan;
-        Ok(())
     }
 
     /// Warps `source` into `target`, which has [`output_size`](Self::output_size) and
@@ -89,15 +152,19 @@ impl Warp {
         let mut target = target.into();
         self.check_source(&source.view)?;
         let area = self.area(first_row, &target)?;
-        self.engine.install(|| match (&self.renderer, self.engine.backend) {
-            (Some(renderer), _) => {
-                renderer.render(&self.plan, &source.view, (&source.gpu, &source.cpu), area, &mut target)
+        self.engine.install(|| {
+            if let Some(renderer) = self.renderer() {
+                let pyramid = || Ok(source.cpu.pyramid(&self.plan, &source.view)? as Arc<dyn gpu::HostPyramid>);
+                let rendered = renderer.render(&self.plan, &source.view, &source.gpu, pyramid, area, &mut target);
+                if self.or_fall_back(rendered)?.is_some() {
+                    return Ok(());
+                }
             }
-            (None, Backend::Reference) => {
+            if self.engine.backend() == Backend::Reference {
                 reference::render(&self.plan, &source.view, area, &mut target);
-                Ok(())
+                return Ok(());
             }
-            _ => cpu::render(&self.plan, &source.view, &source.cpu, area, &mut target),
+            cpu::render(&self.plan, &source.view, &source.cpu, area, &mut target)
         })
     }
 
@@ -132,23 +199,15 @@ impl Warp {
         sources: &[&wgpu::Texture],
         targets: &[&wgpu::Texture],
     ) -> Result<()> {
-        let gpu = self
-            .engine
-            .gpu
-            .as_ref()
-            .ok_or_else(|| Error::Unsupported("recording a warp needs the gpu back end".into()))?;
+        let gpu =
+            self.engine.gpu().ok_or_else(|| Error::Unsupported("recording a warp needs the gpu back end".into()))?;
         self.recorder.record(gpu, &self.plan, encoder, sources, targets)
-    }
-
-    /// Turns the warp into a queue of frames, several of which are in flight on a GPU.
-    pub fn into_stream(self) -> Stream {
-        Stream::new(self)
     }
 
     /// The complete shader for this warp, with every `override` defaulting to its value here.
     /// It needs no GPU, and is there on every back end. For video, it is the luma plane's.
     pub fn wgsl(&self) -> String {
-        gpu::wgsl(self.engine.gpu.as_deref(), &self.plan)
+        gpu::wgsl(self.renderer().map(gpu::Renderer::gpu), &self.plan)
     }
 
     pub(super) fn check_target(&self, target: &FrameViewMut<'_>) -> Result<()> {

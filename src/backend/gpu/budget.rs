@@ -1,6 +1,7 @@
 //! How the device's limits and the memory budget are shared out.
 
-use super::DeviceKind;
+use super::adapter::DeviceKind;
+use crate::backend::machine;
 use crate::backend::plan::Plan;
 use crate::map::shader::Linker;
 use crate::{Antialias, Rect};
@@ -8,11 +9,17 @@ use crate::{Antialias, Rect};
 const MIB: u64 = 1 << 20;
 const MIN_BUDGET: u64 = MIB / 4;
 
-/// Buffers that a run holds: two for uploads, two for downloads, and the one that the kernel writes.
+/// Buffers that a run holds: two for uploads, two for downloads, and the one that the shader writes.
 const CHUNKS_HELD: u64 = 5;
 
-/// The taps that one submission may take: tens of milliseconds on a small GPU. Drivers reset one that takes seconds.
-const TAPS_PER_SUBMISSION: u64 = 1 << 28;
+/// A GPU that shares the host's memory may take one part in this many of it, within these bounds.
+const HOST_SHARE: u64 = 8;
+const MIN_SHARED_BUDGET: u64 = 256 * MIB;
+const MAX_SHARED_BUDGET: u64 = 2048 * MIB;
+
+/// The taps that one submission may take. Windows resets a GPU that is busy for two seconds, and this is a tenth of
+/// that at five billion taps a second, which is an estimate for a small integrated GPU.
+pub(super) const TAPS_PER_SUBMISSION: u64 = 1 << 30;
 
 /// The most taps that are allowed for in a footprint, in unstretched kernels. Few pixels of a tile have more.
 const FOOTPRINT_ALLOWANCE: u64 = 16;
@@ -24,8 +31,12 @@ const TILE_STEP: u32 = 64;
 pub(super) struct Budget {
     /// All the device memory that may be held.
     pub total: u64,
-    /// The size of a buffer that carries pixels to or from the device.
+    /// What each stream may hold besides.
+    pub for_stream: u64,
+    /// The size of a buffer that carries tiles to or from the device.
     pub chunk: u64,
+    /// The size of the largest buffer.
+    pub max_buffer: u64,
     /// The longest side of a texture.
     pub max_side: u32,
     /// The longest side of a tile.
@@ -37,12 +48,15 @@ impl Budget {
         let default = match kind {
             DeviceKind::Discrete => 1024 * MIB,
             DeviceKind::Software => 32 * MIB,
-            _ => 256 * MIB,
+            _ => shared_budget(machine::installed_bytes()),
         };
         let total = asked.unwrap_or(default).max(MIN_BUDGET);
         let largest = limits.max_buffer_size.min(limits.max_storage_buffer_binding_size);
         Self {
             total,
+            // A software driver's default is small so that large stills are paged, but a stream cannot page.
+            for_stream: if asked.is_none() { total.max(MIN_SHARED_BUDGET / 2) } else { total },
+            max_buffer: limits.max_buffer_size,
             chunk: (total / 32).clamp(MIB / 64, 8 * MIB).min(largest) & !255,
             // The page table has 16 bits for a coordinate.
             max_side: limits.max_texture_dimension_2d.min(1 << 16),
@@ -53,19 +67,6 @@ impl Budget {
     /// What is left for sources and their pyramids.
     pub(super) fn for_sources(&self) -> u64 {
         self.total - CHUNKS_HELD * self.chunk
-    }
-
-    /// The most texels that one short submission makes.
-    pub(super) fn texels_per_submission(plan: &Plan, chain: &Linker) -> u64 {
-        let taps = 4 * u64::from(plan.filter.kernel().radius().unsigned_abs()).pow(2);
-        // The chain's cost in taps, judged by the numbers that it reads.
-        let map = 2 * chain.blocks.len() as u64 + chain.table.len() as u64 / 4;
-        let per_texel = match plan.antialias {
-            Antialias::Off => taps + map,
-            Antialias::Auto => FOOTPRINT_ALLOWANCE * taps + 3 * map,
-            Antialias::Supersample(count) => u64::from(count).pow(2) * (taps + map),
-        };
-        TAPS_PER_SUBMISSION / per_texel
     }
 
     /// Cuts `area` into tiles of at most `texels`, which fit in `bytes` even with rows padded to 256 bytes.
@@ -92,9 +93,37 @@ impl Budget {
     }
 }
 
+/// The default budget of a GPU whose memory is the host's.
+fn shared_budget(host_bytes: Option<u64>) -> u64 {
+    (host_bytes.unwrap_or(0) / HOST_SHARE).clamp(MIN_SHARED_BUDGET, MAX_SHARED_BUDGET)
+}
+
+/// An estimate of the work for one texel of the output.
+pub(super) fn taps_per_texel(plan: &Plan, chain: &Linker) -> u64 {
+    let taps = 4 * u64::from(plan.filter.kernel().radius().unsigned_abs()).pow(2);
+    // The chain's cost in taps, judged by the numbers that it reads.
+    let map = 2 * chain.blocks.len() as u64 + chain.table.len() as u64 / 4;
+    match plan.antialias {
+        Antialias::Off => taps + map,
+        Antialias::Auto if plan.top_level > 0 => FOOTPRINT_ALLOWANCE * taps + 3 * map,
+        Antialias::Auto => {
+            // Twice the mean footprint of a map that shows the whole source.
+            let footprint = (2 * plan.geometry.source_size().pixels()).div_ceil(plan.geometry.output_size().pixels());
+            footprint.clamp(2, FOOTPRINT_ALLOWANCE) * taps + 3 * map
+        }
+        Antialias::Supersample(count) => u64::from(count).pow(2) * (taps + map),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_integrated_gpu_takes_an_eighth_of_the_machine_within_bounds() {
+        let budgets = [None, Some(1 << 30), Some(8 << 30), Some(128 << 30)].map(shared_budget);
+        assert_eq!(budgets, [256 << 20, 256 << 20, 1 << 30, 2 << 30]);
+    }
 
     #[test]
     fn tiles_cover_their_area_once_and_fit_their_buffer() {

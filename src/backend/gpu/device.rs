@@ -1,23 +1,24 @@
 //! An open device: its errors, its pipelines, and everything that is created on it.
 
 use std::collections::HashMap;
-use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
+use super::adapter::{DeviceInfo, DeviceKind};
 use super::budget::Budget;
-use super::render::Workspace;
+use super::positions::{self, PositionCache};
 use super::shader::Shader;
-use super::{DeviceInfo, DeviceKind};
+use crate::map::shader::Positions;
 use crate::{Error, Result, Size};
 
-/// The cache starts again when it has this many pipelines. Warps keep theirs.
+/// When the cache has this many pipelines, it drops those that no warp holds.
 const MAX_PIPELINES: usize = 256;
 
 /// The host memory that a driver takes for itself and its shader compiler. Mesa's, with LLVM, is among the largest.
-const DRIVER_BYTES: u64 = 160 << 20;
+pub(crate) const DRIVER_BYTES: u64 = 160 << 20;
 
 #[derive(Debug)]
 pub(super) struct Pipeline {
@@ -32,17 +33,40 @@ pub(crate) struct Gpu {
     pub(super) budget: Budget,
     /// Whether the caller opened the device, and so most likely records warps between textures.
     pub(super) is_shared: bool,
-    /// Whether kernels write straight to memory that the host can read.
+    /// Whether shaders write straight to memory that the host can read.
     pub(super) maps_storage: bool,
-    pub(super) workspace: Mutex<Workspace>,
     pipelines: Mutex<HashMap<String, Arc<Pipeline>>>,
+    positions: Mutex<PositionCache>,
     lost: Arc<OnceLock<String>>,
     /// OpenGL has one context, and wgpu panics if a thread waits long for it. Threads wait here instead.
     turn: Option<Mutex<()>>,
-    /// The number of buffers, textures and pipelines made so far.
-    pub created: AtomicU64,
-    /// The bytes of pixels sent so far.
-    pub uploaded: AtomicU64,
+    last_serial: AtomicU32,
+    pub counters: Counters,
+}
+
+/// What has been asked of the device so far. Tests read them.
+#[derive(Default)]
+pub(crate) struct Counters {
+    /// Buffers and textures.
+    pub allocations: Counter,
+    pub pipelines: Counter,
+    pub submissions: Counter,
+    /// Of pixels.
+    pub uploaded_bytes: Counter,
+}
+
+#[derive(Default)]
+pub(crate) struct Counter(AtomicU64);
+
+impl Counter {
+    pub(super) fn add(&self, amount: u64) {
+        self.0.fetch_add(amount, Ordering::Relaxed);
+    }
+
+    #[cfg(test)]
+    pub(crate) fn get(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
 }
 
 /// Nothing that these locks guard is left half changed by a panic.
@@ -85,12 +109,12 @@ impl Gpu {
             is_shared: true,
             maps_storage: shares_memory(info.kind)
                 && device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS),
-            workspace: Mutex::default(),
             pipelines: Mutex::default(),
+            positions: Mutex::default(),
             lost: Arc::default(),
             turn: (adapter.backend == wgpu::Backend::Gl).then(Mutex::default),
-            created: AtomicU64::new(0),
-            uploaded: AtomicU64::new(0),
+            last_serial: AtomicU32::new(0),
+            counters: Counters::default(),
             device,
             queue,
             info,
@@ -145,8 +169,32 @@ impl Gpu {
         self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("rewarp") })
     }
 
-    pub(super) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages, mapped: bool) -> wgpu::Buffer {
-        self.created.fetch_add(1, Ordering::Relaxed);
+    pub(super) fn submit(&self, encoder: wgpu::CommandEncoder) -> Option<wgpu::SubmissionIndex> {
+        self.counters.submissions.add(1);
+        self.queue.submit([encoder.finish()])
+    }
+
+    /// A number that no recent tile has had. A new buffer holds zeros, so it is odd.
+    pub(super) fn next_serial(&self) -> u32 {
+        self.last_serial.fetch_add(2, Ordering::Relaxed) | 1
+    }
+
+    /// Polling lets a lost device say why. Any other cause is in an error scope, and outranks this.
+    pub(super) fn unreachable_memory(&self) -> Error {
+        let _ = self.poll(None);
+        Error::DeviceLost("its memory cannot be reached".into())
+    }
+
+    pub(super) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.create_buffer(label, size, usage, false)
+    }
+
+    pub(super) fn mapped_buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.create_buffer(label, size, usage, true)
+    }
+
+    fn create_buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages, mapped: bool) -> wgpu::Buffer {
+        self.counters.allocations.add(1);
         self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(label),
             size,
@@ -157,7 +205,7 @@ impl Gpu {
 
     /// A texture to copy into and to read from.
     pub(super) fn texture(&self, label: &str, size: Size, format: wgpu::TextureFormat) -> wgpu::TextureView {
-        self.created.fetch_add(1, Ordering::Relaxed);
+        self.counters.allocations.add(1);
         let texture = self.device.create_texture(&wgpu::TextureDescriptor {
             label: Some(label),
             size: super::format::extent(size),
@@ -172,6 +220,20 @@ impl Gpu {
         texture.create_view(&wgpu::TextureViewDescriptor::default())
     }
 
+    /// The texture of a chain's tables of positions, uploaded once. It is `None` if there are none.
+    pub(super) fn positions(&self, tables: &[Positions]) -> Result<Option<wgpu::TextureView>> {
+        if tables.is_empty() {
+            return Ok(None);
+        }
+        let size = positions::texture_size(tables, self.budget.max_side)?;
+        let upload = || {
+            let view = self.texture("positions", size, positions::FORMAT);
+            positions::write(&self.queue, view.texture(), tables);
+            Ok(view)
+        };
+        lock(&self.positions).get(tables, || self.guarded(upload)).map(Some)
+    }
+
     /// The shader's pipeline, compiled once. Its text is the key, since it holds every override's value.
     pub(super) fn pipeline(&self, shader: &Shader) -> Result<Arc<Pipeline>> {
         if let Some(pipeline) = lock(&self.pipelines).get(&shader.text) {
@@ -180,13 +242,13 @@ impl Gpu {
         let pipeline = Arc::new(self.guarded(|| Ok(self.compile(shader)))?);
         let mut pipelines = lock(&self.pipelines);
         if pipelines.len() >= MAX_PIPELINES {
-            pipelines.clear();
+            pipelines.retain(|_, pipeline| Arc::strong_count(pipeline) > 1);
         }
         Ok(pipelines.entry(shader.text.clone()).or_insert(pipeline).clone())
     }
 
     fn compile(&self, shader: &Shader) -> Pipeline {
-        self.created.fetch_add(1, Ordering::Relaxed);
+        self.counters.pipelines.add(1);
         let (device, label) = (&self.device, Some("rewarp"));
         let source = wgpu::ShaderSource::Wgsl(shader.text.as_str().into());
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
@@ -212,8 +274,31 @@ fn one_line(message: &str) -> String {
     Vec::from_iter(message.split_whitespace()).join(" ")
 }
 
-impl fmt::Debug for Gpu {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Gpu({})", self.info)
+/// A buffer that the host gets back when a submission is done.
+pub(super) struct Mapping {
+    submission: Option<wgpu::SubmissionIndex>,
+    outcome: Receiver<Result<(), wgpu::BufferAsyncError>>,
+}
+
+impl Mapping {
+    pub(super) fn after(
+        submission: Option<wgpu::SubmissionIndex>,
+        buffer: &wgpu::Buffer,
+        mode: wgpu::MapMode,
+        len: u64,
+    ) -> Self {
+        let (sender, outcome) = mpsc::channel();
+        buffer.map_async(mode, ..len, move |result| drop(sender.send(result)));
+        Self { submission, outcome }
+    }
+
+    pub(super) fn wait(self, gpu: &Gpu) -> Result<()> {
+        loop {
+            match self.outcome.try_recv() {
+                Ok(Ok(())) => return Ok(()),
+                Err(TryRecvError::Empty) if self.submission.is_some() => gpu.poll(self.submission.clone())?,
+                _ => return Err(gpu.unreachable_memory()),
+            }
+        }
     }
 }

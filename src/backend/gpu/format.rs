@@ -26,9 +26,14 @@ pub(super) fn for_upload(texel: Texel) -> TextureFormat {
     candidates(texel)[0]
 }
 
+/// How many of a plane's texels one texel of a texture holds.
+pub(super) fn packing(texel: Texel, format: TextureFormat) -> u32 {
+    if texel.channels == 1 { format.components().into() } else { 1 }
+}
+
 /// The format of the pyramid over a `source` texture. Shaders read the same numbers from both.
 pub(super) fn for_pyramid(texel: Texel, source: TextureFormat) -> TextureFormat {
-    if texel.depth == Depth::U16 { source } else { for_upload(texel) }
+    if texel.depth == Depth::U16 || packing(texel, source) > 1 { source } else { for_upload(texel) }
 }
 
 /// The WGSL name of a format that every device can write from a shader.

@@ -3,33 +3,27 @@
 use std::collections::HashMap;
 use std::sync::Mutex;
 
-use wgpu::{BindingResource, BufferUsages, Texture, TextureFormat, TextureUsages, TextureView};
+use wgpu::{Texture, TextureFormat, TextureUsages, TextureView};
 
+use super::commands::{Command, Destination, Scratch, UNIFORMS, Uniforms};
 use super::device::{Gpu, lock};
 use super::format;
-use super::kernel::Dispatch;
 use super::render::plane_area;
-use super::resident::Kernels;
-use super::shader::Store;
-use super::transfer::{NUMBERS, TextureCopy, unreachable_memory};
+use super::resident::PlaneStages;
+use super::shader::{Fetch, Store};
+use super::upload::TextureCopy;
 use crate::backend::plan::Plan;
 use crate::frame::Texel;
 use crate::{Error, Rect, Result, Size};
 
 /// What a warp keeps between recordings. Each recording fills these before it reads them, so all can share them.
 #[derive(Debug, Default)]
-pub(crate) struct Recorder(Mutex<Scratch>);
+pub(crate) struct Recorder(Mutex<Kept>);
 
 #[derive(Debug, Default)]
-struct Scratch {
+struct Kept {
     pyramids: HashMap<(Size, TextureFormat), TextureView>,
-    output: Option<wgpu::Buffer>,
-}
-
-/// Where a dispatch's texels go.
-enum Destination<'a> {
-    Storage(&'a TextureView),
-    Copy(TextureCopy),
+    scratch: Scratch,
 }
 
 impl Recorder {
@@ -43,35 +37,21 @@ impl Recorder {
         targets: &[&Texture],
     ) -> Result<()> {
         let planes = check(gpu, plan, sources, targets)?;
-        let mut scratch = lock(&self.0);
+        let mut kept = lock(&self.0);
         let recorded = gpu.guarded(|| {
-            let views = Vec::from_iter(planes.iter().map(|plane| plane.views(gpu, &mut scratch)));
-            let steps = Vec::from_iter(planes.iter().zip(&views).flat_map(|(plane, views)| plane.steps(gpu, views)));
+            let views = Vec::from_iter(planes.iter().map(|plane| plane.views(gpu, &mut kept)));
+            let commands = planes.iter().zip(&views).flat_map(|(plane, views)| plane.commands(gpu, views));
+            let commands = Vec::from_iter(commands);
 
-            // A queued write would land before the whole encoder, so each recording has numbers of its own.
-            let mut bytes = Vec::new();
-            let offsets = Vec::from_iter(steps.iter().map(|(dispatch, _)| dispatch.append_numbers(&mut bytes)));
-            let numbers = gpu.buffer("numbers", bytes.len() as u64, NUMBERS, true);
-            numbers.get_mapped_range_mut(..).map_err(|_| unreachable_memory(gpu))?.copy_from_slice(&bytes);
-            numbers.unmap();
-
-            for ((dispatch, destination), offset) in steps.iter().zip(offsets) {
-                match destination {
-                    Destination::Storage(view) => {
-                        dispatch.encode(gpu, encoder, (&numbers, offset), BindingResource::TextureView(view))
-                    }
-                    Destination::Copy(copy) => {
-                        let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-                        let output =
-                            scratch.output.get_or_insert_with(|| gpu.buffer("output", gpu.budget.chunk, usage, false));
-                        dispatch.encode(gpu, encoder, (&numbers, offset), output.as_entire_binding());
-                        copy.encode(encoder, output, 0);
-                    }
-                }
-            }
+            // A queued write would land before the whole encoder, so each recording has uniforms of its own.
+            let uniforms = Uniforms::of(&commands);
+            let buffer = gpu.mapped_buffer("uniforms", uniforms.bytes.len() as u64, UNIFORMS);
+            buffer.get_mapped_range_mut(..).map_err(|_| gpu.unreachable_memory())?.copy_from_slice(&uniforms.bytes);
+            buffer.unmap();
+            uniforms.encode(gpu, encoder, &commands, &buffer, &mut kept.scratch);
             Ok(())
         });
-        recorded.inspect_err(|_| *scratch = Scratch::default())
+        recorded.inspect_err(|_| *kept = Kept::default())
     }
 }
 
@@ -82,7 +62,7 @@ struct PlaneTextures<'a> {
     pyramid_format: TextureFormat,
     is_storage: bool,
     area: Rect,
-    kernels: Kernels,
+    stages: PlaneStages,
 }
 
 struct Views {
@@ -92,7 +72,7 @@ struct Views {
 }
 
 impl PlaneTextures<'_> {
-    fn views(&self, gpu: &Gpu, scratch: &mut Scratch) -> Views {
+    fn views(&self, gpu: &Gpu, kept: &mut Kept) -> Views {
         let view = |texture: &Texture, usage| {
             texture.create_view(&wgpu::TextureViewDescriptor {
                 mip_level_count: Some(1),
@@ -101,30 +81,30 @@ impl PlaneTextures<'_> {
             })
         };
         let source = view(self.source, TextureUsages::TEXTURE_BINDING);
-        let pyramid = self.kernels.halve.as_ref().map_or(&source, |(_, atlas)| {
+        let pyramid = self.stages.halve.as_ref().map_or(&source, |(_, atlas)| {
             let new = || gpu.texture("pyramid", atlas.size, self.pyramid_format);
-            scratch.pyramids.entry((atlas.size, self.pyramid_format)).or_insert_with(new)
+            kept.pyramids.entry((atlas.size, self.pyramid_format)).or_insert_with(new)
         });
         let storage = self.is_storage.then(|| view(self.target, TextureUsages::STORAGE_BINDING));
         Views { pyramid: pyramid.clone(), source, storage }
     }
 
-    fn steps<'a>(&'a self, gpu: &Gpu, views: &'a Views) -> Vec<(Dispatch<'a>, Destination<'a>)> {
-        let (textures, warp, area) = ([&views.source, &views.pyramid], &self.kernels.warp, self.area);
-        let pyramid = self.kernels.pyramid_steps(&gpu.budget, textures);
-        let mut steps = Vec::from_iter(pyramid.into_iter().map(|(dispatch, copy)| (dispatch, Destination::Copy(copy))));
+    fn commands<'a>(&'a self, gpu: &Gpu, views: &'a Views) -> Vec<Command<'a>> {
+        let textures = [&views.source, &views.pyramid];
+        let warp = &self.stages.warp;
+        let mut commands = self.stages.pyramid_commands(&gpu.budget, textures);
         if let Some(storage) = &views.storage {
-            steps.push((warp.over(area, 0, textures), Destination::Storage(storage)));
-            return steps;
+            let dispatch = warp.over(self.area, 0, textures);
+            commands.push(Command { dispatch, destination: Destination::Storage(storage) });
+            return commands;
         }
-        for tile in gpu.budget.tiles(area, warp.texel_bytes, gpu.budget.chunk, u64::MAX, false) {
-            let copy = TextureCopy {
-                texture: self.target.clone(),
-                rect: Rect { x: tile.x - area.x, y: tile.y - area.y, ..tile },
-            };
-            steps.push((warp.over(tile, copy.pitch(), textures), Destination::Copy(copy)));
+        for tile in gpu.budget.tiles(self.area, warp.texel_bytes, gpu.budget.chunk, u64::MAX, false) {
+            let rect = Rect { x: tile.x - self.area.x, y: tile.y - self.area.y, ..tile };
+            let copy = TextureCopy { texture: self.target.clone(), rect };
+            let dispatch = warp.over(tile, copy.pitch(), textures);
+            commands.push(Command { dispatch, destination: Destination::Texture(copy) });
         }
-        steps
+        commands
     }
 }
 
@@ -161,9 +141,9 @@ fn check<'a>(
             return Err(Error::invalid(format!("a target texture of {:?} needs the usage {usages}", target.format())));
         }
         let store = if is_storage { Store::Texture(target.format()) } else { Store::CopyTo(target.format()) };
-        let kernels = Kernels::new(gpu, plan, plane, source.format(), store)?;
+        let stages = PlaneStages::new(gpu, plan, plane, Fetch::Resident(source.format()), store)?;
         let pyramid_format = format::for_pyramid(plane.source, source.format());
-        planes.push(PlaneTextures { source, target, pyramid_format, is_storage, area, kernels });
+        planes.push(PlaneTextures { source, target, pyramid_format, is_storage, area, stages });
     }
     Ok(planes)
 }

@@ -4,73 +4,97 @@ use glam::UVec2;
 use wgpu::{TextureFormat, TextureView};
 
 use super::budget::Budget;
+use super::commands::{Command, Destination, Submitter};
 use super::device::Gpu;
 use super::format;
-use super::kernel::{Dispatch, Kernel};
 use super::shader::{Fetch, MAX_LEVELS, Store};
-use super::transfer::{Runner, TextureCopy, Uploader};
+use super::stage::Stage;
+use super::upload::{TextureCopy, Uploader};
 use crate::backend::plan::{Plan, PlanePlan};
 use crate::frame::Plane;
-use crate::{Rect, Result, Size};
+use crate::{Antialias, Depth, Rect, Result, Size};
 
 /// Where the levels from 1 on lie in one texture: the first on the left, and the rest in a column beside it.
 /// Mip levels would not do, since their sizes round down.
 #[derive(Clone, Debug)]
-pub(super) struct Atlas {
+pub(super) struct PyramidAtlas {
     pub size: Size,
+    /// In the texture's texels, each of which holds `packing` of the plane's.
     levels: Vec<Rect>,
+    packing: u32,
 }
 
-impl Atlas {
-    pub(super) fn new(plane: Size) -> Self {
-        let level = |level: usize| Size::new(plane.width.div_ceil(1 << level), plane.height.div_ceil(1 << level));
-        let (first, mut y) = (level(1), 0);
+impl PyramidAtlas {
+    pub(super) fn new(plan: &Plan, plane: &PlanePlan, fetch: Fetch) -> Self {
+        let packing = format::packing(plane.source, fetch.format(plane.source));
+        let size = plane.lattice.size(plan.geometry.source_size());
+        let level = |level: usize| Size::new(size.width.div_ceil(packing << level), size.height.div_ceil(1 << level));
+        let first = level(1);
+        let mut y = 0;
         let mut levels = vec![first.into()];
         for Size { width, height } in (2..MAX_LEVELS).map(level) {
             levels.push(Rect::new(first.width, y, width, height));
             y += height;
         }
-        Self { size: Size::new(first.width + level(2).width, first.height.max(y)), levels }
+        Self { size: Size::new(first.width + level(2).width, first.height.max(y)), levels, packing }
     }
 
-    fn place(&self, kernel: &mut Kernel) {
-        for (place, level) in kernel.job.places[1..].iter_mut().zip(&self.levels) {
+    fn place(&self, stage: &mut Stage) {
+        for (place, level) in stage.job.places[1..].iter_mut().zip(&self.levels) {
             *place = [level.x, level.y, 0, 0];
         }
     }
+}
+
+/// How a plane is read once it has been uploaded whole. Packing pays where a pixel has many taps to a row.
+pub(super) fn fetch(plan: &Plan, plane: &PlanePlan) -> Fetch {
+    let is_summed_as_stored = plane.source.channels == 1 && plane.source.depth != Depth::F32 && !plan.linear;
+    if is_summed_as_stored && plan.antialias == Antialias::Auto {
+        Fetch::Packed
+    } else {
+        Fetch::Resident(format::for_upload(plane.source))
+    }
+}
+
+/// The size and format of the texture that a plane is uploaded to.
+pub(super) fn source_texture(plan: &Plan, plane: &PlanePlan) -> (Size, TextureFormat) {
+    let format = fetch(plan, plane).format(plane.source);
+    let size = plane.lattice.size(plan.geometry.source_size());
+    (Size::new(size.width.div_ceil(format::packing(plane.source, format)), size.height), format)
 }
 
 /// The device memory that a whole source takes, or `None` if a texture would be too large.
 pub(super) fn bytes(budget: &Budget, plan: &Plan, with_pyramid: bool) -> Option<u64> {
     let mut bytes = 0;
     for plane in &plan.planes {
-        let size = plane.lattice.size(plan.geometry.source_size());
-        for texture in std::iter::once(size).chain(with_pyramid.then(|| Atlas::new(size).size)) {
-            if texture.width.max(texture.height) > budget.max_side {
+        let (source, format) = source_texture(plan, plane);
+        let pyramid = with_pyramid.then(|| PyramidAtlas::new(plan, plane, fetch(plan, plane)).size);
+        for size in std::iter::once(source).chain(pyramid) {
+            if size.width.max(size.height) > budget.max_side {
                 return None;
             }
-            bytes += texture.pixels() * format::texel_bytes(format::for_upload(plane.source)) as u64;
+            bytes += size.pixels() * format::texel_bytes(format) as u64;
         }
     }
     Some(bytes)
 }
 
-/// The kernels that read one plane from a texture.
+/// The stages that read one plane from a texture.
 #[derive(Debug)]
-pub(super) struct Kernels {
-    pub warp: Kernel,
+pub(super) struct PlaneStages {
+    pub warp: Stage,
     /// There if the plan has a pyramid.
-    pub halve: Option<(Kernel, Atlas)>,
+    pub halve: Option<(Stage, PyramidAtlas)>,
 }
 
-impl Kernels {
-    pub(super) fn new(gpu: &Gpu, plan: &Plan, plane: &PlanePlan, source: TextureFormat, store: Store) -> Result<Self> {
-        let mut warp = Kernel::warp(gpu, plan, plane, Fetch::Resident(source), store)?;
+impl PlaneStages {
+    pub(super) fn new(gpu: &Gpu, plan: &Plan, plane: &PlanePlan, fetch: Fetch, store: Store) -> Result<Self> {
+        let mut warp = Stage::warp(gpu, plan, plane, fetch, store)?;
         if plan.top_level == 0 {
             return Ok(Self { warp, halve: None });
         }
-        let mut halve = Kernel::halve(gpu, plan, plane, source)?;
-        let atlas = Atlas::new(plane.lattice.size(plan.geometry.source_size()));
+        let mut halve = Stage::halve(gpu, plan, plane, fetch)?;
+        let atlas = PyramidAtlas::new(plan, plane, fetch);
         atlas.place(&mut warp);
         atlas.place(&mut halve);
         Ok(Self { warp, halve: Some((halve, atlas)) })
@@ -78,66 +102,74 @@ impl Kernels {
 
     /// The dispatches that build the pyramid, in order. Each writes a buffer that is then copied into the pyramid,
     /// since few formats can be written by a shader, and none while it is read.
-    pub(super) fn pyramid_steps<'a>(
-        &'a self,
-        budget: &Budget,
-        textures: [&'a TextureView; 2],
-    ) -> Vec<(Dispatch<'a>, TextureCopy)> {
+    pub(super) fn pyramid_commands<'a>(&'a self, budget: &Budget, textures: [&'a TextureView; 2]) -> Vec<Command<'a>> {
         let Some((halve, atlas)) = &self.halve else { return Vec::new() };
-        let mut steps = Vec::new();
+        let texel_bytes = halve.texel_bytes * atlas.packing as usize;
+        let mut commands = Vec::new();
         for (finer, level) in (0..halve.job.top_level).zip(&atlas.levels) {
-            for tile in budget.tiles(level.size().into(), halve.texel_bytes, budget.chunk, u64::MAX, false) {
+            for tile in budget.tiles(level.size().into(), texel_bytes, budget.chunk, u64::MAX, false) {
                 let rect = Rect { x: level.x + tile.x, y: level.y + tile.y, ..tile };
                 let copy = TextureCopy { texture: textures[1].texture().clone(), rect };
-                let mut dispatch = halve.over(tile, copy.pitch(), textures);
+                let texels = Rect { x: tile.x * atlas.packing, width: tile.width * atlas.packing, ..tile };
+                let mut dispatch = halve.over(texels, copy.pitch(), textures);
                 dispatch.job.top_level = finer;
-                steps.push((dispatch, copy));
+                commands.push(Command { dispatch, destination: Destination::Texture(copy) });
             }
         }
-        steps
+        commands
     }
 }
 
 /// The textures of one plane.
-pub(super) struct Resident {
+pub(super) struct ResidentPlane {
     source: TextureView,
     pyramid: Option<TextureView>,
     is_uploaded: bool,
-    /// The kernel that built what the pyramid holds.
-    built_by: Option<Kernel>,
+    /// The stage that built what the pyramid holds.
+    built_by: Option<Stage>,
 }
 
-impl Resident {
-    pub(super) fn new(gpu: &Gpu, plane: &Plane<'_>) -> Self {
-        let source = gpu.texture("source", plane.size, format::for_upload(plane.texel));
+impl ResidentPlane {
+    pub(super) fn new(gpu: &Gpu, plan: &Plan, plane: &PlanePlan) -> Self {
+        let (size, format) = source_texture(plan, plane);
+        let source = gpu.texture("source", size, format);
         Self { source, pyramid: None, is_uploaded: false, built_by: None }
     }
 
     /// Keeps the textures for another frame.
     pub(super) fn forget(&mut self) {
-        (self.is_uploaded, self.built_by) = (false, None);
+        self.is_uploaded = false;
+        self.built_by = None;
+    }
+
+    /// Makes the pyramid's texture, if the stages need one and there is none yet.
+    pub(super) fn make_room_for_pyramid(&mut self, gpu: &Gpu, stages: &PlaneStages) {
+        if let Some((_, atlas)) = &stages.halve {
+            self.pyramid.get_or_insert_with(|| gpu.texture("pyramid", atlas.size, self.source.texture().format()));
+        }
     }
 
     /// Uploads the plane and builds its pyramid, unless that is done.
     pub(super) fn fill(
         &mut self,
         gpu: &Gpu,
-        kernels: &Kernels,
+        stages: &PlaneStages,
         plane: &Plane<'_>,
         uploader: &mut Uploader,
-        runner: &mut Runner,
+        submitter: &mut Submitter,
     ) -> Result<()> {
         if !self.is_uploaded {
-            uploader.write(gpu, plane, plane.size.into(), self.source.texture(), UVec2::ZERO)?;
+            let texture = self.source.texture();
+            uploader.write(gpu, plane, Rect::new(0, 0, texture.width(), texture.height()), texture, UVec2::ZERO)?;
             uploader.flush(gpu);
             self.is_uploaded = true;
         }
-        if let Some((halve, atlas)) = &kernels.halve
+        if let Some((halve, _)) = &stages.halve
             && self.built_by.as_ref() != Some(halve)
         {
-            self.pyramid.get_or_insert_with(|| gpu.texture("pyramid", atlas.size, format::for_upload(plane.texel)));
-            for (dispatch, copy) in kernels.pyramid_steps(&gpu.budget, self.textures()) {
-                runner.run_into(gpu, &dispatch, &copy);
+            self.make_room_for_pyramid(gpu, stages);
+            for command in stages.pyramid_commands(&gpu.budget, self.textures()) {
+                submitter.submit(gpu, gpu.encoder(), &[command]);
             }
             self.built_by = Some(halve.clone());
         }

@@ -1,4 +1,4 @@
-//! Assembles a kernel's WGSL: the job's choices, the constants of `sample`, the chain, and the sampler's files.
+//! Assembles a compute shader's WGSL: the job's choices, the constants of `sample`, the chain, and the sampler's files.
 
 use std::fmt::{Debug, Write};
 
@@ -11,14 +11,14 @@ use crate::frame::Texel;
 use crate::map::OUTLINE_SLACK;
 use crate::map::shader::{Linker, MAPPED, Module, Program, module};
 use crate::map::surface::{MAX_CHARTS, Rule};
-use crate::sample::filter::{Kernel, LANCZOS_SERIES, NEAREST_OFFSET};
-use crate::sample::{color, footprint, lattice};
+use crate::sample::filter::{Kernel, LANCZOS_SERIES, NEAREST_OFFSET, NEGLIGIBLE_WEIGHT};
+use crate::sample::{color, footprint, highlight, lattice};
 use crate::{Antialias, Depth, Filter, MAX_SIDE};
 
 /// Levels of a pyramid, the source included.
 pub(super) const MAX_LEVELS: usize = MAX_SIDE.ilog2() as usize + 1;
 
-/// The output of a paged kernel starts with `1 << MISS_SLOT_BITS` words, in which it reports pages that it lacked.
+/// The output of a paged shader starts with `1 << MISS_SLOT_BITS` words, in which it reports pages that it lacked.
 pub(super) const MISS_SLOT_BITS: u32 = 10;
 
 /// The texels that a workgroup makes. The width is a multiple of 4, so that no word spans two workgroups.
@@ -29,11 +29,20 @@ static JOB: Module = module!("sample/job.wgsl");
 static LATTICE: Module = module!("sample/lattice.wgsl", &JOB);
 static COLOR: Module = module!("sample/color.wgsl");
 static TAP: Module = module!("sample/tap.wgsl", &LATTICE, &COLOR);
+static SINGLE_TEXELS: Module = module!("sample/texel/single.wgsl");
+static PACKED_TEXELS: Module = module!("sample/texel/packed.wgsl");
+static LINEAR_SUM: Module = module!("sample/sum/linear.wgsl");
+static HIGHLIGHT_SUM: Module = module!("sample/sum/highlight.wgsl");
+static POINT: Module = module!("sample/kernel/point.wgsl");
+static BLOCKS: Module = module!("sample/kernel/blocks.wgsl");
+static SINGLE_BLOCKS: Module = module!("sample/kernel/single_blocks.wgsl", &BLOCKS);
+static PACKED_BLOCKS: Module = module!("sample/kernel/packed_blocks.wgsl", &BLOCKS);
 static FILTER: Module = module!("sample/filter.wgsl", &TAP);
 static FOOTPRINT: Module = module!("sample/footprint.wgsl", &FILTER);
 static SHADE: Module = module!("sample/shade.wgsl", &FOOTPRINT);
 static RESIDENT: Module = module!("fetch/resident.wgsl");
 static PAGED: Module = module!("fetch/paged.wgsl");
+static POSITIONS: Module = module!("fetch/positions.wgsl");
 static TO_BUFFER: Module = module!("store/buffer.wgsl");
 static WHOLE_WORDS: Module = module!("store/whole_words.wgsl", &TO_BUFFER);
 static SHARED_WORDS: Module = module!("store/shared_words.wgsl", &TO_BUFFER);
@@ -51,16 +60,32 @@ pub(super) mod binding {
     /// The pyramid, or the page table.
     pub const SECOND_TEXTURE: u32 = 4;
     pub const OUTPUT: u32 = 5;
+    pub const POSITIONS: u32 = 6;
 }
 
-/// Where a kernel reads its texels.
+/// Where a shader reads its texels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fetch {
+    /// A texture that holds the whole plane.
     Resident(TextureFormat),
+    /// The same for a plane of one channel, with four of its texels in each of the texture's.
+    Packed,
+    /// A cache of pages.
     Paged,
 }
 
-/// Where a kernel writes its texels.
+impl Fetch {
+    /// The format of the texture that holds a plane of `texel`s.
+    pub(super) fn format(self, texel: Texel) -> TextureFormat {
+        match self {
+            Self::Resident(format) => format,
+            Self::Packed => format::for_upload(Texel { channels: 4, ..texel }),
+            Self::Paged => format::for_upload(texel),
+        }
+    }
+}
+
+/// Where a shader writes its texels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Store {
     /// A buffer, as the texels lie in a frame.
@@ -86,6 +111,11 @@ pub(super) struct Shader {
 impl Shader {
     /// The shader that makes one plane of the output.
     pub(super) fn warp(plan: &Plan, plane: &PlanePlan, fetch: Fetch, store: Store) -> Self {
+        Self::warp_variant(plan, plane, fetch, store, plan.top_level > 0)
+    }
+
+    /// [`warp`](Self::warp), with or without the code that reads a pyramid. No other text depends on a map's numbers.
+    pub(super) fn warp_variant(plan: &Plan, plane: &PlanePlan, fetch: Fetch, store: Store, has_pyramid: bool) -> Self {
         let (entry, threads, group) = match plan.antialias {
             Antialias::Supersample(count) => (
                 &SUPERSAMPLE,
@@ -94,29 +124,32 @@ impl Shader {
             ),
             _ => (&WARP, GROUP, GROUP),
         };
-        let mut assembly = Assembly::new(plan.geometry.link(), entry, threads);
-        assembly.source(plan, plane, fetch);
-        assembly.filter(plan);
-        let texel_bytes = assembly.target(plane.target, fetch, store);
-        assembly.finish(group, texel_bytes)
+        let mut builder = ShaderBuilder::new(plan.geometry.link(), entry, threads);
+        builder.source(plan, plane, fetch, has_pyramid);
+        builder.filter(plan, fetch);
+        let texel_bytes = builder.target(plane.target, fetch, store);
+        builder.finish(group, texel_bytes)
     }
 
-    /// The shader that makes a pyramid level over a `source` texture. It knows the seams, but not the map.
-    pub(super) fn halve(plan: &Plan, plane: &PlanePlan, source: TextureFormat) -> Self {
+    /// The shader that makes a pyramid level. It knows the seams, but not the map.
+    pub(super) fn halve(plan: &Plan, plane: &PlanePlan, fetch: Fetch) -> Self {
         let mut linker = Linker::default();
         linker.include(&MAPPED);
         if let Some(custom) = plan.geometry.surface().custom() {
             linker.define(FOLD, custom.fold_program());
             linker.define(CLEARANCE, custom.clearance_program());
         }
-        let mut assembly = Assembly::new(linker, &HALVE, GROUP);
-        let fetch = Fetch::Resident(source);
-        assembly.source(plan, plane, fetch);
+        let mut builder = ShaderBuilder::new(linker, &HALVE, GROUP);
+        builder.source(plan, plane, fetch, true);
         let weights = lattice::PYRAMID_WEIGHTS.map(|weight| format!("{weight:?}")).join(", ");
-        assembly.line(format_args!("const PYRAMID_WEIGHTS = vec4f({weights});"));
-        let texel_bytes =
-            assembly.target(plane.source, fetch, Store::CopyTo(format::for_pyramid(plane.source, source)));
-        assembly.finish(GROUP, texel_bytes)
+        builder.line(format_args!("const PYRAMID_WEIGHTS = vec4f({weights});"));
+        // Packed texels lie in memory as single ones do.
+        let store = match fetch {
+            Fetch::Packed => Store::Frame,
+            _ => Store::CopyTo(format::for_pyramid(plane.source, fetch.format(plane.source))),
+        };
+        let texel_bytes = builder.target(plane.source, fetch, store);
+        builder.finish(GROUP, texel_bytes)
     }
 }
 
@@ -125,26 +158,26 @@ const CLEARANCE: &str = "source_clearance(chart: u32, p: vec2f) -> f32";
 
 /// Declares each Rust constant in WGSL, under its own name.
 macro_rules! mirror {
-    ($assembly:expr, $($name:ident),+) => {
-        $($assembly.line(format_args!("const {}: f32 = {:?};", stringify!($name), $name as f32));)+
+    ($builder:expr, $($name:ident),+) => {
+        $($builder.line(format_args!("const {}: f32 = {:?};", stringify!($name), $name as f32));)+
     };
 }
 
 /// A shader in the making.
-pub(super) struct Assembly {
+pub(super) struct ShaderBuilder {
     head: String,
     linker: Linker,
     bindings: Vec<wgpu::BindGroupLayoutEntry>,
 }
 
-impl Assembly {
+impl ShaderBuilder {
     fn new(mut linker: Linker, entry: &'static Module, threads: UVec2) -> Self {
         linker.include(entry);
-        let mut assembly = Self::of(linker);
-        assembly.bind_buffer(binding::JOB, BufferBindingType::Uniform);
-        assembly.line(format_args!("const GROUP_WIDTH = {}u;\nconst GROUP_HEIGHT = {}u;", threads.x, threads.y));
-        assembly.line(format_args!("const MAX_CHARTS = {MAX_CHARTS}u;\nconst MAX_LEVELS = {MAX_LEVELS}u;"));
-        assembly
+        let mut builder = Self::of(linker);
+        builder.bind_buffer(binding::JOB, BufferBindingType::Uniform);
+        builder.line(format_args!("const GROUP_WIDTH = {}u;\nconst GROUP_HEIGHT = {}u;", threads.x, threads.y));
+        builder.line(format_args!("const MAX_CHARTS = {MAX_CHARTS}u;\nconst MAX_LEVELS = {MAX_LEVELS}u;"));
+        builder
     }
 
     pub(super) fn of(linker: Linker) -> Self {
@@ -181,17 +214,15 @@ impl Assembly {
     }
 
     /// The source's texels and seams.
-    fn source(&mut self, plan: &Plan, plane: &PlanePlan, fetch: Fetch) {
+    fn source(&mut self, plan: &Plan, plane: &PlanePlan, fetch: Fetch, has_pyramid: bool) {
         use color::ALPHA_BIAS;
         use lattice::{CORNER_NUDGE, RIM_CLEARANCE, RIM_INSET};
 
         let (texel, surface) = (plane.source, plan.geometry.surface());
-        let (module, texture) = match fetch {
-            Fetch::Resident(texture) => (&RESIDENT, texture),
-            Fetch::Paged => (&PAGED, format::for_upload(texel)),
-        };
+        let texture = fetch.format(texel);
         let is_integer = format::is_integer(texture);
-        self.linker.include(module);
+        self.linker.include(if fetch == Fetch::Paged { &PAGED } else { &RESIDENT });
+        self.linker.include(if fetch == Fetch::Packed { &PACKED_TEXELS } else { &SINGLE_TEXELS });
         self.bind_texture(binding::SOURCE, is_integer);
         self.bind_texture(binding::SECOND_TEXTURE, is_integer || fetch == Fetch::Paged);
         self.line(format_args!("alias SourceSample = {};", if is_integer { "u32" } else { "f32" }));
@@ -203,9 +234,10 @@ impl Assembly {
         self.choose("SOURCE_HAS_ALPHA", texel.alpha);
         self.choose("SOURCE_IS_FLOAT", texel.depth == Depth::F32);
         self.choose("SOURCE_IS_DECODED", texture != texture.remove_srgb_suffix());
+        self.choose("SOURCE_IS_PACKED", fetch == Fetch::Packed);
         self.choose("IS_LINEAR", plan.linear);
         self.choose("IS_SUBSAMPLED", plan.source_format.alignment() != UVec2::ONE);
-        self.choose("HAS_PYRAMID", plan.top_level > 0);
+        self.choose("HAS_PYRAMID", has_pyramid);
         self.choose("CHART_COUNT", surface.charts.len() as u32);
         self.choose("STARTS_AT_ORIGIN", surface.charts.iter().all(|chart| (chart.x, chart.y) == (0, 0)));
         self.choose("HAS_CUSTOM_SEAMS", surface.custom().is_some());
@@ -224,16 +256,25 @@ impl Assembly {
     }
 
     /// The kernel and its footprints.
-    fn filter(&mut self, plan: &Plan) {
+    fn filter(&mut self, plan: &Plan, fetch: Fetch) {
         use footprint::*;
+        use highlight::{HIGHLIGHT_CONTRAST, UNDERSHOOT_FLOOR};
 
+        self.linker.include(if plan.guards_highlights { &HIGHLIGHT_SUM } else { &LINEAR_SUM });
+        self.linker.include(match fetch {
+            Fetch::Packed => &PACKED_BLOCKS,
+            _ if plan.antialias == Antialias::Auto || plan.guards_highlights => &SINGLE_BLOCKS,
+            _ => &POINT,
+        });
         let kernel = plan.filter.kernel();
         self.choose("IS_NEAREST", plan.filter == Filter::Nearest);
         self.choose("FOLLOWS_FOOTPRINTS", plan.antialias == Antialias::Auto);
+        self.choose("SMOOTHS_OUTLINES", plan.smooths_outlines);
         self.choose("GOES_ROUND", plan.geometry.surface().goes_round());
         self.choose("HAS_SECOND_VIEW", plan.geometry.has_second_view());
         self.line(format_args!("const KERNEL_RADIUS: i32 = {};", kernel.radius()));
         mirror!(self, OUTLINE_SLACK, COVERAGE_SLOPE, DIFFERENCE_STEP, SUSPECT_SLOPE, CLEARLY_SHORTER);
+        mirror!(self, OUTLINE_OVERSHOOT, OUTLINE_LEAD, NEGLIGIBLE_WEIGHT, HIGHLIGHT_CONTRAST, UNDERSHOOT_FLOOR);
         mirror!(self, DEAD_BAND, FULL_BAND, SHEAR_BAND);
         mirror!(self, MINOR_PER_LEVEL, MAJOR_PER_LEVEL, MAX_MINOR, MAX_AREA);
         mirror!(self, POLE_MAJOR, POLE_MAJOR_PER_LEVEL, POLE_MINOR_PER_LEVEL);
@@ -298,6 +339,10 @@ impl Assembly {
     }
 
     pub(super) fn finish(mut self, group: UVec2, texel_bytes: usize) -> Shader {
+        if !self.linker.positions.is_empty() {
+            self.linker.include(&POSITIONS);
+            self.bind_texture(binding::POSITIONS, true);
+        }
         // WGSL has no empty structs.
         if self.linker.blocks.is_empty() {
             self.line(format_args!("struct NoParams {{\n    unused: vec4f,\n}}"));

@@ -1,52 +1,86 @@
 //! Several frames in flight through one warp.
+//!
+//! A frame has one buffer for each direction, which the host copies on all its threads, and as few submissions as a
+//! driver's watchdog allows. The queue runs frames in order, so they share their textures.
 
 use std::collections::VecDeque;
 use std::fmt;
 
-use glam::UVec2;
+use rayon::prelude::*;
+use wgpu::{Buffer, MapMode, WriteOnly};
 
-use super::budget::Budget;
+use super::budget::TAPS_PER_SUBMISSION;
+use super::commands::{Command, Submitter};
+use super::device::{Gpu, Mapping};
+use super::download::{TileLayout, download_buffer};
 use super::format;
 use super::render::{Renderer, plane_area};
-use super::resident::{self, Resident};
-use super::transfer::{Download, Runner, Uploader};
+use super::resident::{self, PlaneStages, ResidentPlane};
+use super::upload::{TextureCopy, copy_pitch, upload_buffer, write_rows};
 use crate::backend::plan::Plan;
-use crate::{Antialias, FrameView, FrameViewMut, Rect, Result};
+use crate::frame::{Part, PlaneMut};
+use crate::{Antialias, FrameView, FrameViewMut, Rect, Result, Size};
 
 /// One frame is filled by the host, one is on the device, and one is read back.
 const MAX_IN_FLIGHT: u64 = 3;
 
-/// The queue runs frames in order, so they share their textures, and only the transfer buffers are each frame's own.
-pub(crate) struct Frames {
-    capacity: usize,
-    planes: Vec<Resident>,
-    uploader: Uploader,
-    runner: Runner,
-    /// For each frame, its tiles, each with the index of its plane.
-    in_flight: VecDeque<Vec<(usize, Download)>>,
+/// A thread copies this many rows at a time.
+const BAND_ROWS: u32 = 64;
+
+/// Direct3D 12 copies to a texture directly only from offsets that are multiples of this.
+const COPY_ALIGNMENT: u64 = 512;
+
+/// The buffers of one frame in flight.
+struct Slot {
+    upload: Buffer,
+    /// There from a frame's submission until the host wants the buffer for another.
+    upload_mapping: Option<Mapping>,
+    download: Buffer,
 }
 
-impl Frames {
-    /// `None` if the budget has no room for two frames in flight. Nothing is made until the first frame comes.
+struct InFlight {
+    slot: Slot,
+    mapping: Mapping,
+    /// For each plane.
+    tiles: Vec<Vec<TileLayout>>,
+}
+
+/// A rectangle of one plane, on its way to that plane's texture.
+struct Upload {
+    plane: usize,
+    offset: u64,
+    copy: TextureCopy,
+}
+
+pub(crate) struct FrameQueue {
+    capacity: usize,
+    upload_bytes: u64,
+    planes: Vec<ResidentPlane>,
+    submitter: Submitter,
+    spare: Vec<Slot>,
+    in_flight: VecDeque<InFlight>,
+}
+
+impl FrameQueue {
+    /// `None` if the budget has no room for a whole frame. Nothing is made until the first frame comes.
     pub(crate) fn new(renderer: &Renderer, plan: &Plan) -> Option<Self> {
-        let budget = &renderer.gpu.budget;
+        let gpu = renderer.gpu();
         // An update may bring a need for the pyramid.
-        let textures = resident::bytes(budget, plan, plan.antialias == Antialias::Auto)?;
-        let max_texels = Budget::texels_per_submission(plan, &plan.geometry.link());
-        let (mut uploads, mut downloads) = (0, 0);
-        for plane in &plan.planes {
-            let count = |area: Rect, bytes, texels| budget.tiles(area, bytes, budget.chunk, texels, false).len() as u64;
-            let source = plane.lattice.size(plan.geometry.source_size());
-            uploads += count(source.into(), format::texel_bytes(format::for_upload(plane.source)), u64::MAX);
-            downloads += count(plane_area(plane, plan.region), plane.target.bytes(), max_texels);
-        }
-        let room = budget.total.checked_sub(textures + budget.chunk)?;
-        let capacity = (room / ((uploads + downloads) * budget.chunk)).min(MAX_IN_FLIGHT) as usize;
-        (capacity > 1).then(|| Self {
+        let textures = resident::bytes(&gpu.budget, plan, plan.antialias == Antialias::Auto)?;
+        let upload_bytes = plan.planes.iter().map(|plane| {
+            let (size, format) = resident::source_texture(plan, plane);
+            (copy_pitch(size.width, format) as u64 * u64::from(size.height)).next_multiple_of(COPY_ALIGNMENT)
+        });
+        let upload_bytes = upload_bytes.sum::<u64>();
+        let download_bytes = end_of(&lay_out_tiles(gpu, plan, u64::MAX));
+        let room = gpu.budget.for_stream.checked_sub(textures + gpu.budget.chunk)?;
+        let capacity = (room / (upload_bytes + download_bytes)).min(MAX_IN_FLIGHT) as usize;
+        (capacity > 0 && upload_bytes.max(download_bytes) <= gpu.budget.max_buffer).then(|| Self {
             capacity,
+            upload_bytes,
             planes: Vec::new(),
-            uploader: Uploader::new(capacity * uploads as usize),
-            runner: Runner::default(),
+            submitter: Submitter::default(),
+            spare: Vec::new(),
             in_flight: VecDeque::new(),
         })
     }
@@ -59,40 +93,199 @@ impl Frames {
         self.in_flight.len()
     }
 
-    pub(crate) fn submit(&mut self, renderer: &Renderer, plan: &Plan, source: &FrameView<'_>) -> Result<()> {
-        let (gpu, kernels) = (&*renderer.gpu, renderer.resident_kernels(plan)?);
-        let downloads = gpu.guarded(|| {
-            self.planes.extend(source.planes[self.planes.len()..].iter().map(|plane| Resident::new(gpu, plane)));
-            let mut downloads = Vec::new();
-            for (index, (resident, kernels)) in self.planes.iter_mut().zip(kernels).enumerate() {
-                resident.forget();
-                resident.fill(gpu, kernels, &source.planes[index], &mut self.uploader, &mut self.runner)?;
-                let (area, kernel) = (plane_area(&plan.planes[index], plan.region), &kernels.warp);
-                for tile in gpu.budget.tiles(area, kernel.texel_bytes, gpu.budget.chunk, kernel.max_texels, false) {
-                    downloads.push((index, self.runner.start(gpu, kernel, tile, 0, resident.textures())));
-                }
-            }
-            Ok(downloads)
+    /// Starts on a frame, of which the plan reads only `part`. After an error, earlier frames are still in flight.
+    pub(crate) fn submit(
+        &mut self,
+        renderer: &Renderer,
+        plan: &Plan,
+        source: &FrameView<'_>,
+        part: &Part,
+    ) -> Result<()> {
+        let frame = self.start(renderer, plan, source, part).inspect_err(|_| {
+            self.planes.clear();
+            self.submitter = Submitter::default();
         })?;
-        self.in_flight.push_back(downloads);
+        self.in_flight.push_back(frame);
         Ok(())
     }
 
-    /// Waits for the oldest frame, if there is one, and copies it to `target`.
-    pub(crate) fn receive(&mut self, renderer: &Renderer, plan: &Plan, target: &mut FrameViewMut<'_>) -> Result<bool> {
-        let Some(downloads) = self.in_flight.pop_front() else { return Ok(false) };
-        renderer.gpu.guarded(|| {
-            for (index, download) in downloads {
-                let area = plane_area(&plan.planes[index], plan.region);
-                self.runner.finish(&renderer.gpu, download, &mut target.planes[index], UVec2::new(area.x, area.y))?;
+    fn start(&mut self, renderer: &Renderer, plan: &Plan, source: &FrameView<'_>, part: &Part) -> Result<InFlight> {
+        let gpu = renderer.gpu();
+        let stages = renderer.resident_stages(plan)?;
+        let max_texels = stages.iter().map(|stages| stages.warp.max_texels()).min().unwrap_or(u64::MAX);
+        let tiles = lay_out_tiles(gpu, plan, max_texels);
+        let (mut slot, mut mapped) = gpu.guarded(|| {
+            if self.planes.is_empty() {
+                self.planes = plan.planes.iter().map(|plane| ResidentPlane::new(gpu, plan, plane)).collect();
             }
-            Ok(true)
+            let slot = self.take_slot(gpu, end_of(&tiles))?;
+            let mapped = slot.upload.get_mapped_range_mut(..).map_err(|_| gpu.unreachable_memory())?;
+            Ok((slot, mapped))
+        })?;
+
+        // No lock is held here: a thread that waits for rayon may take on another warp.
+        let uploads = self.lay_out_uploads(plan, part);
+        fill(gpu, source, &uploads, mapped.slice(..));
+        drop(mapped);
+
+        gpu.guarded(|| {
+            slot.upload.unmap();
+            let submission = self.run(gpu, stages, &slot, &uploads, &tiles);
+            let upload_mapping = Mapping::after(submission.clone(), &slot.upload, MapMode::Write, self.upload_bytes);
+            slot.upload_mapping = Some(upload_mapping);
+            let mapping = Mapping::after(submission, &slot.download, MapMode::Read, slot.download.size());
+            Ok(InFlight { slot, mapping, tiles })
         })
+    }
+
+    /// A slot whose upload buffer is mapped.
+    fn take_slot(&mut self, gpu: &Gpu, download_bytes: u64) -> Result<Slot> {
+        let Some(mut slot) = self.spare.pop() else {
+            let upload = upload_buffer(gpu, self.upload_bytes);
+            return Ok(Slot { upload, upload_mapping: None, download: download_buffer(gpu, download_bytes) });
+        };
+        slot.upload_mapping.take().map_or(Ok(()), |mapping| mapping.wait(gpu))?;
+        // A costlier map has more tiles, each with its trailer.
+        if slot.download.size() < download_bytes {
+            slot.download = download_buffer(gpu, download_bytes);
+        }
+        Ok(slot)
+    }
+
+    fn lay_out_uploads(&self, plan: &Plan, part: &Part) -> Vec<Upload> {
+        let mut uploads = Vec::new();
+        let mut offset = 0;
+        for (index, (plane, resident)) in plan.planes.iter().zip(&self.planes).enumerate() {
+            let texture = resident.textures()[0].texture();
+            let pixels_across = format::packing(plane.source, texture.format()) << plane.lattice.shift.x;
+            let pixels_down = 1 << plane.lattice.shift.y;
+            let top = part.rows.start / pixels_down;
+            let height = part.rows.end.div_ceil(pixels_down) - top;
+            for columns in &part.columns {
+                let left = columns.start / pixels_across;
+                let rect = Rect::new(left, top, columns.end.div_ceil(pixels_across) - left, height);
+                let copy = TextureCopy { texture: texture.clone(), rect };
+                let next = offset + copy.len().next_multiple_of(COPY_ALIGNMENT);
+                uploads.push(Upload { plane: index, offset, copy });
+                offset = next;
+            }
+        }
+        // The padded rows of several spans may take more room than the whole.
+        if offset > self.upload_bytes {
+            return self.lay_out_uploads(plan, &Part::whole(plan.geometry.source_size()));
+        }
+        uploads
+    }
+
+    /// Submits a frame's uploads, pyramids and tiles, and returns the last submission.
+    fn run(
+        &mut self,
+        gpu: &Gpu,
+        stages: &[PlaneStages],
+        slot: &Slot,
+        uploads: &[Upload],
+        tiles: &[Vec<TileLayout>],
+    ) -> Option<wgpu::SubmissionIndex> {
+        let mut encoder = gpu.encoder();
+        for upload in uploads {
+            upload.copy.encode(&mut encoder, &slot.upload, upload.offset);
+        }
+        for (plane, stages) in self.planes.iter_mut().zip(stages) {
+            plane.make_room_for_pyramid(gpu, stages);
+        }
+        let mut commands: Vec<Command<'_>> = Vec::new();
+        let mut taps = 0;
+        for ((plane, stages), tiles) in self.planes.iter().zip(stages).zip(tiles) {
+            let pyramid = stages.pyramid_commands(&gpu.budget, plane.textures());
+            let warp = tiles.iter().map(|tile| tile.command(&stages.warp, plane.textures(), &slot.download));
+            for command in pyramid.into_iter().chain(warp) {
+                if taps + command.dispatch.taps() > TAPS_PER_SUBMISSION && !commands.is_empty() {
+                    self.submitter.submit(gpu, std::mem::replace(&mut encoder, gpu.encoder()), &commands);
+                    commands.clear();
+                    taps = 0;
+                }
+                taps += command.dispatch.taps();
+                commands.push(command);
+            }
+        }
+        self.submitter.submit(gpu, encoder, &commands)
+    }
+
+    /// Waits for the oldest frame, if there is one, and copies it to `target`.
+    pub(crate) fn receive(&mut self, gpu: &Gpu, plan: &Plan, target: &mut FrameViewMut<'_>) -> Result<bool> {
+        let Some(InFlight { slot, mapping, tiles }) = self.in_flight.pop_front() else { return Ok(false) };
+        let mapped = gpu.guarded(|| {
+            mapping.wait(gpu)?;
+            slot.download.get_mapped_range(..).map_err(|_| gpu.unreachable_memory())
+        })?;
+        tiles.iter().flatten().try_for_each(|tile| tile.check(&mapped))?;
+        for ((plane, target), tiles) in plan.planes.iter().zip(&mut target.planes).zip(&tiles) {
+            drain(&mapped, tiles, plane_area(plane, plan.region), target);
+        }
+        drop(mapped);
+        gpu.guarded(|| {
+            slot.download.unmap();
+            Ok(())
+        })?;
+        self.spare.push(slot);
+        Ok(true)
     }
 }
 
-impl fmt::Debug for Frames {
+/// The tiles of each plane, one after another in a download buffer.
+fn lay_out_tiles(gpu: &Gpu, plan: &Plan, max_texels: u64) -> Vec<Vec<TileLayout>> {
+    let mut planes = Vec::new();
+    let mut end = 0;
+    for plane in &plan.planes {
+        let texel_bytes = plane.target.bytes();
+        let mut layouts = Vec::new();
+        for tile in gpu.budget.tiles(plane_area(plane, plan.region), texel_bytes, gpu.budget.chunk, max_texels, false) {
+            end = layouts.push_mut(TileLayout::new(gpu, tile, texel_bytes, end, 0)).end();
+        }
+        planes.push(layouts);
+    }
+    planes
+}
+
+fn end_of(tiles: &[Vec<TileLayout>]) -> u64 {
+    tiles.iter().flatten().last().map_or(0, TileLayout::end)
+}
+
+/// Copies the source into a mapped upload buffer, on the current thread pool.
+fn fill(gpu: &Gpu, source: &FrameView<'_>, uploads: &[Upload], mut rest: WriteOnly<'_, [u8]>) {
+    let mut bands = Vec::new();
+    let mut position = 0;
+    for upload in uploads {
+        let rect = upload.copy.rect;
+        rest = rest.into_slice((upload.offset - position) as usize..);
+        position = upload.offset + upload.copy.len();
+        for y in (rect.y..rect.y + rect.height).step_by(BAND_ROWS as usize) {
+            let band = Rect { y, height: BAND_ROWS.min(rect.y + rect.height - y), ..rect };
+            let (bytes, after) = rest.split_at(band.height as usize * upload.copy.pitch());
+            bands.push((upload, band, bytes));
+            rest = after;
+        }
+    }
+    bands.into_par_iter().for_each(|(upload, band, bytes)| {
+        write_rows(gpu, &source.planes[upload.plane], band, upload.copy.texture.format(), bytes);
+    });
+}
+
+/// Copies a plane's tiles out of a mapped download buffer, on the current thread pool. `target` holds `area`.
+fn drain(mapped: &[u8], tiles: &[TileLayout], area: Rect, target: &mut PlaneMut<'_>) {
+    let PlaneMut { stride, texel, .. } = *target;
+    let bands = target.bytes.par_chunks_mut(stride * BAND_ROWS as usize);
+    bands.take(area.height.div_ceil(BAND_ROWS) as usize).enumerate().for_each(|(index, bytes)| {
+        let top = index as u32 * BAND_ROWS;
+        let size = Size::new(area.width, BAND_ROWS.min(area.height - top));
+        let band = Rect::new(area.x, area.y + top, size.width, size.height);
+        let mut rows = PlaneMut { bytes, stride, size, texel };
+        tiles.iter().for_each(|tile| tile.copy(mapped, band, &mut rows));
+    });
+}
+
+impl fmt::Debug for FrameQueue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Frames({} of {})", self.in_flight(), self.capacity)
+        write!(f, "FrameQueue({} of {})", self.in_flight(), self.capacity)
     }
 }

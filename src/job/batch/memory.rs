@@ -1,8 +1,9 @@
 //! The memory that the jobs of a batch share.
 
-use std::fs;
 use std::sync::{Condvar, Mutex, PoisonError};
 
+use crate::backend::machine;
+pub(super) use crate::backend::machine::resident_bytes;
 use crate::job::still::lock;
 use crate::{Error, Result};
 
@@ -52,35 +53,7 @@ impl Drop for Lease<'_> {
 
 /// Half of the memory that is free, within the limits of a container or a scheduler.
 pub(super) fn default_budget() -> u64 {
-    let limits = [proc_bytes("/proc/meminfo", "MemAvailable:"), control_group_limit()];
-    limits.into_iter().flatten().min().map_or(FALLBACK_BYTES, |free| free / 2)
-}
-
-/// What the process holds now, where the system tells.
-pub(super) fn resident_bytes() -> Option<u64> {
-    proc_bytes("/proc/self/status", "VmRSS:")
-}
-
-fn proc_bytes(file: &str, key: &str) -> Option<u64> {
-    let text = fs::read_to_string(file).ok()?;
-    let kilobytes: u64 =
-        text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()?;
-    Some(kilobytes << 10)
-}
-
-/// The tightest limit of this process's group and the groups above it, in either version of cgroups.
-fn control_group_limit() -> Option<u64> {
-    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let limits = groups.lines().filter_map(|line| {
-        let (root, file, group) = match line.split_once(':')?.1.split_once(':')? {
-            ("", group) => ("/sys/fs/cgroup", "memory.max", group),
-            ("memory", group) => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
-            _ => return None,
-        };
-        let limit = |group: &std::path::Path| fs::read_to_string(format!("{root}{}/{file}", group.display())).ok();
-        std::path::Path::new(group).ancestors().filter_map(|group| limit(group)?.trim().parse::<u64>().ok()).min()
-    });
-    limits.min()
+    machine::available_bytes().map_or(FALLBACK_BYTES, |free| free / 2)
 }
 
 #[cfg(test)]

@@ -33,6 +33,8 @@ struct Runner<'a> {
     observe: Observer<'a>,
     /// What the process holds with no device and no job.
     process_bytes: u64,
+    /// The jobs that are not skipped. Each is weighed as if all were like it.
+    pending_jobs: u64,
     plans: Plans,
     device: Mutex<Option<Arc<Warps>>>,
     results: Mutex<(Summary, Option<Report>)>,
@@ -42,10 +44,11 @@ pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Resul
     let report = batch.report.as_deref().map(Report::create).transpose()?;
     let threads = rayon::current_num_threads() as u64;
     let spare_bytes = SPARE_BYTES + threads * THREAD_BYTES;
-    let runner = Runner {
+    let mut runner = Runner {
         batch,
         observe,
         process_bytes: memory::resident_bytes().unwrap_or(PROCESS_BYTES) + spare_bytes,
+        pending_jobs: 0,
         plans: Plans::default(),
         device: Mutex::default(),
         results: Mutex::new((Summary::default(), report)),
@@ -64,7 +67,8 @@ pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Resul
             Kind::Video(..) | Kind::Custom(_) => others.push(job),
         }
     }
-    if stills.len() + others.len() > 1 {
+    runner.pending_jobs = (stills.len() + others.len()) as u64;
+    if runner.pending_jobs > 1 {
         // Without a device every job would fail alike, so that is said once.
         runner.device()?;
     }
@@ -189,16 +193,20 @@ impl Runner<'_> {
         Err(Error::Limit(format!("{input} needs about {needed} MiB of memory, and `max-memory` allows {limit} MiB")))
     }
 
-    /// Tries `work` on the device, and once more on a new one if that is lost.
+    /// Tries `work` on the device, and if that is lost once more: on the CPU under `auto`, and else on a new device.
     fn with_retry(&self, record: &mut Record, mut work: impl FnMut(&Warps) -> Result<Outcome>) -> Result<Outcome> {
         loop {
             let warps = self.device()?;
             record.attempts += 1;
-            record.device = Some(warps.engine.device_name());
             let result = work(&warps);
+            // Only now is it known whether the work was worth a GPU.
+            record.device = Some(warps.engine.device_name());
             if matches!(result, Err(Error::DeviceLost(_))) {
                 // Another job may have replaced it already.
-                lock(&self.device).take_if(|current| Arc::ptr_eq(current, &warps));
+                let mut slot = lock(&self.device);
+                if slot.as_ref().is_some_and(|current| Arc::ptr_eq(current, &warps)) {
+                    *slot = warps.engine.fallback().map(|engine| self.warps(engine));
+                }
                 if record.attempts == 1 {
                     continue;
                 }
@@ -219,7 +227,11 @@ impl Runner<'_> {
             None => builder.build()?,
         };
         (self.observe)(Event::Opened(&engine));
-        Ok(slot.insert(Arc::new(Warps::new(engine).keep_meshes(self.batch.max_memory.is_none()))).clone())
+        Ok(slot.insert(self.warps(engine.expecting(self.pending_jobs))).clone())
+    }
+
+    fn warps(&self, engine: Engine) -> Arc<Warps> {
+        Arc::new(Warps::new(engine).keep_meshes(self.batch.max_memory.is_none()))
     }
 
     fn finish(&self, record: Record) {

@@ -95,8 +95,13 @@ impl Warps {
     }
 
     pub(super) fn get(&self, key: &Key) -> Result<Arc<Warp>> {
+        self.get_first_of(1, key)
+    }
+
+    /// [`get`](Self::get) for the first of several parts, which together may be worth opening a GPU.
+    pub(super) fn get_first_of(&self, parts: usize, key: &Key) -> Result<Arc<Warp>> {
         self.recent.get(key, WARPS, || {
-            let warp = self.engine.prepare(&key.map, key.size, key.format, &key.options)?;
+            let warp = self.engine.expecting(parts as u64).prepare(&key.map, key.size, key.format, &key.options)?;
             if !self.keeps_meshes {
                 warp.plan.mesh.close();
             }

@@ -4,7 +4,7 @@ use glam::{DVec2, Vec4, Vec4Swizzles};
 
 use super::picture::Code;
 use super::public::{Pano, Projection};
-use crate::backend::gpu::probe;
+use crate::backend::gpu::tests::evaluate;
 use crate::map::step::{Spec, Step};
 use crate::map::{Map, OutputSize};
 use crate::{Rect, Size};
@@ -27,7 +27,7 @@ fn worst_error(pano: &Pano, source: Size) -> f64 {
     step.write_mapping(&mut code);
     code.line("return vec4f(m.position, m.margin, 0.0);");
     let mut worst = 0.0_f64;
-    for (&pixel, got) in pixels.iter().zip(probe::evaluate(code.finish(), &inputs)) {
+    for (&pixel, got) in pixels.iter().zip(evaluate(code.finish(), &inputs)) {
         let got = Vec4::from(got);
         assert!(got.is_finite(), "{pano:?} at {pixel}");
         let wanted = step.to_source(pixel).unwrap();

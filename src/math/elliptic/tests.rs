@@ -1,7 +1,7 @@
 //! The tables come from mpmath at 60 digits, by the textbook formulas in their comments.
 
 use super::*;
-use crate::backend::gpu::probe::evaluate;
+use crate::backend::gpu::tests::evaluate;
 use crate::map::conformal::ELLIPTIC;
 use crate::map::shader::Program;
 

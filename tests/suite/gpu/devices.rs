@@ -117,3 +117,27 @@ fn the_shader_is_complete_with_no_gpu() {
     assert_eq!(module.entry_points.len(), 1);
     assert!(!module.overrides.is_empty() && module.overrides.iter().all(|(_, choice)| choice.init.is_some()));
 }
+
+#[test]
+fn the_self_test_holds_each_adapter_to_the_reference() {
+    let folder = tempfile::tempdir().unwrap();
+    let output = crate::support::succeed(folder.path(), ["devices", "--test"]);
+    let text = String::from_utf8_lossy(&output.stdout);
+    let adapters = rewarp::devices().len();
+    assert!(adapters > 0 && !text.contains("FAILED"), "{text}");
+    assert_eq!(text.matches("passed: 5 warps").count(), adapters + 1, "{text}");
+    assert_eq!(text.matches("times the CPU's speed").count(), adapters, "{text}");
+}
+
+/// Mesa's oldest software driver passes for a GPU with wgpu, and cannot compile the shaders.
+#[cfg(target_os = "linux")]
+#[test]
+fn softpipe_is_software_and_fails_the_self_test() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = command(folder.path());
+    command.env("WGPU_BACKEND", "gl").env("GALLIUM_DRIVER", "softpipe").env("LIBGL_ALWAYS_SOFTWARE", "1");
+    let output = command.args(["devices", "--test"]).output().unwrap();
+    let text = String::from_utf8_lossy(&output.stdout);
+    assert!(text.contains("softpipe (OpenGL, software)") && text.contains("default: --backend cpu"), "{text}");
+    assert!(output.status.code() == Some(1) && text.contains("FAILED"), "{text}");
+}

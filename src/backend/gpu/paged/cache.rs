@@ -7,9 +7,9 @@ use wgpu::{TextureFormat, TextureView};
 
 use crate::backend::gpu::device::Gpu;
 use crate::backend::gpu::format;
-use crate::backend::gpu::kernel::SamplerJob;
 use crate::backend::gpu::shader::MAX_LEVELS;
-use crate::backend::gpu::transfer::Uploader;
+use crate::backend::gpu::stage::SamplerJob;
+use crate::backend::gpu::upload::Uploader;
 use crate::frame::{Plane, Texel};
 use crate::{Channels, Depth, Error, FrameView, Rect, Result, Size};
 
@@ -21,7 +21,7 @@ const ENOUGH_SLOTS: u64 = 1024;
 const MIN_TABLE_WIDTH: u32 = 256;
 
 /// Numbers the pages of a plane and of its pyramid: level by level, and row by row.
-pub(super) struct Grid {
+pub(super) struct PageGrid {
     /// Pages are `1 << shift` texels a side.
     pub shift: u32,
     /// For each level, the number of its first page, and its size in pages.
@@ -29,7 +29,7 @@ pub(super) struct Grid {
     count: u64,
 }
 
-impl Grid {
+impl PageGrid {
     fn new(plane: Size, shift: u32) -> Self {
         let mut grid = Self { shift, levels: Vec::new(), count: 0 };
         for level in 0..MAX_LEVELS as u32 {
@@ -61,7 +61,7 @@ impl Grid {
 }
 
 pub(in crate::backend::gpu) struct PageCache {
-    pub(super) grid: Grid,
+    pub(super) grid: PageGrid,
     texture: TextureView,
     table: TextureView,
     /// The host's copy of the table. `shaders/fetch/paged.wgsl` explains an entry.
@@ -84,7 +84,7 @@ impl PageCache {
     fn new(gpu: &Gpu, plane: &Plane<'_>, bytes: u64) -> Result<Self> {
         let (texture_format, max_side) = (format::for_upload(plane.texel), gpu.budget.max_side);
         let layout = |shift: u32| {
-            let grid = Grid::new(plane.size, shift);
+            let grid = PageGrid::new(plane.size, shift);
             let width = (grid.count.div_ceil(max_side.into()) as u32)
                 .max(MIN_TABLE_WIDTH)
                 .next_power_of_two()

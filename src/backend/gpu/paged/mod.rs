@@ -9,15 +9,13 @@ mod predict;
 
 use std::collections::{BTreeSet, VecDeque};
 
-use glam::UVec2;
-
 pub(super) use cache::PageCache;
 
 use super::device::Gpu;
-use super::kernel::Kernel;
-use super::render::TILES_IN_FLIGHT;
+use super::download::{Downloader, TILES_IN_FLIGHT};
 use super::shader::MISS_SLOT_BITS;
-use super::transfer::{Runner, Uploader};
+use super::stage::Stage;
+use super::upload::Uploader;
 use crate::backend::plan::{Plan, PlanePlan};
 use crate::frame::{Plane, PlaneMut};
 use crate::{Error, Rect, Result};
@@ -54,7 +52,7 @@ impl Task {
 }
 
 /// All that it takes to render one plane.
-pub(super) struct Pass<'a> {
+pub(super) struct PagedRun<'a> {
     pub gpu: &'a Gpu,
     pub plan: &'a Plan,
     pub plane: &'a PlanePlan,
@@ -62,17 +60,17 @@ pub(super) struct Pass<'a> {
     pub levels: &'a [Plane<'a>],
     pub cache: &'a mut PageCache,
     pub uploader: &'a mut Uploader,
-    pub runner: &'a mut Runner,
+    pub downloader: &'a mut Downloader,
 }
 
-impl Pass<'_> {
+impl PagedRun<'_> {
     /// Fills `target` with the texels `area` of the output's plane.
-    pub(super) fn render(self, kernel: &Kernel, area: Rect, target: &mut PlaneMut<'_>) -> Result<()> {
-        let Self { gpu, plan, plane, levels, cache, uploader, runner } = self;
-        let mut kernel = kernel.clone();
-        cache.describe(&mut kernel.job);
-        let bytes = gpu.budget.chunk.saturating_sub(HEADER_BYTES as u64);
-        let tiles = gpu.budget.tiles(area, kernel.texel_bytes, bytes, kernel.max_texels, true);
+    pub(super) fn render(self, stage: &Stage, area: Rect, target: &mut PlaneMut<'_>) -> Result<()> {
+        let Self { gpu, plan, plane, levels, cache, uploader, downloader } = self;
+        let mut stage = stage.clone();
+        cache.describe(&mut stage.job);
+        let bytes = Downloader::tile_bytes(gpu).saturating_sub(HEADER_BYTES as u64);
+        let tiles = gpu.budget.tiles(area, stage.texel_bytes, bytes, stage.max_texels(), true);
         let mut tasks = Vec::from_iter(tiles.into_iter().rev().map(Task::new));
         let mut running = VecDeque::new();
         loop {
@@ -89,10 +87,10 @@ impl Pass<'_> {
                 }
                 // The queue runs these uploads after the tiles before, so they may replace those tiles' pages.
                 cache.load(gpu, &task.pages, levels, uploader)?;
-                running.push_back((runner.start(gpu, &kernel, task.tile, HEADER_BYTES, cache.textures()), task));
+                running.push_back((downloader.start(gpu, &stage, task.tile, HEADER_BYTES, cache.textures()), task));
             }
             let Some((download, mut task)) = running.pop_front() else { return Ok(()) };
-            let reports = runner.finish(gpu, download, target, UVec2::new(area.x, area.y))?;
+            let reports = downloader.finish(gpu, download, area, target)?;
             // A position that is not a number may name a page that does not exist. No rerun would mend its pixel.
             let known = task.pages.len();
             task.pages.extend(

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use glam::{DVec2, IVec2, UVec2};
 
-use super::cache::Grid;
+use super::cache::PageGrid;
 use crate::backend::plan::{Plan, PlanePlan};
 use crate::map::View;
 use crate::sample::footprint::{Footprint, Slopes};
@@ -20,7 +20,7 @@ const OVERLAP: f64 = 0.75;
 const MAX_REACH: f64 = 12.0;
 
 /// The pages that `tile` is likely to read. It stops early when there are more than `limit`.
-pub(super) fn pages(plan: &Plan, plane: &PlanePlan, grid: &Grid, tile: Rect, limit: usize) -> BTreeSet<u32> {
+pub(super) fn pages(plan: &Plan, plane: &PlanePlan, grid: &PageGrid, tile: Rect, limit: usize) -> BTreeSet<u32> {
     let last = UVec2::new(tile.width, tile.height) - 1;
     let gaps = UVec2::new(last.x.div_ceil(PROBE_GAP), last.y.div_ceil(PROBE_GAP));
     let gap = last.as_dvec2() / gaps.max(UVec2::ONE).as_dvec2();
@@ -41,7 +41,7 @@ pub(super) fn pages(plan: &Plan, plane: &PlanePlan, grid: &Grid, tile: Rect, lim
 struct Prediction<'a> {
     plan: &'a Plan,
     plane: &'a PlanePlan,
-    grid: &'a Grid,
+    grid: &'a PageGrid,
     /// The output pixels to either side that a probe answers for.
     reach: DVec2,
     pages: BTreeSet<u32>,

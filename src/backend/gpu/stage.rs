@@ -1,4 +1,4 @@
-//! A pipeline with a job's numbers, and its dispatch over one tile.
+//! A stage of a warp: a pipeline with a job's uniforms, and its dispatch over one tile.
 
 use std::num::NonZeroU64;
 use std::sync::Arc;
@@ -7,16 +7,17 @@ use bytemuck::Zeroable;
 use glam::UVec2;
 use wgpu::BindingResource;
 
-use super::budget::Budget;
+use super::budget::{self, TAPS_PER_SUBMISSION};
 use super::device::{Gpu, Pipeline};
 use super::shader::{Fetch, MAX_LEVELS, Shader, Store, binding};
 use crate::backend::plan::{Plan, PlanePlan};
 use crate::map::shader::uniform;
 use crate::map::surface::MAX_CHARTS;
+use crate::sample::lattice::PYRAMID_WEIGHTS;
 use crate::{Rect, Result};
 
 /// No device asks for more alignment of a binding than this.
-const BINDING_ALIGNMENT: usize = 256;
+pub(super) const BINDING_ALIGNMENT: usize = 256;
 
 uniform! {
     /// `shaders/sample/job.wgsl` explains the fields.
@@ -58,29 +59,31 @@ impl SamplerJob {
     }
 }
 
-/// Cheap to clone. Equal kernels give equal results.
+/// Cheap to clone. Equal stages give equal results.
 #[derive(Clone, Debug)]
-pub(super) struct Kernel {
+pub(super) struct Stage {
     pipeline: Arc<Pipeline>,
     pub job: SamplerJob,
     params: Arc<[u8]>,
     table: Arc<[u8]>,
+    positions: Option<wgpu::TextureView>,
     group: UVec2,
     /// The bytes of a texel in the output buffer.
     pub texel_bytes: usize,
-    /// The most texels that one short submission makes.
-    pub max_texels: u64,
+    /// An estimate of the work for one texel.
+    taps_per_texel: u64,
 }
 
-impl PartialEq for Kernel {
+impl PartialEq for Stage {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.pipeline, &other.pipeline)
+            && self.positions == other.positions
             && (&self.job, &self.params, &self.table) == (&other.job, &other.params, &other.table)
     }
 }
 
-impl Kernel {
-    /// The kernel that makes one plane of the output.
+impl Stage {
+    /// The stage that makes one plane of the output.
     pub(super) fn warp(gpu: &Gpu, plan: &Plan, plane: &PlanePlan, fetch: Fetch, store: Store) -> Result<Self> {
         let shader = Shader::warp(plan, plane, fetch, store);
         let job = SamplerJob {
@@ -88,16 +91,16 @@ impl Kernel {
             output_last: (plan.geometry.output_size().as_dvec2() - 1.0).as_vec2().into(),
             ..SamplerJob::of(plan, plane)
         };
-        let max_texels = Budget::texels_per_submission(plan, &shader.linker);
-        Ok(Self { max_texels, ..Self::new(gpu, &shader, job)? })
+        Self::new(gpu, &shader, job, budget::taps_per_texel(plan, &shader.linker))
     }
 
-    /// The kernel that makes the levels of one plane's pyramid.
-    pub(super) fn halve(gpu: &Gpu, plan: &Plan, plane: &PlanePlan, source: wgpu::TextureFormat) -> Result<Self> {
-        Self::new(gpu, &Shader::halve(plan, plane, source), SamplerJob::of(plan, plane))
+    /// The stage that makes the levels of one plane's pyramid.
+    pub(super) fn halve(gpu: &Gpu, plan: &Plan, plane: &PlanePlan, fetch: Fetch) -> Result<Self> {
+        let taps = PYRAMID_WEIGHTS.len().pow(2) as u64;
+        Self::new(gpu, &Shader::halve(plan, plane, fetch), SamplerJob::of(plan, plane), taps)
     }
 
-    fn new(gpu: &Gpu, shader: &Shader, job: SamplerJob) -> Result<Self> {
+    fn new(gpu: &Gpu, shader: &Shader, job: SamplerJob, taps_per_texel: u64) -> Result<Self> {
         // A binding cannot be empty.
         let table = if shader.linker.table.is_empty() { &[[0.0; 4]] } else { shader.linker.table.as_slice() };
         Ok(Self {
@@ -105,10 +108,16 @@ impl Kernel {
             job,
             params: shader.linker.uniform_bytes().into(),
             table: bytemuck::cast_slice(table).into(),
+            positions: gpu.positions(&shader.linker.positions)?,
             group: shader.group,
             texel_bytes: shader.texel_bytes,
-            max_texels: u64::MAX,
+            taps_per_texel,
         })
+    }
+
+    /// The most texels that one submission may make.
+    pub(super) fn max_texels(&self) -> u64 {
+        TAPS_PER_SUBMISSION / self.taps_per_texel
     }
 
     /// The dispatch that makes `tile`, with its rows `pitch` bytes apart if it writes to a buffer.
@@ -119,40 +128,44 @@ impl Kernel {
             row_words: (pitch / 4) as u32,
             ..self.job
         };
-        Dispatch { kernel: self, job, textures }
+        Dispatch { stage: self, job, textures }
     }
 }
 
-/// One run of a kernel.
+/// One run of a stage.
 pub(super) struct Dispatch<'a> {
-    kernel: &'a Kernel,
+    stage: &'a Stage,
     pub job: SamplerJob,
     /// The source and its pyramid, or the page cache and its table.
     textures: [&'a wgpu::TextureView; 2],
 }
 
 impl Dispatch<'_> {
+    /// An estimate of its work.
+    pub(super) fn taps(&self) -> u64 {
+        let [width, height] = self.job.tile_size.map(u64::from);
+        width * height * self.stage.taps_per_texel
+    }
+
     fn parts(&self) -> [(u32, &[u8]); 3] {
-        let Kernel { params, table, .. } = self.kernel;
+        let Stage { params, table, .. } = self.stage;
         [(binding::JOB, bytemuck::bytes_of(&self.job)), (binding::PARAMS, params), (binding::TABLE, table)]
     }
 
-    /// Appends all the numbers that the shader reads, and returns where they start.
-    pub(super) fn append_numbers(&self, bytes: &mut Vec<u8>) -> u64 {
-        let start = bytes.len();
+    /// Appends all the uniforms that the shader reads.
+    pub(super) fn append_uniforms(&self, bytes: &mut Vec<u8>) {
         for (_, part) in self.parts() {
             bytes.extend(part);
             bytes.resize(bytes.len().next_multiple_of(BINDING_ALIGNMENT), 0);
         }
-        start as u64
     }
 
-    /// Records the dispatch. When it runs, `numbers` must hold its numbers from `offset` on.
+    /// Records the dispatch. When it runs, `uniforms` must hold its uniforms from `offset` on.
     pub(super) fn encode(
         &self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        (numbers, mut offset): (&wgpu::Buffer, u64),
+        (uniforms, mut offset): (&wgpu::Buffer, u64),
         output: BindingResource<'_>,
     ) {
         let mut resources = vec![
@@ -160,14 +173,16 @@ impl Dispatch<'_> {
             (binding::SECOND_TEXTURE, BindingResource::TextureView(self.textures[1])),
             (binding::OUTPUT, output),
         ];
+        resources
+            .extend(self.stage.positions.iter().map(|view| (binding::POSITIONS, BindingResource::TextureView(view))));
         for (binding, part) in self.parts() {
             let size = NonZeroU64::new(part.len() as u64);
-            resources.push((binding, BindingResource::Buffer(wgpu::BufferBinding { buffer: numbers, offset, size })));
+            resources.push((binding, BindingResource::Buffer(wgpu::BufferBinding { buffer: uniforms, offset, size })));
             offset += part.len().next_multiple_of(BINDING_ALIGNMENT) as u64;
         }
         let [width, height] = self.job.tile_size;
-        let groups = UVec2::new(width.div_ceil(self.kernel.group.x), height.div_ceil(self.kernel.group.y));
-        self.kernel.pipeline.dispatch(gpu, encoder, resources, groups);
+        let groups = UVec2::new(width.div_ceil(self.stage.group.x), height.div_ceil(self.stage.group.y));
+        self.stage.pipeline.dispatch(gpu, encoder, resources, groups);
     }
 }
 

@@ -1,11 +1,13 @@
 //! naga checks every shader that can be assembled, with no GPU.
+//!
+//! If `REWARP_HLSL_FOLDER` is set, their HLSL is written there, for `scripts/platforms/run` to give to FXC.
 
 use naga::back::{glsl, hlsl, msl, pipeline_constants, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use super::format;
-use super::kernel::SamplerJob;
-use super::shader::{Fetch, Shader, Store};
+use crate::backend::gpu::shader::{Fetch, Shader, Store};
+use crate::backend::gpu::stage::SamplerJob;
+use crate::backend::gpu::{format, resident};
 use crate::backend::plan::Plan;
 use crate::map::Specimen;
 use crate::map::shader::{Layout, Uniform};
@@ -31,9 +33,16 @@ fn translate(name: &str, shader: &Shader) {
     let options = msl::Options { lang_version: (2, 1), ..Default::default() };
     check("MSL", msl::write_string(&module, &info, &options, &Default::default()).err().map(|error| error.to_string()));
 
-    let (options, pipeline) = Default::default();
-    let written = hlsl::Writer::new(String::new(), &options, &pipeline).write(&module, &info, None);
+    // As wgpu sets them for FXC.
+    let shader_model = hlsl::ShaderModel::V5_1;
+    let options = hlsl::Options { shader_model, zero_initialize_workgroup_memory: false, ..Default::default() };
+    let mut text = String::new();
+    let written = hlsl::Writer::new(&mut text, &options, &Default::default()).write(&module, &info, None);
     check("HLSL", written.err().map(|error| error.to_string()));
+    if let Some(folder) = std::env::var_os("REWARP_HLSL_FOLDER").map(std::path::PathBuf::from) {
+        std::fs::create_dir_all(&folder).unwrap();
+        std::fs::write(folder.join(name.replace(|c: char| !c.is_alphanumeric(), "-") + ".hlsl"), text).unwrap();
+    }
 
     let options = glsl::Options::default();
     let pipeline =
@@ -48,7 +57,7 @@ fn plan(specimen: &Specimen, format: PixelFormat, options: &Options) -> Plan {
 }
 
 fn whole(plan: &Plan) -> Shader {
-    Shader::warp(plan, &plan.planes[0], Fetch::Resident(format::for_upload(plan.planes[0].source)), Store::Frame)
+    Shader::warp(plan, &plan.planes[0], resident::fetch(plan, &plan.planes[0]), Store::Frame)
 }
 
 #[test]
@@ -56,9 +65,10 @@ fn every_map_translates_to_every_shading_language() {
     let mut seen = std::collections::HashSet::new();
     for specimen in Specimen::all() {
         let plan = Plan { top_level: 1, ..plan(&specimen, PixelFormat::RGBA8, &Options::new()) };
-        for shader in [whole(&plan), Shader::halve(&plan, &plan.planes[0], wgpu::TextureFormat::Rgba8Unorm)] {
+        let halve = Shader::halve(&plan, &plan.planes[0], resident::fetch(&plan, &plan.planes[0]));
+        for (stage, shader) in [("warp", whole(&plan)), ("halve", halve)] {
             if seen.insert(shader.text.clone()) {
-                translate(&specimen.name, &shader);
+                translate(&format!("{} {stage}", specimen.name), &shader);
             }
         }
     }
@@ -83,6 +93,7 @@ fn every_sampler_translates_to_every_shading_language() {
     for pixels in packed.chain([Yuv::NV12, Yuv::P010].map(PixelFormat::Yuv)) {
         let plan = plan(specimen, pixels, &Options::new());
         let plane = plan.planes.last().unwrap();
+        translate(&format!("whole {pixels}"), &whole(&plan));
         translate(&format!("paged {pixels}"), &Shader::warp(&plan, plane, Fetch::Paged, Store::Frame));
         for &texture in format::candidates(plane.source) {
             let storage = format::storage_name(texture).map(|_| Store::Texture(texture));
