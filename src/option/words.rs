@@ -5,10 +5,22 @@ use std::borrow::Cow;
 use crate::{Error, Result};
 
 /// Splits text into words as a shell does, with no expansion and no comments.
+/// On Windows a backslash is an ordinary letter, as paths need it to be.
 ///
 /// # Errors
 /// If a quote is not closed.
 pub fn split(text: &str) -> Result<Vec<String>> {
+    if cfg!(windows) { split_keeping_backslashes(text) } else { split_with_escapes(text) }
+}
+
+fn split_keeping_backslashes(text: &str) -> Result<Vec<String>> {
+    // Unicode reserves this code for such private use.
+    const STAND_IN: &str = "\u{fdd0}";
+    let words = split_with_escapes(&text.replace('\\', STAND_IN))?;
+    Ok(words.iter().map(|word| word.replace(STAND_IN, "\\")).collect())
+}
+
+fn split_with_escapes(text: &str) -> Result<Vec<String>> {
     // To shlex, the colour #ffffff would start a comment. No argument can hold a NUL, so it stands in.
     let text = text.replace('#', "\0");
     // A map copied from a web page may have only no-break spaces between its words.
@@ -23,7 +35,7 @@ pub(crate) fn quote(word: &str) -> Cow<'_, str> {
     if !word.is_empty() && word.chars().all(is_plain) {
         return word.into();
     }
-    format!("'{}'", word.replace('\'', r"'\''")).into()
+    format!("'{}'", word.replace('\'', r#"'"'"'"#)).into()
 }
 
 /// Rewrites the options that a message names, in the terms of the program that shows it.
@@ -53,4 +65,19 @@ pub fn respell(message: &str, spell: impl Fn(&str, Option<&str>) -> Option<Strin
         rest = tail;
     }
     spelled + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn windows_paths_keep_their_backslashes() {
+        let words = split_keeping_backslashes(r#"--mask C:\masks\a.png "\\nas\my scans\" 'b\c'"#).unwrap();
+        assert_eq!(words, ["--mask", r"C:\masks\a.png", r"\\nas\my scans\", r"b\c"]);
+        let awkward = r#"it's a\"b\"#;
+        for split in [split_keeping_backslashes, split_with_escapes] {
+            assert_eq!(split(&quote(awkward)).unwrap(), [awkward]);
+        }
+    }
 }
