@@ -61,6 +61,12 @@ impl Map {
         (0..self.len()).flat_map(files).collect()
     }
 
+    /// The guesses that were made in reading those files, such as a row that was taken for a comment, one line each.
+    pub fn notes(&self) -> Vec<String> {
+        let notes = |place| self.info(place).options.notes(self.spec(place).boxed().as_mut());
+        (0..self.len()).flat_map(notes).collect()
+    }
+
     pub(crate) fn info(&self, place: usize) -> &'static MapInfo {
         info_of(self.spec(place))
     }

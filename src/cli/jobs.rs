@@ -51,6 +51,10 @@ impl Jobs {
     pub fn run(self) -> Result<()> {
         let start = Instant::now();
         let prints_report = self.args.report.as_deref() == Some(Path::new("-"));
+        if prints_report && self.list.jobs().iter().any(|job| job.output() == Path::new("-")) {
+            return Err(Error::Invalid("the report and the output cannot both go to standard output".into()));
+        }
+        self.list.notes().iter().for_each(|note| self.console.note(format_args!("note: {note}")));
         let report = self.args.report.filter(|_| !prints_report);
         let mut batch = Batch::new(start_engine(self.list.options())?)
             .skip_existing(self.args.skip_existing)

@@ -17,6 +17,11 @@ pub(crate) trait Load: Any + PartialEq + Send + Sync + Sized {
     /// `index` is 0, or 1 for the second file of an option that is given twice.
     fn read(path: &Path, reading: &Self::Reading, index: usize) -> Result<Self>;
 
+    /// As [`read`](Self::read), with a line for each guess that could be wrong.
+    fn read_noting(path: &Path, reading: &Self::Reading, index: usize, _notes: &mut Vec<String>) -> Result<Self> {
+        Self::read(path, reading, index)
+    }
+
     /// The same content from an array, whose last axis runs fastest.
     fn from_array(_shape: &[usize], _numbers: &[f64], _reading: &Self::Reading) -> Result<Self> {
         Err(Error::invalid("expected the name of a file, and not an array"))
@@ -35,6 +40,7 @@ struct Item<T: Load> {
     given: Value,
     /// With the way that it was read. It is `None` only until [`Slot::load`] has run.
     content: Option<(Arc<T>, T::Reading)>,
+    notes: Vec<String>,
 }
 
 impl<T: Load> Input<T> {
@@ -46,7 +52,8 @@ impl<T: Load> Input<T> {
     /// Adds content, as giving the option again does.
     pub(crate) fn and(mut self, content: T) -> Self {
         let content = Arc::new(content);
-        self.items.push(Item { given: Value::Object(content.clone()), content: Some((content, self.reading.clone())) });
+        let given = Value::Object(content.clone());
+        self.items.push(Item { given, content: Some((content, self.reading.clone())), notes: Vec::new() });
         self
     }
 
@@ -78,7 +85,7 @@ impl<T: Load> Slot for Input<T> {
             Value::Object(object) if object.is::<T>() => value.clone(),
             _ => return Err(Error::invalid("expected the name of a file, or what such a file holds")),
         };
-        self.items.push(Item { given, content: None });
+        self.items.push(Item { given, content: None, notes: Vec::new() });
         Ok(())
     }
 
@@ -91,8 +98,9 @@ impl<T: Load> Slot for Input<T> {
             if item.content.as_ref().is_some_and(|(_, reading)| *reading == self.reading) {
                 continue;
             }
+            item.notes.clear();
             let content = match &item.given {
-                Value::Path(path) => Some(Arc::new(T::read(path, &self.reading, index)?)),
+                Value::Path(path) => Some(Arc::new(T::read_noting(path, &self.reading, index, &mut item.notes)?)),
                 Value::Array { shape, numbers } => Some(Arc::new(T::from_array(shape, numbers, &self.reading)?)),
                 Value::Object(object) => object.clone().downcast().ok(),
                 _ => None,
@@ -100,6 +108,10 @@ impl<T: Load> Slot for Input<T> {
             item.content = content.map(|content| (content, self.reading.clone()));
         }
         Ok(())
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.items.iter().flat_map(|item| item.notes.clone()).collect()
     }
 }
 
@@ -111,7 +123,11 @@ impl<T: Load> Default for Input<T> {
 
 impl<T: Load> Clone for Input<T> {
     fn clone(&self) -> Self {
-        let items = self.items.iter().map(|item| Item { given: item.given.clone(), content: item.content.clone() });
+        let items = self.items.iter().map(|item| Item {
+            given: item.given.clone(),
+            content: item.content.clone(),
+            notes: item.notes.clone(),
+        });
         Self { reading: self.reading.clone(), items: items.collect() }
     }
 }

@@ -127,6 +127,11 @@ impl OptionSet {
         entries.into_iter().rfind(|entry| entry.0 == name).map(|(_, value)| value)
     }
 
+    /// The guesses that were made in reading the options' files.
+    pub(crate) fn notes(&self, builder: &mut dyn Any) -> Vec<String> {
+        self.options.iter().flat_map(|option| (option.slot)(builder).notes()).collect()
+    }
+
     /// The files that the options name to be read.
     pub(crate) fn files_read(&self, builder: &mut dyn Any) -> Vec<PathBuf> {
         let is_read = |name| self.find(name).is_some_and(|option| !option.is_written);

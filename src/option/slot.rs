@@ -34,6 +34,11 @@ pub(crate) trait Slot {
     fn load(&mut self) -> Result<()> {
         Ok(())
     }
+
+    /// The guesses that were made in reading those files.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 impl<T: OptionValue> Slot for T {

@@ -16,7 +16,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub(crate) use header::is_for_remarks;
-pub(crate) use text::{decode_text, quoted};
+pub(crate) use text::{decode_text, is_in_code_page, quoted};
 
 use crate::error::{Error, Result};
 
@@ -114,7 +114,7 @@ impl Table {
         let decimal_mark = number::decimal_mark(&rows, delimiter);
         let mut table = Self { header, rows, delimiter, notes: Vec::new(), name: name.to_owned(), decimal_mark };
         table.notes.extend(notes::about_comments(&table, &splitter.comments, header_line));
-        if text::is_in_code_page(bytes) {
+        if is_in_code_page(bytes) {
             table.notes.extend(notes::about_code_page(&table));
         }
         Ok(table)

@@ -44,6 +44,11 @@ impl Job {
         &self.input
     }
 
+    /// The file or the pattern that it writes.
+    pub fn output(&self) -> &Path {
+        &self.output
+    }
+
     /// Whether it is a video of a [`JobList`](super::JobList), which reports its own progress.
     pub fn is_video(&self) -> bool {
         matches!(self.kind, Kind::Video(..))

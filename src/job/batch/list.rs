@@ -6,7 +6,7 @@ use std::slice;
 
 use super::job::Job;
 use super::naming::Naming;
-use super::table::{JobRow, read_jobs};
+use super::table::{self, JobRow};
 use crate::job::options::JobOptions;
 use crate::{Error, Map, Result};
 
@@ -29,6 +29,7 @@ pub struct JobList {
     files_read: Vec<PathBuf>,
     /// The side files, such as a shader, that a job is already going to write.
     side_files: Vec<PathBuf>,
+    notes: Vec<String>,
 }
 
 impl JobList {
@@ -42,7 +43,7 @@ impl JobList {
         Ok(list)
     }
 
-    /// The jobs of a [table](read_jobs), with `defaults` for the options that a row does not give. A bad row becomes a
+    /// The jobs of a [table](super::read_jobs), with `defaults` for the options that a row does not give. A bad row becomes a
     /// job that fails. `resume` is as for [`Naming::resume`].
     ///
     /// # Errors
@@ -53,7 +54,7 @@ impl JobList {
         list.files_read.push(path.to_owned());
         // Rows with the same text share one map, and so the files that it has read.
         let mut parsed = HashMap::new();
-        for row in read_jobs(path)? {
+        for row in table::read_noting(path, &mut list.notes)? {
             let added = parse_row(&row, defaults, &mut parsed).and_then(|(map, options)| {
                 list.add(map, slice::from_ref(&row.input), &Naming::new(&row.output).resume(resume), options)
             });
@@ -72,7 +73,13 @@ impl JobList {
     }
 
     fn empty(options: &JobOptions) -> Self {
-        Self { jobs: Vec::new(), options: options.clone(), files_read: Vec::new(), side_files: Vec::new() }
+        Self {
+            jobs: Vec::new(),
+            options: options.clone(),
+            files_read: Vec::new(),
+            side_files: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 
     fn add(&mut self, map: &Map, inputs: &[PathBuf], naming: &Naming, options: &JobOptions) -> Result<()> {
@@ -81,8 +88,13 @@ impl JobList {
             [input] if !input.is_dir() && options.is_video(input, &naming.output(input)) => {
                 vec![(input.clone(), naming.output(input))]
             }
-            _ => naming.pair(map, inputs)?,
+            _ => naming.pair_noting(map, inputs, &mut self.notes)?,
         };
+        for note in map.notes() {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
         for file in map.files().into_iter().chain(options.files_read()) {
             if !self.files_read.contains(&file) {
                 self.files_read.push(file);
@@ -108,6 +120,11 @@ impl JobList {
     /// The files that are read besides the inputs, such as the table and masks, for [`Batch::protect`](super::Batch::protect).
     pub fn files_read(&self) -> &[PathBuf] {
         &self.files_read
+    }
+
+    /// The pictures that were left out of folders, and the guesses made in reading tables, one line each.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The jobs, in order.

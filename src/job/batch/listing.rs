@@ -9,9 +9,6 @@ use crate::io::{still, video};
 use crate::job::panorama;
 use crate::{Error, Map, Result};
 
-/// Files with these extensions are listed whatever they hold, so that a damaged one is reported and not passed over.
-const STILL_EXTENSIONS: &[&str] = &["jpg", "jpeg", "jpe", "jfif", "png", "tif", "tiff", "webp", "tga", "exr", "hdr"];
-
 /// `%d` or `%04d` in a path, as in C.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Counter {
@@ -78,26 +75,62 @@ pub(super) enum Wanted {
 }
 
 /// The pictures directly in `folder`, without hidden files, in natural order: 2 comes before 10.
-pub(super) fn folder(folder: &Path, wanted: Wanted) -> Result<Vec<PathBuf>> {
+/// `notes` gains a line for the pictures that are left out.
+pub(super) fn folder(folder: &Path, wanted: Wanted, notes: &mut Vec<String>) -> Result<Vec<PathBuf>> {
     let mut names = names(folder)?;
     names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
     names.sort_by_cached_key(|name| (natural_key(name), name.clone()));
-    let files = Vec::from_iter(names.iter().map(|name| folder.join(name)).filter(|path| !path.is_dir()));
+    let paths = names.iter().map(|name| folder.join(name)).filter(|path| !path.is_dir());
+    let files = Vec::from_iter(paths.map(|path| (Kind::of(&path), path)));
+    let of_kind = |kind: Kind| Vec::from_iter(files.iter().filter(|file| file.0 == kind).map(|file| file.1.clone()));
 
-    let has_extension = |path: &Path| {
-        path.extension().is_some_and(|found| STILL_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
-    };
-    let is_still = |path: &PathBuf| has_extension(path) || still::is_image(path);
-    let is_video = |path: &PathBuf| !has_extension(path) && video::is_video(path);
-    let found: Vec<_> = match wanted {
-        Wanted::Both => files.into_iter().filter(|path| is_still(path) || is_video(path)).collect(),
-        Wanted::Videos if files.iter().any(is_video) => files.into_iter().filter(is_video).collect(),
-        Wanted::Videos | Wanted::Stills => files.into_iter().filter(is_still).collect(),
+    let foreign = of_kind(Kind::Other)
+        .into_iter()
+        .filter_map(|path| still::foreign_kind(&path).map(|kind| format!("{} was left out: {kind}", path.display())));
+    let mut left_out = Vec::from_iter(foreign);
+    let (stills, videos) = (of_kind(Kind::Still), of_kind(Kind::Video));
+    let found = match wanted {
+        Wanted::Both => files.iter().filter(|file| file.0 != Kind::Other).map(|file| file.1.clone()).collect(),
+        Wanted::Videos if !videos.is_empty() => {
+            let reason = "it is a still, and the outputs are videos";
+            left_out.extend(stills.iter().map(|path| format!("{} was left out: {reason}", path.display())));
+            videos
+        }
+        Wanted::Videos | Wanted::Stills => {
+            let reason = "it is a video, and the outputs are stills";
+            left_out.extend(videos.iter().map(|path| format!("{} was left out: {reason}", path.display())));
+            stills
+        }
     };
     if found.is_empty() {
-        return Err(Error::content(folder, "the folder holds no images (its subfolders are not searched)"));
+        let reason = match left_out.len() {
+            0 => "the folder holds no images (its subfolders are not searched)".into(),
+            _ => format!("the folder holds no images that can be read\n{}", left_out.join("\n")),
+        };
+        return Err(Error::content(folder, reason));
     }
+    notes.extend(left_out);
     Ok(found)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Still,
+    Video,
+    Other,
+}
+
+impl Kind {
+    /// An image's extension counts whatever the file holds, so that a damaged one is reported and not passed over.
+    fn of(path: &Path) -> Self {
+        if still::Container::named_by(path).is_some() || still::is_image(path) {
+            Self::Still
+        } else if video::is_video(path) {
+            Self::Video
+        } else {
+            Self::Other
+        }
+    }
 }
 
 fn names(folder: &Path) -> Result<Vec<OsString>> {

@@ -64,9 +64,19 @@ impl Naming {
     /// # Errors
     /// If a folder cannot be listed, or a folder or a sequence has no pictures.
     pub fn pair(&self, map: &Map, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Result<Vec<(PathBuf, PathBuf)>> {
+        self.pair_noting(map, inputs, &mut Vec::new())
+    }
+
+    /// As [`pair`](Self::pair). `notes` gains a line for each picture that is left out of a folder.
+    pub(super) fn pair_noting(
+        &self,
+        map: &Map,
+        inputs: impl IntoIterator<Item: AsRef<Path>>,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<(PathBuf, PathBuf)>> {
         let mut files = Vec::new();
         for input in inputs {
-            files.extend(self.list(map, input.as_ref())?);
+            files.extend(self.list(map, input.as_ref(), notes)?);
         }
         if self.resume && files.len() > 1 {
             files = self.without_results(map, files);
@@ -74,10 +84,10 @@ impl Naming {
         Ok(files.iter().map(|input| input.path.clone()).zip(self.outputs(&files)).collect())
     }
 
-    fn list(&self, map: &Map, input: &Path) -> Result<Vec<Input>> {
+    fn list(&self, map: &Map, input: &Path, notes: &mut Vec<String>) -> Result<Vec<Input>> {
         let plain = |path| Input { path, number: None };
         if input.is_dir() {
-            Ok(listing::folder(input, self.wanted())?.into_iter().map(plain).collect())
+            Ok(listing::folder(input, self.wanted(), notes)?.into_iter().map(plain).collect())
         } else if let Some(sequence) = listing::sequence(map, input)? {
             Ok(sequence.into_iter().map(|(number, path)| Input { path, number: Some(number) }).collect())
         } else {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use crate::io::table::{Table, decode_text, read_bytes};
+use crate::io::table::{Table, decode_text, is_in_code_page, read_bytes};
 use crate::{Error, Result};
 
 const COLUMNS: [&str; 3] = ["input", "output", "map"];
@@ -36,7 +36,11 @@ impl JobRow {
 /// # Errors
 /// If the file cannot be read, is malformed, or lacks one of the columns.
 pub fn read_jobs(path: impl AsRef<Path>) -> Result<Vec<JobRow>> {
-    let path = path.as_ref();
+    read_noting(path.as_ref(), &mut Vec::new())
+}
+
+/// As [`read_jobs`]. `notes` gains the guesses that were made.
+pub(super) fn read_noting(path: &Path, notes: &mut Vec<String>) -> Result<Vec<JobRow>> {
     let bytes = read_bytes(path)?;
     let text = decode_text(&bytes).map_err(|reason| Error::content(path, reason))?;
     // Remarks become empty lines, so that the others keep their numbers.
@@ -45,9 +49,14 @@ pub fn read_jobs(path: impl AsRef<Path>) -> Result<Vec<JobRow>> {
     let start = text.trim_start();
     let is_array = start.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
     if is_array || start.starts_with('{') {
+        if is_in_code_page(&bytes) {
+            notes.push(format!("{} is not UTF-8, so it was read as Windows-1252", path.display()));
+        }
         from_json(&text).map_err(|reason| Error::content(path, reason))
     } else {
-        from_table(&Table::parse(&bytes, path)?, path)
+        let table = Table::parse(&bytes, path)?;
+        notes.extend_from_slice(&table.notes);
+        from_table(&table, path)
     }
 }
 

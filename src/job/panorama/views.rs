@@ -21,9 +21,11 @@ const COLUMNS: [&str; 6] = ["name", "yaw", "pitch", "roll", "hfov", "vfov"];
 /// # Errors
 /// If the file cannot be read, or has no views, an unknown column, a bad number, or a name twice.
 pub fn read_views(path: impl AsRef<Path>) -> Result<Vec<PanoView>> {
-    let path = path.as_ref();
-    let table = Table::read(path)?;
-    let columns = find_columns(&table).map_err(|reason| Error::content(path, reason))?;
+    views_in(&Table::read(&path)?, path.as_ref())
+}
+
+fn views_in(table: &Table, path: &Path) -> Result<Vec<PanoView>> {
+    let columns = find_columns(table).map_err(|reason| Error::content(path, reason))?;
     if table.rows.is_empty() {
         return Err(Error::content(
             path,
@@ -59,6 +61,12 @@ impl Load for Vec<PanoView> {
 
     fn read(path: &Path, (): &(), _: usize) -> Result<Self> {
         read_views(path)
+    }
+
+    fn read_noting(path: &Path, (): &(), _: usize, notes: &mut Vec<String>) -> Result<Self> {
+        let table = Table::read(path)?;
+        notes.extend_from_slice(&table.notes);
+        views_in(&table, path)
     }
 }
 
