@@ -1,7 +1,8 @@
-// A nearly circular region to a circle: a Taylor series one way, and Newton's method on it the other.
+// A region to a circle: a Taylor series one way and, for a smooth region, Newton's method on it the other.
 // From `first` on, the table holds the series, two terms to an entry, and then the guide's cells.
 
 const REGION_HEAD_GROUPS: u32 = 7u;
+const REGION_MAX_PULL: f32 = 0.2;
 const GUIDE_CELLS: u32 = 64u;
 const GUIDE_FAR_CELLS: f32 = 2.0;
 const GUIDE_MAX_STEPS: u32 = 12u;
@@ -61,8 +62,10 @@ fn region_draw_in(z: vec2f, radius: f32) -> vec2f {
 
 fn region_to_shape(disc: DiscParams, map: RegionParams, first: u32, p: vec2f) -> Mapped {
     let here = disc_enter(disc, p);
-    // Well outside, a place just within the rim serves as well, and takes few terms.
-    let z = select(here.z, here.z * 0.8, here.margin < -DISC_MAX_REACH * disc.radius);
+    // Outside, a place within the rim serves as well, and takes few terms. A series with no reach is mirrored there.
+    let outside = -here.margin / disc.radius;
+    let stepped = select(0.0, REGION_MAX_PULL, outside > DISC_MAX_REACH);
+    let z = here.z * (1.0 - select(stepped, clamp(outside, 0.0, REGION_MAX_PULL), disc.reach == 0.0));
     return mapped_within(mapped_at(map.center + region_value_and_slope(map, first, z).xy), here.margin);
 }
 

@@ -6,6 +6,7 @@
 //! # Ok::<(), rewarp::Error>(())
 //! ```
 
+pub(super) mod axes;
 mod columns;
 mod json;
 
@@ -14,7 +15,7 @@ use std::path::Path;
 use super::still::{self, ReadOptions};
 use super::table::{Table, decode_text, read_bytes};
 use crate::map::Contour;
-use crate::map::conformal::outline::{MaskOutline, MaskReading};
+use crate::map::conformal::outline::{MaskOutline, MaskReading, PointsReading};
 use crate::option::Load;
 use crate::{Channels, Depth, Error, Frame, PixelFormat, Result, Size};
 
@@ -54,25 +55,37 @@ pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Contour> {
 /// # Errors
 /// If the image cannot be read, or has no such region.
 pub fn read_mask(path: impl AsRef<Path>, threshold: f64, options: &ReadOptions) -> Result<Contour> {
-    let mask = still::read(&path, options)?;
-    Contour::from_mask(&mask.frame.view(), threshold).map_err(|error| in_file(path.as_ref(), error))
+    outline_in(path.as_ref(), &MaskReading { threshold, label: None }, options)
+}
+
+/// Reads an image, and outlines its largest region of the value `label` as [`Contour::from_label`] does.
+///
+/// # Errors
+/// As for [`read_mask`].
+pub fn read_label(path: impl AsRef<Path>, label: f64, options: &ReadOptions) -> Result<Contour> {
+    outline_in(path.as_ref(), &MaskReading { threshold: 0.0, label: Some(label) }, options)
+}
+
+fn outline_in(path: &Path, reading: &MaskReading, options: &ReadOptions) -> Result<Contour> {
+    let mask = still::read(path, options)?;
+    reading.outline(&mask.frame.view()).map_err(|error| in_file(path, error))
 }
 
 impl Load for Contour {
-    type Reading = ();
+    type Reading = PointsReading;
 
-    fn read(path: &Path, (): &(), _: usize) -> Result<Self> {
-        read(path)
+    fn read(path: &Path, reading: &PointsReading, _: usize) -> Result<Self> {
+        read(path).map(|contour| reading.apply(contour))
     }
 
-    fn from_array(shape: &[usize], numbers: &[f64], (): &()) -> Result<Self> {
+    fn from_array(shape: &[usize], numbers: &[f64], reading: &PointsReading) -> Result<Self> {
         // OpenCV's contours have an axis of length 1 in the middle.
         if !matches!(shape, [_, 2] | [_, 1, 2]) {
             return Err(Error::invalid(format!(
                 "`contour` needs a row of x and y for each point, not the shape {shape:?}"
             )));
         }
-        Self::new(numbers.as_chunks().0.iter().copied())
+        Self::new(numbers.as_chunks().0.iter().copied()).map(|contour| reading.apply(contour))
     }
 }
 
@@ -80,7 +93,7 @@ impl Load for MaskOutline {
     type Reading = MaskReading;
 
     fn read(path: &Path, reading: &MaskReading, _: usize) -> Result<Self> {
-        read_mask(path, reading.threshold, &ReadOptions::new()).map(Self)
+        outline_in(path, reading, &ReadOptions::new()).map(Self)
     }
 
     fn from_array(shape: &[usize], numbers: &[f64], reading: &MaskReading) -> Result<Self> {
@@ -93,7 +106,7 @@ impl Load for MaskOutline {
         for (sample, &number) in mask.bytes_mut().as_chunks_mut().0.iter_mut().zip(numbers) {
             *sample = (number as f32).to_ne_bytes();
         }
-        Contour::from_mask(&mask.view(), reading.threshold).map(Self)
+        reading.outline(&mask.view()).map(Self)
     }
 }
 

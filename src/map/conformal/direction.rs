@@ -25,6 +25,11 @@ pub(super) trait Bijection: Debug + Send + Sync + 'static {
     fn to_plain_program(&self) -> Program;
     fn describe(&self) -> String;
 
+    /// [`to_plain`](Self::to_plain) for a single point, which can afford to undo [`to_shape`](Self::to_shape) exactly.
+    fn point_to_plain(&self, point: DVec2) -> Mapped {
+        self.to_plain(point)
+    }
+
     /// How the plain image's edges join up.
     fn plain_seams(&self) -> Seams {
         Seams::Flat
@@ -134,7 +139,7 @@ impl<B: Bijection> Step for Directed<B> {
     }
 
     fn to_output(&self, point: DVec2) -> Result<Option<DVec2>> {
-        let mapped = if self.sizes.inverse { self.map.to_shape(point) } else { self.map.to_plain(point) };
+        let mapped = if self.sizes.inverse { self.map.to_shape(point) } else { self.map.point_to_plain(point) };
         Ok((B::EXTENDS || mapped.margin >= -OUTLINE_SLACK).then_some(mapped.position))
     }
 

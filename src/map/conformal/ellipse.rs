@@ -150,7 +150,7 @@ impl Spec for EllipseToCircle {
         let sizes = self.direction.sizes(input, picture, DVec2::splat(2.0 * oval.axes.x))?;
         let ellipse = Ellipse::new(ratio);
         let misfit = self.outline.contour().map(|contour| oval.misfit(contour.vertices()));
-        let mut warnings = Vec::from_iter(self.outline.contour().and_then(|contour| contour.size_warning(picture)));
+        let mut warnings = self.outline.contour().map(|contour| contour.warnings(picture)).unwrap_or_default();
         if let Some(misfit) = misfit.filter(|&misfit| misfit > (POOR_FIT * oval.axes.y).max(1.0)) {
             warnings.push(format!("the outline strays {misfit:.1} px from its ellipse; region-to-circle follows it"));
         }

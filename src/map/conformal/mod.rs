@@ -81,14 +81,20 @@ pub(super) fn specimens() -> Vec<super::Specimen> {
         (DVec2::new(47.3, 35.6) + DVec2::from_angle(angle) * (29.0 + 3.0 * (3.0 * angle).sin())).into()
     };
     let contour = Contour::new((0..90).map(lobed)).unwrap();
+    let hook = [[8.2, 6.1], [88.3, 9.4], [86.1, 66.2], [62.4, 64.3], [63.2, 31.7], [9.3, 33.6]];
+    let hook = Contour::new(hook).unwrap();
+    let iris = || Sector::new(9.0, 31.0).center([47.2, 35.4]).inner_center([53.1, 31.3]);
     let both_ways = |inverse| {
-        let maps: [(_, Map); 6] = [
+        let maps: [(_, Map); 9] = [
             ("sector", Sector::new(14.0, 55.0).center([47.2, 8.4]).angles(40.0, 150.0).inverse(inverse).into()),
             ("ring", Sector::new(0.0, 30.0).center([47.2, 35.4]).radial(Radial::Linear).inverse(inverse).into()),
+            ("periodic iris", iris().periodic(true).inverse(inverse).into()),
+            ("linear iris", iris().radial(Radial::Linear).angles(10.0, 200.0).inverse(inverse).into()),
             ("circle-to-rect", CircleToRect::new().center([47.2, 35.4]).radius(33.0).inverse(inverse).into()),
             ("ellipse", EllipseToCircle::new().axes(40.0, 27.0).tilt(20.0).inverse(inverse).into()),
             ("tall ellipse", EllipseToCircle::new().axes(21.0, 33.0).tilt(-5.0).inverse(inverse).into()),
             ("region-to-circle", RegionToCircle::new(contour.clone()).inverse(inverse).into()),
+            ("hooked region", RegionToCircle::new(hook.clone()).inverse(inverse).into()),
         ];
         let suffix = if inverse { " --inverse" } else { "" };
         maps.map(|(name, map)| Specimen::new(format!("{name}{suffix}"), crate::Size::new(96, 72), map))

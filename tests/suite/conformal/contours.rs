@@ -97,3 +97,46 @@ fn the_command_rounds_out_a_mask_and_puts_it_back() {
     assert_says(&run(2, "sector --radii 0,40"), "--radial linear");
     assert!(!folder.join("no.png").exists());
 }
+
+#[test]
+fn napari_and_pandas_files_give_the_same_points() {
+    let napari = |row| format!("index,shape-type,vertex-index,axis-0,axis-1,axis-2\n{}", rows(row, "\n"));
+    let floats = "0,1\n10.5,10.0\n90.0,12.25\n88.0,70.0\n12.0,75.0\n".to_owned();
+    for text in [napari("0,polygon,N,7.0,Y,X"), format!(",0,1\n{}", rows("N,X,Y", "\n")), floats] {
+        assert!(parse(text.as_bytes(), "cell").unwrap().points().eq(POINTS), "{text}");
+    }
+    let fault = |row| parse(napari(row).as_bytes(), "cell").unwrap_err().to_string();
+    assert_says(&fault("0,polygon,N,N,Y,X"), "another slice");
+    assert_says(&fault("N,polygon,0,7,Y,X"), "a second shape");
+
+    // Among whole numbers, the outline itself tells a header from a corner.
+    let count = |text: &str| parse(text.as_bytes(), "cell").unwrap().points().len();
+    assert_eq!(count("0,1\n100,100\n120,100\n120,120\n100,120\n"), 4);
+    assert_eq!(count("0,1\n50,1\n60,30\n50,50\n0,50\n"), 5);
+}
+
+#[test]
+fn labels_and_corner_coordinates_pick_the_region() {
+    let folder = tempfile::tempdir().unwrap();
+    let label = |x: u32, y: u32, _| {
+        let is_near = |center: f64| (f64::from(x) - center).hypot(f64::from(y) - 30.0) < 16.0;
+        if is_near(25.0) { 1.0 } else { 2.0 * f64::from(is_near(55.0)) }
+    };
+    let mask = paint(Size::new(80, 60), Channels::Grey, Depth::U8, label);
+    still::write(folder.path().join("two.png"), &mask.view(), &Metadata::default(), &WriteOptions::new()).unwrap();
+    fs::write(folder.path().join("square.csv"), "10,10\n30,10\n30,30\n10,30\n").unwrap();
+    fs::write(folder.path().join("middle.csv"), "20,20\n").unwrap();
+    let center = |options: &str| {
+        let map = format!("region-to-circle --size 41x41 {options}");
+        let output = succeed(folder.path(), ["points", "--in-size", "80x60", "--map", &map, "middle.csv"]);
+        let text = String::from_utf8(output.stdout).unwrap();
+        let (x, y) = text.trim().split_once(',').unwrap();
+        (Complex64::new(x.parse().unwrap(), y.parse().unwrap()), String::from_utf8(output.stderr).unwrap())
+    };
+    assert_says(&center("--mask two.png").1, "joins the values 1, 2; --label");
+    let (first, notes) = center("--mask two.png --label 1");
+    assert_near(first, Complex64::new(25.0, 30.0), 1e-6);
+    assert_eq!(notes, "");
+    assert_near(center("--contour square.csv --contour-edges").0, Complex64::new(19.5, 19.5), 1e-6);
+    assert_says(&Contour::from_label(&mask.view(), 3.0).unwrap_err().to_string(), "no pixel has the label 3");
+}

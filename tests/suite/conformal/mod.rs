@@ -1,6 +1,7 @@
 //! The conformal maps: their mathematics, their pictures, and the files that give them outlines.
 
 mod contours;
+mod outlines;
 mod pictures;
 mod properties;
 mod regions;

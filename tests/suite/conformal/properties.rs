@@ -127,7 +127,7 @@ fn impossible_shapes_are_refused_by_name() {
     assert_says(&refusal(rectangle(9, 9).modulus(1.0)), "between 0 and 1");
     assert_says(&refusal(rectangle(9, 9).modulus(1e-12)), "limit of 12");
     assert_says(&refusal(rectangle(9, 9).radius(0.0)), "radius must be above 0");
-    assert_says(&refusal(CircleToRect::new().center([-5.0, 5.0])), "--radius");
+    assert_says(&refusal(CircleToRect::new().center([-5.0, 5.0])), "`radius`");
     assert_says(&refusal(ellipse(400.0, 39.0, 0.0)), "too thin");
     assert_says(&refusal(ellipse(400.0, 200.0, f64::NAN)), "tilt must be a finite number");
     assert_says(&refusal(ellipse(1e300, 1e300, 0.0)), "past the limits");

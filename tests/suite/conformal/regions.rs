@@ -1,6 +1,6 @@
 //! Regions whose true maps are known, given exactly, sparsely, noisily and as masks.
 
-use rewarp::map::{CircleToRect, EllipseToCircle, RegionToCircle};
+use rewarp::map::{EllipseToCircle, RegionToCircle};
 use rewarp::{Channels, Depth};
 
 use super::*;
@@ -108,17 +108,6 @@ fn a_region_need_not_be_star_shaped() {
 }
 
 #[test]
-fn a_square_keeps_straight_sides_and_owns_up_to_its_corners() {
-    let corners =
-        [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(|(x, y)| CENTER + 300.0 * Complex64::new(x, y));
-    let solved = region(contour(corners.into_iter()));
-    let exact = geometry(CircleToRect::new().center([1.0, 1.0]).radius(1.0).size(Size::new(601, 601)));
-    let wanted = |z| CENTER + to_output(&exact, z + Complex64::new(1.0, 1.0)) - Complex64::new(300.0, 300.0);
-    assert!(worst(&solved, 0.9, wanted) < 0.2, "{:?}", solved.describe());
-    assert_says(&solved.warnings()[0], "rounds off corners");
-}
-
-#[test]
 fn the_inverse_tells_inside_from_outside_everywhere() {
     let star = |z: Complex64| z * (1.0 + 0.25 * (5.0 * z.arg()).cos());
     let dented = |z: Complex64| z * (1.0 - 0.5 * (-8.0 * z.arg().powi(2)).exp());
@@ -154,6 +143,4 @@ fn bad_outlines_are_refused_by_name() {
 
     let outline = contour(circle(200).map(truth));
     assert_says(&refusal(RegionToCircle::new(outline).center([5.0, 5.0])), "lies outside the region");
-    let needle = contour(circle(400).map(|z| CENTER + Complex64::new(400.0 * z.re, 40.0 * z.im)));
-    assert_says(&refusal(RegionToCircle::new(needle)), "does not converge");
 }

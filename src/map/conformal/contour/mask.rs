@@ -1,24 +1,120 @@
 //! The outline of a mask's largest region.
 
+use std::collections::HashMap;
+
 use glam::{DVec2, IVec2};
 
 use crate::frame::Plane;
 use crate::{Depth, Error, FrameView, PixelFormat, Result};
 
-/// The midpoints of the pixel edges around the region that encloses the most. Pixels join at their corners too.
-///
+/// A value that covers less of a region than this is taken for its soft edge, and no label.
+const LABEL_SHARE: f64 = 0.03;
+/// Labels together cover this much of a region. The greys of a photograph do not.
+const LABELLED_SHARE: f64 = 0.9;
+/// Another region is worth a note from this part of the largest one's area.
+const RIVAL_SHARE: f64 = 0.1;
+
+/// Which stored values of a mask are inside.
+#[derive(Clone, Copy)]
+pub(super) enum Inside {
+    Above(f64),
+    Label(f64),
+}
+
+pub(super) struct Traced {
+    /// The midpoints of the pixel edges around the region that encloses the most. Pixels join at their corners too.
+    pub points: Vec<DVec2>,
+    /// What else the mask holds.
+    pub notes: Vec<String>,
+}
+
 /// It stops after `limit` points.
-pub(super) fn outline(mask: &FrameView<'_>, threshold: f64, limit: usize) -> Result<Vec<DVec2>> {
-    let PixelFormat::Packed(..) = mask.format() else {
+pub(super) fn trace(mask: &FrameView<'_>, inside: Inside, limit: usize) -> Result<Traced> {
+    if let PixelFormat::Yuv(_) = mask.format() {
         return Err(Error::Unsupported(format!("a mask must be grey or RGB, not {}", mask.format())));
-    };
-    let bitmap = Bitmap::new(&mask.planes[0], threshold);
-    if bitmap.inside.iter().all(|&inside| inside) {
-        return Err(Error::invalid(format!("every pixel of the mask is above {threshold}; give a higher --threshold")));
     }
-    let start = bitmap.largest_region();
-    let start = start.ok_or_else(|| Error::invalid(format!("the mask is empty: no pixel is above {threshold}")))?;
-    Ok(bitmap.walk(start).take(limit).map(|(pixel, side)| pixel.as_dvec2() + side.as_dvec2() / 2.0).collect())
+    let values = Values::of(mask);
+    let bitmap = Bitmap::new(&values, inside);
+    let (test, advice) = match inside {
+        Inside::Above(threshold) => (format!("is above {threshold}"), "; give a higher `threshold`"),
+        Inside::Label(label) => (format!("has the label {label}"), ""),
+    };
+    if bitmap.inside.iter().all(|&inside| inside) {
+        return Err(Error::invalid(format!("every pixel of the mask {test}{advice}")));
+    }
+    let regions = bitmap.regions();
+    let largest = regions.iter().rev().max_by_key(|region| region.area);
+    let largest = largest.ok_or_else(|| Error::invalid(format!("the mask is empty: no pixel {test}")))?;
+    let edges = Vec::from_iter(bitmap.walk(largest.start).take(limit));
+
+    let mut notes = Vec::new();
+    let large = regions.iter().filter(|region| region.area as f64 >= RIVAL_SHARE * largest.area as f64).count();
+    if large > 1 {
+        notes.push(format!("the mask has {large} regions of some size, and only the largest is mapped"));
+    }
+    if let labels @ [_, _, ..] = &values.labels_within(&edges, &bitmap)[..] {
+        let labels = Vec::from_iter(labels.iter().map(f64::to_string)).join(", ");
+        notes.push(format!("the mask's region joins the values {labels}; `label` picks one"));
+    }
+    let points = edges.into_iter().map(|(pixel, side)| pixel.as_dvec2() + side.as_dvec2() / 2.0).collect();
+    Ok(Traced { points, notes })
+}
+
+/// The stored values of a mask.
+struct Values<'a> {
+    plane: Plane<'a>,
+}
+
+impl<'a> Values<'a> {
+    fn of(mask: &FrameView<'a>) -> Self {
+        Self { plane: mask.planes[0] }
+    }
+
+    fn pixels(&self) -> impl Iterator<Item = &'a [u8]> {
+        (0..self.plane.size.height).flat_map(|y| self.plane.row(y).chunks_exact(self.plane.texel.bytes()))
+    }
+
+    fn samples(&self, bytes: &'a [u8]) -> impl Iterator<Item = f64> {
+        let depth = self.plane.texel.depth;
+        bytes.chunks_exact(depth.bytes()).map(move |sample| match depth {
+            Depth::U8 => f64::from(sample[0]),
+            Depth::U16 => f64::from(bytemuck::pod_read_unaligned::<u16>(sample)),
+            Depth::F32 => f64::from(bytemuck::pod_read_unaligned::<f32>(sample)),
+        })
+    }
+
+    /// The values that make up the region with these edges, if it is made of a few.
+    fn labels_within(&self, edges: &[(IVec2, IVec2)], bitmap: &Bitmap) -> Vec<f64> {
+        if self.plane.texel.colors() > 1 {
+            return Vec::new();
+        }
+        let sides = edges.iter().filter(|(_, side)| side.y == 0);
+        let mut ends = Vec::from_iter(sides.map(|(pixel, side)| (pixel.y, pixel.x + side.x.max(0))));
+        ends.sort_unstable();
+        let mut counts = HashMap::<u64, usize>::new();
+        for &[(y, left), (_, right)] in ends.as_chunks().0 {
+            let row = self.plane.row(y as u32);
+            let inside = (left..right).filter(|&x| bitmap.holds(IVec2::new(x, y)));
+            let values = inside.filter_map(|x| self.samples(&row[x as usize * self.plane.texel.bytes()..]).next());
+            for run in Vec::from_iter(values).chunk_by(|a, b| a == b) {
+                *counts.entry(run[0].to_bits()).or_default() += run.len();
+            }
+        }
+        let total = counts.values().sum::<usize>() as f64;
+        counts.retain(|_, count| *count as f64 >= LABEL_SHARE * total);
+        let is_labelled = counts.values().sum::<usize>() as f64 >= LABELLED_SHARE * total;
+        let mut labels = Vec::from_iter(counts.into_keys().filter(|_| is_labelled).map(f64::from_bits));
+        labels.sort_by(f64::total_cmp);
+        labels
+    }
+}
+
+/// An outline in a [`Bitmap`].
+struct Region {
+    /// A pixel whose left edge is on it.
+    start: IVec2,
+    /// Twice the pixels that it encloses.
+    area: i64,
 }
 
 struct Bitmap {
@@ -27,20 +123,17 @@ struct Bitmap {
 }
 
 impl Bitmap {
-    /// In a cut-out, alpha is the mask. In an opaque image, any colour above the threshold counts.
-    fn new(plane: &Plane<'_>, threshold: f64) -> Self {
-        let texel = plane.texel;
-        let pixels = || (0..plane.size.height).flat_map(|y| plane.row(y).chunks_exact(texel.bytes()));
-        let is_above = |sample: &[u8]| match texel.depth {
-            Depth::U8 => f64::from(sample[0]) > threshold,
-            Depth::U16 => f64::from(bytemuck::pod_read_unaligned::<u16>(sample)) > threshold,
-            Depth::F32 => f64::from(bytemuck::pod_read_unaligned::<f32>(sample)) > threshold,
-        };
-        let color_bytes = texel.colors() * texel.depth.bytes();
-        let is_cut_out = texel.alpha && pixels().any(|pixel| pixel[color_bytes..].iter().all(|&byte| byte == 0));
+    /// In a cut-out, alpha is held against a threshold. In an opaque image, any colour above it counts.
+    fn new(values: &Values<'_>, inside: Inside) -> Self {
+        let texel = values.plane.texel;
+        let color_bytes = texel.bytes() / texel.channels * texel.colors();
+        let is_cut_out = texel.alpha && values.pixels().any(|pixel| pixel[color_bytes..].iter().all(|&byte| byte == 0));
         let bytes = if is_cut_out { color_bytes..texel.bytes() } else { 0..color_bytes };
-        let inside = pixels().map(|pixel| pixel[bytes.clone()].chunks_exact(texel.depth.bytes()).any(is_above));
-        Self { inside: inside.collect(), sides: plane.size.as_dvec2().as_ivec2() }
+        let inside = values.pixels().map(|pixel| match inside {
+            Inside::Above(threshold) => values.samples(&pixel[bytes.clone()]).any(|value| value > threshold),
+            Inside::Label(label) => values.samples(&pixel[..color_bytes]).all(|value| value == label),
+        });
+        Self { inside: inside.collect(), sides: values.plane.size.as_dvec2().as_ivec2() }
     }
 
     fn index(&self, pixel: IVec2) -> usize {
@@ -67,10 +160,10 @@ impl Bitmap {
         })
     }
 
-    /// A pixel whose left edge is on the outline with the greatest area. Those of holes have negative areas.
-    fn largest_region(&self) -> Option<IVec2> {
+    /// Every outer outline. Those of holes have negative areas.
+    fn regions(&self) -> Vec<Region> {
         let mut is_walked = vec![false; self.inside.len()];
-        let (mut largest, mut largest_area) = (None, 0);
+        let mut regions = Vec::new();
         for start in (0..self.sides.y).flat_map(|y| (0..self.sides.x).map(move |x| IVec2::new(x, y))) {
             if !self.inside[self.index(start)] || self.holds(start - IVec2::X) || is_walked[self.index(start)] {
                 continue;
@@ -80,10 +173,8 @@ impl Bitmap {
                 is_walked[self.index(pixel)] |= side == IVec2::NEG_X;
                 area += i64::from(side.x * (2 * pixel.x + side.x));
             }
-            if area > largest_area {
-                (largest, largest_area) = (Some(start), area);
-            }
+            regions.extend((area > 0).then_some(Region { start, area }));
         }
-        largest
+        regions
     }
 }

@@ -4,14 +4,15 @@ mod mask;
 mod oval;
 pub(super) mod polygon;
 
+use std::any::Any;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use glam::DVec2;
+use mask::Inside;
 pub(super) use oval::Oval;
 
 use super::direction::Bounds;
-use super::region::LastSolution;
 use super::{checked_point, spell};
 use crate::error::finite;
 use crate::{Error, FrameView, Result, Size};
@@ -31,7 +32,10 @@ pub struct Contour {
     vertices: Arc<[DVec2]>,
     /// The size of the mask that it came from.
     mask: Option<Size>,
-    pub(super) last_solution: Arc<LastSolution>,
+    /// What else that mask holds.
+    notes: Vec<String>,
+    /// Kept for the map that made it, since every frame and every file of a job asks for it again.
+    pub(super) last_solution: Arc<Mutex<Option<Box<dyn Any + Send>>>>,
 }
 
 impl Contour {
@@ -72,7 +76,7 @@ impl Contour {
         if area < 0.0 {
             vertices.reverse();
         }
-        Ok(Self { vertices: vertices.into(), mask: None, last_solution: Arc::default() })
+        Ok(Self { vertices: vertices.into(), mask: None, notes: Vec::new(), last_solution: Arc::default() })
     }
 
     /// The outline of the largest region of pixels above `threshold`, with its holes filled.
@@ -83,8 +87,27 @@ impl Contour {
     /// # Errors
     /// If no pixel or every pixel is above the threshold, or the region is only a few pixels.
     pub fn from_mask(mask: &FrameView<'_>, threshold: f64) -> Result<Self> {
-        let outline = mask::outline(mask, finite("the threshold", threshold)?, MAX_POINTS + 1)?;
-        Ok(Self { mask: Some(mask.size()), ..Self::new(outline.into_iter().map(Into::into))? })
+        Self::traced(mask, Inside::Above(finite("the threshold", threshold)?))
+    }
+
+    /// The outline of the largest region of pixels whose stored value is `label`, with its holes filled.
+    ///
+    /// # Errors
+    /// If no pixel or every pixel has that value, or the region is only a few pixels.
+    pub fn from_label(mask: &FrameView<'_>, label: f64) -> Result<Self> {
+        Self::traced(mask, Inside::Label(finite("the label", label)?))
+    }
+
+    fn traced(mask: &FrameView<'_>, inside: Inside) -> Result<Self> {
+        let mask::Traced { points, notes } = mask::trace(mask, inside, MAX_POINTS + 1)?;
+        Ok(Self { mask: Some(mask.size()), notes, ..Self::new(points.into_iter().map(Into::into))? })
+    }
+
+    /// Takes the points to have 0 at the image's corner, as in COCO and ImageJ, and not at its first pixel's centre.
+    #[must_use]
+    pub fn measured_from_edges(self) -> Self {
+        let vertices = self.vertices.iter().map(|vertex| vertex - 0.5).collect();
+        Self { vertices, last_solution: Arc::default(), ..self }
     }
 
     /// The points, clockwise on screen, without the first one repeated.
@@ -105,9 +128,12 @@ impl Contour {
         self.mask.map_or_else(|| self.bounds().canvas(), Size::as_dvec2)
     }
 
-    pub(super) fn size_warning(&self, picture: Size) -> Option<String> {
-        let mask = self.mask.filter(|&mask| mask != picture)?;
-        Some(format!("the mask is {mask} but the picture is {picture}; their top left corners are aligned, unscaled"))
+    /// Doubts about the mask that it came from.
+    pub(super) fn warnings(&self, picture: Size) -> Vec<String> {
+        let misfit = self.mask.filter(|&mask| mask != picture).map(|mask| {
+            format!("the mask is {mask} but the picture is {picture}; their top left corners are aligned, unscaled")
+        });
+        self.notes.iter().cloned().chain(misfit).collect()
     }
 }
 

@@ -13,7 +13,7 @@ use rustfft::FftPlanner;
 use super::curve::{Curve, SAMPLES};
 use crate::map::conformal::complex;
 
-const MAX_ITERATIONS: usize = 60;
+const MAX_ITERATIONS: usize = 200;
 /// Of the residual's length, relative to the first.
 const TOLERANCE: f64 = 1e-8;
 
@@ -37,7 +37,8 @@ pub(super) fn rim_angles(curve: &Curve, center: DVec2, count: usize) -> Vec<f64>
     };
     let nodes = Vec::from_iter((0..SAMPLES).step_by(SAMPLES / count).map(node));
     let cauchy = Vec::from_iter(nodes.iter().map(|node| (node.tangent / node.point).conj()));
-    let rates = refine(solve(&nodes, &cauchy).iter().map(|kernel| kernel.norm_sqr().into()).collect());
+    let kernel = solve(|values| apply(&nodes, values), &cauchy, TOLERANCE);
+    let rates = refine(kernel.iter().map(|kernel| kernel.norm_sqr().into()).collect());
 
     // Each step integrates the cubic through four rates.
     let rate = |index: usize| rates[index % SAMPLES];
@@ -68,15 +69,19 @@ fn apply(nodes: &[Node], values: &[Complex64]) -> Vec<Complex64> {
 }
 
 /// Solves (1 + A) x = `wanted` by Concus, Golub and Widlund's conjugate gradients for a skew A.
-fn solve(nodes: &[Node], wanted: &[Complex64]) -> Vec<Complex64> {
+pub(super) fn solve(
+    apply: impl Fn(&[Complex64]) -> Vec<Complex64>,
+    wanted: &[Complex64],
+    tolerance: f64,
+) -> Vec<Complex64> {
     let energy = |values: &[Complex64]| values.iter().map(Complex64::norm_sqr).sum::<f64>();
-    let (mut previous, mut current) = (vec![Complex64::ZERO; nodes.len()], wanted.to_vec());
+    let (mut previous, mut current) = (vec![Complex64::ZERO; wanted.len()], wanted.to_vec());
     let (mut last_energy, mut weight) = (energy(wanted), 1.0);
     for _ in 0..MAX_ITERATIONS {
-        let applied = apply(nodes, &current);
-        let residual = Vec::from_iter((0..nodes.len()).map(|index| wanted[index] - current[index] - applied[index]));
+        let applied = apply(&current);
+        let residual = Vec::from_iter((0..wanted.len()).map(|index| wanted[index] - current[index] - applied[index]));
         let now = energy(&residual);
-        if now.is_nan() || now < TOLERANCE * TOLERANCE * energy(wanted) {
+        if now.is_nan() || now < tolerance * tolerance * energy(wanted) {
             break;
         }
         (weight, last_energy) = (1.0 / (1.0 + now / (last_energy * weight)), now);

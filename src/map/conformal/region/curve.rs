@@ -13,15 +13,21 @@ use crate::map::conformal::{complex, vector};
 
 /// How many points stand for a curve.
 pub(super) const SAMPLES: usize = 4096;
+/// The most points for an outline that is too long for that.
+const MAX_SAMPLES: usize = 1 << 18;
 /// The range of a curve's cutoff: the number of ripples around it at which smoothing takes hold.
-pub(super) const MIN_CUTOFF: f64 = 4.0;
+const MIN_CUTOFF: f64 = 4.0;
 const MAX_CUTOFF: f64 = 256.0;
 /// Ripples shorter than this many pixels are always smoothed.
-const SHORTEST_RIPPLE: f64 = 8.0;
+pub(super) const SHORTEST_RIPPLE: f64 = 8.0;
 /// An outline that turns by more than this at a point, in radians, has a corner there.
 const CORNER: f64 = 0.6;
+/// How far an arc beside a corner may stray from its chord, in pixels.
+const MAX_BULGE: f64 = 0.25;
 /// Fewer points than this cannot show their noise, and are taken as exact.
 const DENSE: usize = 64;
+/// Sparse points that zigzag by more than this many pixels are teeth, and no noise.
+const MAX_NOISE: f64 = 2.0;
 /// The standard deviation of rounding to whole pixels.
 const ROUNDING_NOISE: f64 = 0.29;
 
@@ -61,9 +67,8 @@ impl Harmonics {
         Self { terms: spectrum(samples.iter().copied().map(complex).collect()), samples }
     }
 
-    /// The filter is flat well below the cutoff, so that it shrinks nothing.
     fn smoothed(&self, cutoff: f64) -> Curve {
-        let gain = |k: f64| if k.abs() < 2.0 * cutoff { (-(k / cutoff).powi(6)).exp() } else { 0.0 };
+        let gain = |k: f64| gain(k / cutoff);
         Curve {
             points: synthesize(self.terms.iter().map(|&(k, term)| term * gain(k))),
             velocities: synthesize(self.terms.iter().map(|&(k, term)| term * Complex64::new(0.0, k * gain(k)))),
@@ -106,7 +111,8 @@ impl Outline {
     }
 
     /// The lowest cutoff that moves the outline no more than its noise explains, with some to spare.
-    pub(super) fn natural_cutoff(&self) -> f64 {
+    /// There is none for an outline with corners or fine detail.
+    pub(super) fn natural_cutoff(&self) -> Option<f64> {
         let finest = self.cutoff(0.0);
         let noise_left = self.noise * (2.0 * self.spacing * finest / self.perimeter).min(1.0).sqrt();
         let typical = (1.1 * noise_left).max(0.002);
@@ -115,7 +121,7 @@ impl Outline {
             mean <= typical && largest <= (4.5 * typical).max(2.0 * self.noise)
         };
         let ladder = std::iter::successors(Some(MIN_CUTOFF), |cutoff| Some(cutoff * 1.2));
-        ladder.take_while(|cutoff| 1.5 * cutoff < finest).find(fits).map_or(finest, |cutoff| 1.5 * cutoff)
+        ladder.take_while(|cutoff| 1.5 * cutoff < finest).find(fits).map(|cutoff| 1.5 * cutoff)
     }
 
     /// Smoothing slows the parameter at spurs and corners. A second pass by arc length rounds them off.
@@ -124,20 +130,43 @@ impl Outline {
     }
 }
 
+/// The low-pass filter, at a frequency in cutoffs. It is flat well below 1, so that it shrinks nothing.
+fn gain(frequency: f64) -> f64 {
+    if frequency.abs() < 2.0 { (-frequency.powi(6)).exp() } else { 0.0 }
+}
+
+/// The outline without ripples shorter than `length` pixels, however long it is.
+pub(super) fn without_ripples(vertices: &[DVec2], length: f64) -> Vec<DVec2> {
+    let cutoff = (polygon::perimeter(vertices) / length).max(MIN_CUTOFF);
+    let count = ((32.0 * cutoff).min(MAX_SAMPLES as f64) as usize).next_power_of_two().max(SAMPLES);
+    let mut values = Vec::from_iter(polygon::resample(vertices, count).into_iter().map(complex));
+    let mut planner = FftPlanner::new();
+    planner.plan_fft_forward(count).process(&mut values);
+    for (index, value) in values.iter_mut().enumerate() {
+        *value *= gain(index.min(count - index) as f64 / cutoff) / count as f64;
+    }
+    planner.plan_fft_inverse(count).process(&mut values);
+    values.into_iter().map(vector).collect()
+}
+
 fn cutoff_for(perimeter: f64, ripple: f64) -> f64 {
     (perimeter / ripple).clamp(MIN_CUTOFF, MAX_CUTOFF)
 }
 
 /// Replaces the edges by cubic arcs that join smoothly, except at corners.
-fn round_off(vertices: &[DVec2]) -> Vec<DVec2> {
+pub(super) fn round_off(vertices: &[DVec2]) -> Vec<DVec2> {
     let count = vertices.len();
     let edge = |index: usize| vertices[(index + 1) % count] - vertices[index % count];
+    let turn_at = |index: usize| edge(index + count - 1).angle_to(edge(index)).abs();
     // The tangent of the circle through a vertex and its neighbours. A long side that meets a short one stays straight.
     let tangent = |index: usize| {
         let (before, after) = (edge(index + count - 1), edge(index));
-        let turn = before.perp_dot(after).atan2(before.dot(after)).abs();
+        let turn = turn_at(index);
+        // Beside a corner, a blunt one is likelier than a curve, unless the two hardly differ.
+        let bulge = turn * before.length().max(after.length()) / 8.0;
+        let is_blunt_corner = bulge > MAX_BULGE && turn_at(index + count - 1).max(turn_at(index + 1)) >= CORNER;
         let unevenness = (before.length() / after.length()).ln().abs().exp();
-        (turn < CORNER && turn * unevenness < 2.0 * CORNER)
+        (turn < CORNER && !is_blunt_corner && turn * unevenness < 2.0 * CORNER)
             .then(|| (before * after.length_squared() + after * before.length_squared()).normalize())
     };
     let step = polygon::perimeter(vertices) / SAMPLES as f64;
@@ -155,7 +184,11 @@ fn round_off(vertices: &[DVec2]) -> Vec<DVec2> {
 
 /// The noise in the points, from how the curvature jumps between them. The median ignores corners.
 fn noise(vertices: &[DVec2], spacing: f64) -> f64 {
-    let floor = if is_stepped(vertices) && (vertices.len() >= DENSE || spacing < 2.0) { ROUNDING_NOISE } else { 0.0 };
+    let floor = if is_stepped(vertices) && (vertices.len() >= DENSE || spacing < SHORTEST_RIPPLE / 2.0) {
+        ROUNDING_NOISE
+    } else {
+        0.0
+    };
     let stride = (SHORTEST_RIPPLE / 2.0 / spacing).clamp(1.0, (vertices.len() / DENSE).max(1) as f64);
     let points = Vec::from_iter(vertices.iter().copied().step_by(stride as usize));
     if points.len() < DENSE {
@@ -174,7 +207,8 @@ fn noise(vertices: &[DVec2], spacing: f64) -> f64 {
     let mut jumps = Vec::from_iter(bends.windows(5).map(jump));
     let middle = jumps.len() / 2;
     // A sixth difference of white noise has the variance 924, and a normal median is 0.6745 deviations.
-    (*jumps.select_nth_unstable_by(middle, f64::total_cmp).1 / (0.6745 * 924_f64.sqrt())).max(floor)
+    let noise = *jumps.select_nth_unstable_by(middle, f64::total_cmp).1 / (0.6745 * 924_f64.sqrt());
+    if noise > MAX_NOISE && spacing > SHORTEST_RIPPLE { 0.0 } else { noise.max(floor) }
 }
 
 impl Curve {

@@ -7,10 +7,11 @@ use num_complex::Complex64;
 use rustfft::FftPlanner;
 
 use super::curve::{Curve, SAMPLES};
+use super::panels::Mark;
 use crate::map::conformal::complex;
 
-/// The longest series. It bounds the work of a pixel, and with that how much crowding a region may have.
-pub(super) const MAX_TERMS: usize = 2048;
+/// The longest series for a smooth curve.
+const MAX_TERMS: usize = 2048;
 /// Terms are summed in groups of this many, which is two entries of the shader's table.
 const GROUP: usize = 4;
 /// Every point takes this many groups, if there are as many.
@@ -46,10 +47,43 @@ impl Series {
         // A series that is cut off while its terms are large would ring, and its derivative would vanish in places.
         let last_terms = terms[MAX_TERMS - 16..].iter().map(|term| term.norm()).fold(0.0, f64::max);
         if last_terms * MAX_TERMS as f64 > 0.02 * terms[0].re {
-            for (index, term) in terms[MAX_TERMS / 2..].iter_mut().enumerate() {
-                *term *= (PI * index as f64 / MAX_TERMS as f64).cos().powi(2);
+            taper(&mut terms);
+        }
+        let rim = angles[..SAMPLES].iter().map(|angle| Complex64::cis(angle + turn)).collect();
+        (Self::new(&terms, tolerance), rim)
+    }
+
+    /// The series of `count` terms for an outline that it need not follow to the end of every arm and corner.
+    /// It is right up to about 8 / `count` from the rim. Also returns the angle at which the first mark lands.
+    pub(super) fn through(marks: &[Mark], center: DVec2, count: usize) -> (Self, f64) {
+        // Means over equal arcs, since a single sample might fall on the tip of a crowded arm.
+        let arcs = 4 * count;
+        let mut spectrum = vec![Complex64::ZERO; arcs];
+        for [from, to] in marks.array_windows() {
+            let (start, end) = (from.turn * arcs as f64, to.turn * arcs as f64);
+            for (arc, sum) in spectrum.iter_mut().enumerate().take(end.ceil() as usize).skip(start as usize) {
+                let (low, high) = (start.max(arc as f64), end.min(arc as f64 + 1.0));
+                if high > low {
+                    let mean = from.point.lerp(to.point, (low.midpoint(high) - start) / (end - start));
+                    *sum += complex(mean - center) * ((high - low) / arcs as f64);
+                }
             }
         }
+        FftPlanner::new().plan_fft_forward(arcs).process(&mut spectrum);
+
+        // The means lie half an arc on, and have damped each term by a sinc.
+        let half_arc = PI / arcs as f64;
+        let turn = spectrum[1].arg();
+        let term = |k: usize| {
+            spectrum[k] * Complex64::from_polar(half_arc * k as f64 / (half_arc * k as f64).sin(), -turn * k as f64)
+        };
+        let mut terms = Vec::from_iter((1..=count).map(term));
+        taper(&mut terms);
+        (Self::new(&terms, INNER_TOLERANCE), turn - half_arc)
+    }
+
+    /// Drops the last terms, as far as they add up to `tolerance`.
+    fn new(terms: &[Complex64], tolerance: f64) -> Self {
         let size = |group: &[Complex64; GROUP]| group.iter().map(|term| term.norm()).sum::<f64>();
         let (mut groups, mut dropped) = (terms.as_chunks().0.to_vec(), 0.0);
         while let [_, .., last] = &groups[..]
@@ -60,8 +94,13 @@ impl Series {
         }
         let tail: f64 = groups.iter().skip(HEAD_GROUPS).map(size).sum();
         let decay = (tail / INNER_TOLERANCE).max(1.0).ln() / GROUP as f64;
-        let rim = angles[..SAMPLES].iter().map(|angle| Complex64::cis(angle + turn)).collect();
-        (Self { groups, decay }, rim)
+        Self { groups, decay }
+    }
+
+    /// The area of the region's part that lands within `radius` of the disc's centre, by the area theorem.
+    pub(super) fn area_within(&self, radius: f64) -> f64 {
+        let terms = (1..).zip(self.groups.as_flattened());
+        PI * terms.map(|(k, term)| f64::from(k) * term.norm_sqr() * radius.powi(2 * k)).sum::<f64>()
     }
 
     pub(super) fn terms(&self) -> usize {
@@ -111,5 +150,13 @@ impl Series {
     pub(super) fn table(&self) -> impl Iterator<Item = [f32; 4]> {
         let (pairs, _) = self.groups.as_flattened().as_chunks();
         pairs.iter().map(|[a, b]| [a.re, a.im, b.re, b.im].map(|part| part as f32))
+    }
+}
+
+/// Fades the second half of the terms out.
+fn taper(terms: &mut [Complex64]) {
+    let count = terms.len();
+    for (index, term) in terms[count / 2..].iter_mut().enumerate() {
+        *term *= (PI * index as f64 / count as f64).cos().powi(2);
     }
 }

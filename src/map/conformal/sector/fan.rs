@@ -47,7 +47,7 @@ impl Fan {
         }
         if (-180.0..0.0).contains(&degrees) {
             warnings.push(format!(
-                "clockwise from {from} to {to} is {:.1} degrees; for the other side, give --angles {to},{from}",
+                "clockwise from {from} to {to} is {:.1} degrees; for the other side, give `angles {to},{from}`",
                 sweep.to_degrees()
             ));
         }
@@ -68,7 +68,7 @@ impl Fan {
         };
         let sweep = start.angle_to(end).rem_euclid(TAU);
         if !(MIN_SWEEP..TAU - MIN_SWEEP).contains(&sweep) {
-            return Err(no_sector("the edges z4-z1 and z3-z2 are parallel (a full ring takes --center and --radii)"));
+            return Err(no_sector("the edges z4-z1 and z3-z2 are parallel (a full ring takes `center` and `radii`)"));
         }
         let center = if start.dot(end) > -0.95 {
             z3 + start * ((z4 - z3).perp_dot(end) / start.perp_dot(end))

@@ -1,18 +1,20 @@
 //! A sector of a ring to a rectangle, by the logarithm.
 
+mod eccentric;
 mod fan;
 mod layout;
 mod seam;
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
+use eccentric::Eccentricity;
 use fan::Fan;
 use glam::{DVec2, Vec2Swizzles};
 pub use layout::{Facing, Radial};
 use seam::RingSeam;
 
-use super::direction::{Bijection, Direction, directed};
+use super::direction::{Bijection, Bounds, Direction, directed};
 use super::{checked_point, spell};
 use crate::map::info::MapInfo;
 use crate::map::shader::{Module, Program, TRIG, module, uniform};
@@ -33,12 +35,16 @@ uniform! {
         heading: [f32; 2],
         origin: [f32; 2],
         step: [f32; 2],
+        pull: [f32; 2],
+        drift: [f32; 2],
         outer: f32,
         hole: f32,
         half_sweep: f32,
         edge_allowance: f32,
         is_sideways: u32,
         is_linear: u32,
+        period: f32,
+        padding: f32,
     }
 }
 
@@ -53,6 +59,8 @@ pub struct Sector {
     radii: Option<[f64; 2]>,
     center: Option<[f64; 2]>,
     angles: Option<[f64; 2]>,
+    inner_center: Option<[f64; 2]>,
+    periodic: bool,
     radial: Radial,
     facing: Option<Facing>,
     direction: Direction,
@@ -63,13 +71,17 @@ directed!(Sector);
 pub(super) fn info() -> MapInfo {
     let options = options! { |map: Sector|
         /// Two corners on the outer arc, then two on the inner, anticlockwise on screen; each is x,y
-        "corners" "\"Z1 Z2 Z3 Z4\"" => map.corners, main, or("radii"), conflicts(&["center", "angles"]);
+        "corners" "\"Z1 Z2 Z3 Z4\"" => map.corners, main, or("radii"), conflicts(&["center", "angles", "inner-center"]);
         /// The centre of the arcs [default: the picture's]
         "center" "X,Y" => map.center, main;
         /// The inner and outer radius
         "radii" "R0,R1" => map.radii, main;
         /// Clockwise from A0 to A1, in degrees; 0 points right and 90 down [default: 0,360]
         "angles" "A0,A1" => map.angles, main;
+        /// The inner circle's own centre, as for an iris [default: `center`]
+        "inner-center" "X,Y" => map.inner_center;
+        /// Space a full ring's columns evenly, with no repeated one
+        "periodic" => map.periodic;
         /// Spread the radius so as to keep angles, or to keep distances along each ray
         "radial" => map.radial;
         /// The side for the outer arc [default: the side it faces; top for a full ring]
@@ -95,6 +107,8 @@ impl Sector {
             radii: None,
             center: None,
             angles: None,
+            inner_center: None,
+            periodic: false,
             radial: Radial::Log,
             facing: None,
             direction: Direction::default(),
@@ -118,6 +132,19 @@ impl Sector {
         Self { angles: Some([from, to]), ..self }
     }
 
+    /// The inner circle's own centre, as for an iris. The angles are those on the outer circle.
+    ///
+    /// With [`Radial::Log`] a Möbius map makes the circles concentric, which keeps angles. With [`Radial::Linear`],
+    /// straight lines join the points of equal angle.
+    pub fn inner_center(self, center: [f64; 2]) -> Self {
+        Self { inner_center: Some(center), ..self }
+    }
+
+    /// Spaces a full ring's columns evenly, so that the last is one step short of the first and does not repeat it.
+    pub fn periodic(self, periodic: bool) -> Self {
+        Self { periodic, ..self }
+    }
+
     /// How the radius is spread. The default is [`Radial::Log`].
     pub fn radial(self, radial: Radial) -> Self {
         Self { radial, ..self }
@@ -132,7 +159,7 @@ impl Sector {
     fn fan(&self, input: Size, warnings: &mut Vec<String>) -> Result<(Size, Fan)> {
         match (self.corners, self.radii) {
             (None, None) => Err(Error::invalid("a sector needs `corners` or `radii`")),
-            (Some(_), _) if self.center.is_some() || self.angles.is_some() => {
+            (Some(_), _) if self.center.or(self.angles).or(self.inner_center).is_some() => {
                 Err(Error::invalid("a sector that is given by its corners takes no centre or angles"))
             }
             (Some(corners), _) => {
@@ -142,17 +169,30 @@ impl Sector {
             (None, Some(radii)) => {
                 let fan = Fan::from_polar(radii, self.angles.unwrap_or([0.0, 360.0]), warnings)?;
                 let center = self.center.map(|center| checked_point("the centre", center)).transpose()?;
-                let (picture, center) = self.direction.place(input, center, fan.bounds())?;
+                let (picture, center) = self.direction.place(input, center, self.bounds(fan))?;
                 Ok((picture, Fan { center, ..fan }))
             }
         }
+    }
+
+    /// An inner circle that is off centre takes the sector's sides with it, to anywhere in the ring.
+    fn bounds(&self, fan: Fan) -> Bounds {
+        if self.inner_center.is_some() { Fan { sweep: TAU, ..fan }.bounds() } else { fan.bounds() }
     }
 }
 
 impl Spec for Sector {
     fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
         let mut warnings = Vec::new();
-        let (picture, fan) = self.fan(input, &mut warnings)?;
+        let (picture, given) = self.fan(input, &mut warnings)?;
+        if self.periodic && !given.is_ring() {
+            return Err(Error::invalid("only a full ring can be `periodic`"));
+        }
+        let inner_center = self.inner_center.map(|center| checked_point("the inner centre", center)).transpose()?;
+        let (eccentricity, fan) = match inner_center {
+            Some(center) => Eccentricity::new(given, center, self.radial)?,
+            None => (Eccentricity::none(&given), given),
+        };
         let depth = match self.radial {
             Radial::Log if fan.inner < SMALLEST_RADIUS * fan.outer => {
                 return Err(Error::invalid(
@@ -162,12 +202,17 @@ impl Spec for Sector {
             Radial::Log => (fan.outer / fan.inner).ln(),
             Radial::Linear => 1.0 - fan.inner / fan.outer,
         };
-        let (is_sideways, signs) = self.facing.unwrap_or_else(|| Facing::of(&fan)).axes();
+        let (is_sideways, signs) = self.facing.unwrap_or_else(|| Facing::of(&given)).axes();
         let spans = DVec2::new(fan.sweep, depth);
-        let sizes = self.direction.sizes(input, picture, swap_if(is_sideways, spans * fan.outer))?;
-        let last = swap_if(is_sideways, sizes.plain.as_dvec2() - 1.0);
+        // A periodic ring ends on a column that lies just past the image.
+        let unseen = DVec2::X * f64::from(self.periodic);
+        let sizes = self.direction.sizes(input, picture, swap_if(is_sideways, spans * fan.outer - unseen))?;
+        let last = swap_if(is_sideways, sizes.plain.as_dvec2() - 1.0) + unseen;
         let map = UnrolledSector {
             fan,
+            eccentricity,
+            description: describe(given, inner_center, self.radial),
+            period: if self.periodic { last.x } else { NO_OUTLINE },
             heading: fan.heading(),
             origin: DVec2::new(last.x / 2.0, last.y * signs.y.max(0.0)),
             step: signs * spans / last,
@@ -177,8 +222,16 @@ impl Spec for Sector {
             radial: self.radial,
             plain: sizes.plain,
         };
-        Ok(sizes.step(map, fan.bounds(), warnings))
+        Ok(sizes.step(map, self.bounds(given), warnings))
     }
+}
+
+fn describe(fan: Fan, inner_center: Option<DVec2>, radial: Radial) -> String {
+    let Fan { center, inner, outer, start, sweep } = fan;
+    let angles = DVec2::new(start, start + sweep) * (180.0 / PI);
+    let radial = if radial == Radial::Linear { "linear" } else { "logarithmic" };
+    let second = inner_center.map(|center| format!(", inner centre {}", spell(center))).unwrap_or_default();
+    format!("centre {}{second}, {radial} radii {inner:.2},{outer:.2}, angles {}", spell(center), spell(angles))
 }
 
 fn swap_if(swap: bool, point: DVec2) -> DVec2 {
@@ -188,7 +241,12 @@ fn swap_if(swap: bool, point: DVec2) -> DVec2 {
 /// Polar coordinates here are the angle from the heading, and ln(r / outer) or r / outer - 1.
 #[derive(Debug)]
 struct UnrolledSector {
+    /// With concentric arcs.
     fan: Fan,
+    eccentricity: Eccentricity,
+    description: String,
+    /// The columns of a periodic ring, or else a huge number.
+    period: f64,
     heading: DVec2,
     /// The plain pixel at the middle of the outer arc, with the angle's axis first.
     origin: DVec2,
@@ -210,6 +268,10 @@ impl UnrolledSector {
             heading: self.heading.as_vec2().into(),
             origin: self.origin.as_vec2().into(),
             step: self.step.as_vec2().into(),
+            pull: self.eccentricity.pull.as_vec2().into(),
+            drift: self.eccentricity.drift.as_vec2().into(),
+            period: self.period as f32,
+            padding: 0.0,
             outer: self.fan.outer as f32,
             hole: self.hole as f32,
             half_sweep: (self.fan.sweep / 2.0) as f32,
@@ -227,17 +289,23 @@ impl Bijection for UnrolledSector {
     fn to_shape(&self, point: DVec2) -> Mapped {
         let polar = (swap_if(self.is_sideways, point) - self.origin) * self.step;
         let radius = self.fan.outer * if self.radial == Radial::Linear { 1.0 + polar.y } else { polar.y.exp() };
-        Mapped::at(self.fan.center + self.heading.rotate(DVec2::from_angle(polar.x)) * radius)
+        Mapped::at(
+            self.fan.center + self.eccentricity.to_given(self.heading.rotate(DVec2::from_angle(polar.x)), radius),
+        )
     }
 
     fn to_plain(&self, point: DVec2) -> Mapped {
-        let offset = point - self.fan.center;
+        let (offset, factor) = self.eccentricity.to_concentric(point - self.fan.center);
         let (radius, angle) = (offset.length(), atan2(self.heading.perp_dot(offset), self.heading.dot(offset)));
         let part = (radius / self.fan.outer).max(SMALLEST_RADIUS);
         let polar = DVec2::new(angle, if self.radial == Radial::Linear { part - 1.0 } else { part.ln() });
         let edge_margin = radius * (self.fan.sweep / 2.0 - angle.abs()).clamp(-1.0, 1.0) + self.edge_allowance;
-        Mapped::at(swap_if(self.is_sideways, polar / self.step + self.origin))
-            .within((self.fan.outer - radius).min(radius - self.hole).min(edge_margin))
+        let mut plain = polar / self.step + self.origin;
+        if plain.x > self.period - 0.5 {
+            plain.x -= self.period;
+        }
+        let margin = (self.fan.outer - radius).min(radius - self.hole).min(edge_margin);
+        Mapped::at(swap_if(self.is_sideways, plain)).within(margin * factor)
     }
 
     fn to_shape_program(&self) -> Program {
@@ -249,10 +317,7 @@ impl Bijection for UnrolledSector {
     }
 
     fn describe(&self) -> String {
-        let Fan { center, inner, outer, start, sweep } = self.fan;
-        let angles = DVec2::new(start, start + sweep) * (180.0 / PI);
-        let radial = if self.radial == Radial::Linear { "linear" } else { "logarithmic" };
-        format!("centre {}, {radial} radii {inner:.2},{outer:.2}, angles {}", spell(center), spell(angles))
+        self.description.clone()
     }
 
     fn plain_seams(&self) -> Seams {
@@ -260,6 +325,8 @@ impl Bijection for UnrolledSector {
             return Seams::Flat;
         }
         let around = swap_if(self.is_sideways, DVec2::X);
-        Seams::Custom(Arc::new(RingSeam { last: self.plain.as_dvec2() - 1.0, around }))
+        let last = self.plain.as_dvec2() - 1.0;
+        let period = if self.period < NO_OUTLINE { last + around } else { last };
+        Seams::Custom(Arc::new(RingSeam { last, period, around }))
     }
 }
