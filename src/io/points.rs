@@ -5,6 +5,7 @@ use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
+use super::contour::axes::{self, FirstRow};
 use super::table::{MAX_BYTES, Row, Table, quoted};
 use crate::{Error, Geometry, Result};
 
@@ -29,6 +30,11 @@ pub struct PointTable {
     table: Table,
     /// The columns of x and y that the caller chose.
     chosen: Vec<[usize; 2]>,
+    /// The columns of x and y for two opposite corners.
+    boxes: Vec<[usize; 4]>,
+    /// Where the first pixel's centre lies in the table's coordinates.
+    first_pixel: f64,
+    first_row: FirstRow,
 }
 
 impl PointTable {
@@ -37,7 +43,7 @@ impl PointTable {
     /// # Errors
     /// If it cannot be read, is not such a table, or is over 64 MiB.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { table: Table::read(path)?, chosen: Vec::new() })
+        Ok(Self::new(Table::read(path)?))
     }
 
     /// The same from any reader. Messages call it `name`.
@@ -47,28 +53,77 @@ impl PointTable {
     pub fn from_reader(reader: impl Read, name: &str) -> Result<Self> {
         let mut bytes = Vec::new();
         reader.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|cause| Error::io("read", name, cause))?;
-        Ok(Self { table: Table::parse(&bytes, Path::new(name))?, chosen: Vec::new() })
+        Ok(Self::new(Table::parse(&bytes, Path::new(name))?))
+    }
+
+    fn new(mut table: Table) -> Self {
+        let first_row = FirstRow::of(&table);
+        if matches!(first_row, FirstRow::Header | FirstRow::LikelyHeader) {
+            let names = table.rows.remove(0).cells;
+            table.rows.iter_mut().for_each(|row| row.cells.resize(row.cells.len().max(names.len()), String::new()));
+            table.header = Some(names);
+        }
+        Self { table, chosen: Vec::new(), boxes: Vec::new(), first_pixel: 0.0, first_row }
+    }
+
+    /// Guesses about the table that may be wrong, in one line each.
+    pub fn notes(&self) -> Vec<String> {
+        let note = match self.first_row {
+            FirstRow::LikelyHeader => {
+                "the first row, 0,1, was taken for pandas's header; if it is a point, put x,y above it"
+            }
+            FirstRow::Doubtful => {
+                "the first row, 0,1, was taken for a point; if it is pandas's header, change it to x,y"
+            }
+            FirstRow::Ordinary | FirstRow::Header => return self.table.notes.clone(),
+        };
+        self.table.notes.iter().cloned().chain([note.into()]).collect()
+    }
+
+    /// Whether coordinates have 0 at the image's corner, as in COCO and ImageJ, and not at its first pixel's centre.
+    pub fn set_edges(&mut self, edges: bool) {
+        self.first_pixel = if edges { 0.5 } else { 0.0 };
     }
 
     /// Adds a pair of columns to move, each by its name or its number from 1.
     ///
-    /// With no pair, the columns named `x` and `y` move, or with no header the first two that hold numbers.
+    /// With no pair or box, the columns named `x` and `y`, or `col` and `row`, move, or with no header the first two that hold numbers.
     ///
     /// # Errors
     /// If there is no such column, or one is chosen twice.
     pub fn choose_columns(&mut self, x: &str, y: &str) -> Result<()> {
+        self.chosen.push(self.free_columns([x, y])?);
+        Ok(())
+    }
+
+    /// Adds four columns that hold a box, as x and y of one corner and of the opposite one.
+    ///
+    /// It becomes the upright box round its whole mapped outline, with the least x and y first.
+    ///
+    /// # Errors
+    /// As for [`choose_columns`](Self::choose_columns).
+    pub fn choose_box(&mut self, columns: [&str; 4]) -> Result<()> {
+        self.boxes.push(self.free_columns(columns)?);
+        Ok(())
+    }
+
+    fn free_columns<const N: usize>(&self, names: [&str; N]) -> Result<[usize; N]> {
         let find = |name: &str| {
             let exists = |column: &usize| *column < self.width() || self.table.rows.is_empty();
             let numbered = || name.trim().parse::<usize>().ok()?.checked_sub(1).filter(exists);
             let unknown = || Error::invalid(format!("there is no column {}{}", quoted(name), self.names()));
             self.table.column(name).or_else(numbered).ok_or_else(unknown)
         };
-        let pair = [find(x)?, find(y)?];
-        if pair[0] == pair[1] || self.chosen.as_flattened().iter().any(|column| pair.contains(column)) {
-            return Err(Error::invalid("a column of coordinates is chosen twice"));
+        let mut columns = [0; N];
+        for (index, name) in names.into_iter().enumerate() {
+            let column = find(name)?;
+            let taken = [&columns[..index], self.chosen.as_flattened(), self.boxes.as_flattened()];
+            if taken.iter().any(|taken| taken.contains(&column)) {
+                return Err(Error::invalid("a column of coordinates is chosen twice"));
+            }
+            columns[index] = column;
         }
-        self.chosen.push(pair);
-        Ok(())
+        Ok(columns)
     }
 
     /// Moves points of the output to the source. Returns how many have no place there, and so became `NaN`.
@@ -76,7 +131,7 @@ impl PointTable {
     /// # Errors
     /// If the columns are unknown or a cell is not a number. The table is then unchanged.
     pub fn move_to_source(&mut self, geometry: &Geometry) -> Result<usize> {
-        self.move_by(|point| Ok(geometry.to_source(point)))
+        self.move_by(|point| Ok(geometry.to_source(point)), |corners| Ok(geometry.box_to_source(corners)))
     }
 
     /// Moves points of the source to the output. Returns how many have no place there, and so became `NaN`.
@@ -84,25 +139,46 @@ impl PointTable {
     /// # Errors
     /// As for [`move_to_source`](Self::move_to_source), and if a map cannot be evaluated in this direction.
     pub fn move_to_output(&mut self, geometry: &Geometry) -> Result<usize> {
-        self.move_by(|point| geometry.to_output(point))
+        self.move_by(|point| geometry.to_output(point), |corners| geometry.box_to_output(corners))
     }
 
-    fn move_by(&mut self, map: impl Fn([f64; 2]) -> Result<Option<[f64; 2]>>) -> Result<usize> {
+    fn move_by(
+        &mut self,
+        map_point: impl Fn([f64; 2]) -> Result<Option<[f64; 2]>>,
+        map_box: impl Fn([f64; 4]) -> Result<Option<[f64; 4]>>,
+    ) -> Result<usize> {
         let Some(first) = self.table.rows.first() else { return Ok(0) };
-        let pairs = if self.chosen.is_empty() { vec![self.default_columns(first)?] } else { self.chosen.clone() };
-        let mut moved = Vec::new();
-        for (index, row) in self.table.rows.iter().enumerate() {
-            for &[x, y] in pairs.iter().filter(|pair| !pair.iter().all(|&column| is_missing(row.cell(column)))) {
-                moved.push((index, [x, y], map([self.table.number(row, x)?, self.table.number(row, y)?])?));
-            }
-        }
+        let is_chosen = !self.chosen.is_empty() || !self.boxes.is_empty();
+        let pairs = if is_chosen { self.chosen.clone() } else { vec![self.default_columns(first)?] };
+        let mut cells = Vec::new();
+        let lost = self.moved(&pairs, map_point, &mut cells)? + self.moved(&self.boxes, map_box, &mut cells)?;
         let mark = if self.has_decimal_commas() { "," } else { "." };
-        for &(index, columns, point) in &moved {
-            for (axis, column) in columns.into_iter().enumerate() {
-                self.table.rows[index].cells[column] = point.map_or(MISSING.into(), |point| spell(point[axis], mark));
+        for (row, column, value) in cells {
+            self.table.rows[row].cells[column] = value.map_or(MISSING.into(), |value| spell(value, mark));
+        }
+        Ok(lost)
+    }
+
+    /// Adds the row, the column and the new value of each cell in `groups`. Returns how many groups have no image.
+    fn moved<const N: usize>(
+        &self,
+        groups: &[[usize; N]],
+        map: impl Fn([f64; N]) -> Result<Option<[f64; N]>>,
+        cells: &mut Vec<(usize, usize, Option<f64>)>,
+    ) -> Result<usize> {
+        let mut lost = 0;
+        for (index, row) in self.table.rows.iter().enumerate() {
+            for columns in groups.iter().filter(|columns| !columns.iter().all(|&column| is_missing(row.cell(column)))) {
+                let mut given = [0.0; N];
+                for (value, &column) in given.iter_mut().zip(columns) {
+                    *value = self.table.number(row, column)? - self.first_pixel;
+                }
+                let image = map(given)?;
+                lost += usize::from(image.is_none());
+                cells.extend((0..N).map(|at| (index, columns[at], image.map(|image| image[at] + self.first_pixel))));
             }
         }
-        Ok(moved.iter().filter(|(.., point)| point.is_none()).count())
+        Ok(lost)
     }
 
     fn default_columns(&self, first: &Row) -> Result<[usize; 2]> {
@@ -113,11 +189,14 @@ impl PointTable {
             let pair = numbers.next().zip(numbers.next()).map(Into::into);
             return pair.ok_or_else(|| self.table.error(first, "expected two numbers, x and y"));
         };
-        let repeats = |name: &str| names.iter().filter(|other| other.eq_ignore_ascii_case(name)).count() > 1;
-        let pair = self.table.column("x").zip(self.table.column("y")).filter(|_| !repeats("x") && !repeats("y"));
-        pair.map(Into::into).ok_or_else(|| {
+        if self.first_row != FirstRow::Ordinary {
+            return Ok([names.len() - 2, names.len() - 1]);
+        }
+        let is_unique =
+            |&column: &usize| names.iter().filter(|name| name.eq_ignore_ascii_case(&names[column])).count() == 1;
+        axes::named(&self.table).filter(|pair| pair.iter().all(is_unique)).ok_or_else(|| {
             Error::invalid(format!(
-                "expected one column named x and one named y{}; choose with --columns",
+                "expected one column named x and one named y{}; choose with `columns`",
                 self.names()
             ))
         })

@@ -7,6 +7,7 @@
 
 pub(crate) mod conformal;
 mod geometry;
+mod hull;
 pub(crate) mod info;
 pub(crate) mod lens;
 mod output_size;

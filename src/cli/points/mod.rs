@@ -30,6 +30,12 @@ pub struct Args {
     /// two that hold numbers]
     #[arg(long, value_name = "X,Y", value_parser = pair)]
     columns: Vec<(String, String)>,
+    /// Four columns that hold a box, which becomes the upright box round its mapped outline; repeatable
+    #[arg(long = "box", value_name = "X1,Y1,X2,Y2", value_parser = four)]
+    boxes: Vec<[String; 4]>,
+    /// Coordinates have 0 at the image's corner, as in COCO and ImageJ, and not at the first pixel's centre
+    #[arg(long)]
+    edges: bool,
     /// A table separated by commas, semicolons, tabs or spaces [default: standard input]
     file: Option<PathBuf>,
     #[command(flatten)]
@@ -53,6 +59,11 @@ pub fn run(args: &Args) -> Result<()> {
     for (x, y) in &args.columns {
         table.choose_columns(x, y)?;
     }
+    for columns in &args.boxes {
+        table.choose_box(columns.each_ref().map(String::as_str))?;
+    }
+    table.set_edges(args.edges);
+    table.notes().iter().for_each(|note| args.console.note(format_args!("note: {note}")));
     let lost = if args.to_output { table.move_to_output(&geometry)? } else { table.move_to_source(&geometry)? };
     print(table.to_string())?;
     match lost {
@@ -68,6 +79,11 @@ fn exact_size(text: &str) -> Result<Size, String> {
         OutputSize::Exact(size) => Ok(size),
         _ => Err("give both sides, such as 1920x1080".into()),
     }
+}
+
+fn four(text: &str) -> Result<[String; 4], String> {
+    let columns = Vec::from_iter(text.split(',').map(String::from));
+    columns.try_into().map_err(|_| "expected four columns, such as x1,y1,x2,y2 or 2,3,4,5".into())
 }
 
 fn pair(text: &str) -> Result<(String, String), String> {

@@ -30,9 +30,12 @@ pub enum CameraProjection {
     Cavalier,
     /// Oblique, with depth drawn at half length.
     Cabinet,
+    /// Parallel to a diagonal of the axes, so that all three are drawn equally long. The eye only picks the
+    /// diagonal and the distance. By default it is above and to the right.
+    Isometric,
 }
 
-choices!(CameraProjection: "perspective" => Perspective, "orthographic" => Orthographic, "cavalier" => Cavalier, "cabinet" => Cabinet);
+choices!(CameraProjection: "perspective" => Perspective, "orthographic" => Orthographic, "cavalier" => Cavalier, "cabinet" => Cabinet, "isometric" => Isometric);
 
 /// Shows the picture as a rectangle in space.
 ///
@@ -156,11 +159,14 @@ impl Camera {
         let tangents = self.tangents(screen)?;
         let half_picture = source.as_dvec2() / (2.0 * unit(self.unit, source)?);
         let hand = if self.handedness == Handedness::Right { -1.0 } else { 1.0 };
-        let eye = DVec3::from(match self.eye {
-            Some(eye) => bounded("the eye", eye)?,
-            None => [0.0, 0.0, -hand * (half_picture / tangents).max_element()],
-        });
-        let view = DVec3::from(bounded("the point looked at", self.target)?) - eye;
+        let target = DVec3::from(bounded("the point looked at", self.target)?);
+        let given = self.eye.map(|eye| bounded("the eye", eye)).transpose()?.map(DVec3::from);
+        let eye = if self.projection == CameraProjection::Isometric {
+            target + isometric_offset(given.map(|eye| eye - target), half_picture, tangents, hand)
+        } else {
+            given.unwrap_or(DVec3::Z * -hand * (half_picture / tangents).max_element())
+        };
+        let view = target - eye;
         if view.length() < 1.0 / MAX_SCALE {
             return Err(Error::invalid("the eye is at the point that it looks at: move `eye` or `look-at`"));
         }
@@ -174,7 +180,7 @@ impl Camera {
         let at_target = DVec4::W * view.length();
         let (divisor, receding) = match self.projection {
             CameraProjection::Perspective => (depth, 0.0),
-            CameraProjection::Orthographic => (at_target, 0.0),
+            CameraProjection::Orthographic | CameraProjection::Isometric => (at_target, 0.0),
             CameraProjection::Cavalier => (at_target, 1.0),
             CameraProjection::Cabinet => (at_target, 0.5),
         };
@@ -219,6 +225,15 @@ impl Camera {
         let before_far = if far > MAX_SCALE * MAX_SCALE { DVec4::W } else { DVec4::W * far - depth };
         Ok([depth - DVec4::W * near, before_far])
     }
+}
+
+/// From the point looked at to an isometric eye: along the diagonal nearest to `given`, or just far enough to see all.
+fn isometric_offset(given: Option<DVec3>, half_picture: DVec2, tangents: DVec2, hand: f64) -> DVec3 {
+    let usual = DVec3::new(1.0, 1.0, -hand);
+    let offset = given.unwrap_or_default();
+    let diagonal = DVec3::select(offset.cmpeq(DVec3::ZERO), usual, offset.signum()).normalize();
+    let seen = DVec2::new(half_picture.x / 2_f64.sqrt(), (half_picture.x + 2.0 * half_picture.y) / 6_f64.sqrt());
+    diagonal * given.map_or((seen / tangents).max_element(), DVec3::length)
 }
 
 pub(super) fn info() -> MapInfo {

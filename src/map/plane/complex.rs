@@ -6,7 +6,7 @@ use glam::DVec2;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use num_complex::Complex64;
 
-use super::unit;
+use super::{MAX_SCALE, bounded, unit};
 use crate::map::info::MapInfo;
 use crate::map::shader::{Linker, MAPPED, Module, Program, TRIG, module, uniform};
 use crate::map::step::{Mapped, Spec, Step};
@@ -46,6 +46,7 @@ pub struct Complex {
     function: Arc<Function>,
     forward: bool,
     unit: Option<f64>,
+    window: Option<[f64; 3]>,
     size: OutputSize,
 }
 
@@ -105,7 +106,13 @@ impl Complex {
     /// # Errors
     /// If the text is malformed, or has over 1024 characters, 32 levels or 256 operations. The error gives the column.
     pub fn new(text: &str) -> Result<Self> {
-        Ok(Self { function: Function::parse(text)?, forward: false, unit: None, size: OutputSize::Natural })
+        Ok(Self {
+            function: Function::parse(text)?,
+            forward: false,
+            unit: None,
+            window: None,
+            size: OutputSize::Natural,
+        })
     }
 
     /// Moves the source's z to f(z) instead. This needs an f that can be undone step by step.
@@ -120,7 +127,12 @@ impl Complex {
         Self { unit: Some(pixels), ..self }
     }
 
-    /// The output's size. Its shorter side spans as much of the plane as the source's does.
+    /// The part of the plane that the output shows: its centre, and half of its shorter side.
+    pub fn window(self, [x, y]: [f64; 2], radius: f64) -> Self {
+        Self { window: Some([x, y, radius]), ..self }
+    }
+
+    /// The output's size. Without a [`window`](Self::window), its shorter side spans as much of the plane as the source's does.
     pub fn size(self, size: impl Into<OutputSize>) -> Self {
         Self { size: size.into(), ..self }
     }
@@ -137,6 +149,8 @@ pub(super) fn info() -> MapInfo {
         "forward" => map.forward;
         /// The length of 1 in the source's pixels [default: half the shorter side]
         "unit" "PIXELS" => map.unit;
+        /// The output's centre in the plane, and half its shorter side [default: as the source's]
+        "window" "X,Y,R" => map.window;
         "size" => map.size, output_size;
     };
     let about = "Warp by any function of a complex number, such as z^2 or exp(z)";
@@ -154,7 +168,16 @@ impl Spec for Complex {
     fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
         let output = self.size.resolve(input.as_dvec2())?;
         let source_unit = unit(self.unit, input)?;
-        let output_unit = source_unit * output.as_dvec2().min_element() / input.as_dvec2().min_element();
+        let (middle, output_unit) = match self.window.map(|window| bounded("the window", window)).transpose()? {
+            None => (DVec2::ZERO, source_unit * output.as_dvec2().min_element() / input.as_dvec2().min_element()),
+            Some([x, y, radius]) if radius * MAX_SCALE >= 1.0 => {
+                (DVec2::new(x, -y), output.as_dvec2().min_element() / (2.0 * radius))
+            }
+            Some([.., radius]) => {
+                let least = 1.0 / MAX_SCALE;
+                return Err(Error::invalid(format!("the radius of `window` must be at least {least:e}, not {radius}")));
+            }
+        };
         let backward = self.function.get(self.forward)?.clone();
         let step = ComplexStep {
             function: self.function.clone(),
@@ -162,7 +185,7 @@ impl Spec for Complex {
             code: backward.to_wgsl(),
             backward,
             source: Plane { center: input.center(), unit: source_unit },
-            output: Plane { center: output.center(), unit: output_unit },
+            output: Plane { center: output.center() - middle * output_unit, unit: output_unit },
             output_size: output,
         };
         step.validate()?;

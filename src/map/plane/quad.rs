@@ -35,6 +35,7 @@ pub struct Quad {
     corners: [[f64; 2]; 4],
     model: QuadModel,
     inverse: bool,
+    hfov: Option<f64>,
     size: OutputSize,
 }
 
@@ -43,7 +44,7 @@ impl Quad {
     ///
     /// They must be convex, and may lie outside the image. In anticlockwise order they mirror it.
     pub fn new(corners: [[f64; 2]; 4]) -> Self {
-        Self { corners, model: QuadModel::default(), inverse: false, size: OutputSize::Natural }
+        Self { corners, model: QuadModel::default(), inverse: false, hfov: None, size: OutputSize::Natural }
     }
 
     /// How the inside follows the corners.
@@ -54,6 +55,12 @@ impl Quad {
     /// Puts the whole source into the quadrilateral instead. The corners are then in the output's pixels.
     pub fn inverse(self, inverse: bool) -> Self {
         Self { inverse, ..self }
+    }
+
+    /// The photograph's horizontal field of view in degrees, from which the default size takes the rectangle's true
+    /// shape. The photograph must be uncropped.
+    pub fn hfov(self, degrees: f64) -> Self {
+        Self { hfov: Some(degrees), ..self }
     }
 
     /// The size of the rectangle, by default that of the longer of each two opposite sides.
@@ -72,6 +79,8 @@ pub(super) fn info() -> MapInfo {
         "model" => map.model;
         /// Put the picture into the quadrilateral instead; `size` is then the canvas
         "inverse" => map.inverse;
+        /// The photograph's field of view, from which the default size takes the page's true shape
+        "hfov" "DEGREES" => map.hfov;
         "size" => map.size, output_size;
     };
     let about = "Straighten a photographed quadrilateral, or put a picture into one";
@@ -141,6 +150,19 @@ impl Quadrilateral {
         DVec2::new(top.max(bottom), left.max(right))
     }
 
+    /// Sides in the shape of the rectangle that a camera sees as this, and no shorter than the longer ones.
+    fn true_sides(&self, photograph: Size, hfov: f64) -> Result<DVec2> {
+        if !(1e-6..180.0).contains(&hfov) {
+            return Err(Error::invalid(format!("`hfov` must be above 0 and below 180 degrees, not {hfov}")));
+        }
+        let focal = f64::from(photograph.width) / 2.0 / (hfov / 2.0).to_radians().tan();
+        // Without the camera's matrix, the homography's first two columns are the rectangle's sides in space.
+        let columns = self.homography(Size::new(2, 2), photograph);
+        let [width, height] = [columns.x_axis, columns.y_axis].map(|side| side.with_z(side.z * focal).length());
+        let shape = DVec2::new(width, height);
+        Ok(shape * (self.longer_sides() / shape).max_element())
+    }
+
     /// From the rectangle to the quadrilateral in `image`, both measured from their images' centres.
     fn homography(&self, rectangle: Size, image: Size) -> DMat3 {
         let [top_left, top_right, bottom_right, bottom_left] = self.corners;
@@ -161,7 +183,14 @@ impl Quadrilateral {
 impl Spec for Quad {
     fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
         let quad = Quadrilateral::new(self.corners)?;
-        let natural = if self.inverse {
+        let natural = if let Some(hfov) = self.hfov {
+            if self.inverse || self.model == QuadModel::Bilinear {
+                return Err(Error::invalid(
+                    "`hfov` describes a photograph, so it takes neither `inverse` nor `model bilinear`",
+                ));
+            }
+            quad.true_sides(input, hfov)? + 1.0
+        } else if self.inverse {
             quad.corners.iter().fold(input.as_dvec2(), |sides, corner| sides.max((corner + 0.5).ceil()))
         } else {
             quad.longer_sides() + 1.0

@@ -19,6 +19,14 @@ const LOG_OF_ZERO: f64 = -1e6;
 const POLE: Complex64 = Complex64::new(2.0 * LARGEST, 0.0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Function {
     Negate,
     Conj,

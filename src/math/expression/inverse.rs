@@ -7,10 +7,10 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use num_complex::Complex64;
 
-use super::function::{Function, arg};
+use super::function::{Function, Operator, arg};
 use super::mobius::Mobius;
 use super::rational::{Factors, Rational};
-use super::tree::{Band, Node, Operator};
+use super::tree::{Band, Node};
 
 const I: Complex64 = Complex64::I;
 const CONSTANT: &str = "it does not depend on z";

@@ -2,8 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::function::{bounded, divide};
-use super::tree::Operator;
+use super::function::{Operator, bounded, divide};
 
 /// `[a, b]` stands for a z + b.
 type Linear = [Complex64; 2];

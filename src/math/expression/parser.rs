@@ -8,10 +8,10 @@
 //! atom    = number | constant | "z" | [ function ] "(" sum ")"
 //! ```
 
-use super::function::{Function, LARGEST};
+use super::function::{Function, LARGEST, Operator};
 use super::syntax_error::SyntaxError;
 use super::token::{Token, tokenize};
-use super::tree::{Node, Operator};
+use super::tree::Node;
 use super::{MAX_LENGTH, MAX_NESTING, MAX_OPERATIONS};
 
 type Parsed = Result<Node, SyntaxError>;

@@ -5,9 +5,9 @@
 
 use num_complex::Complex64;
 
-use super::function::Function;
+use super::function::{Function, Operator};
 use super::mobius::Mobius;
-use super::tree::{Node, Operator};
+use super::tree::Node;
 
 /// A coefficient this much smaller than the terms that it was summed from is rounding.
 const ROUNDING: f64 = 1e-12;

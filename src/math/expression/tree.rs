@@ -2,19 +2,11 @@
 
 use num_complex::Complex64;
 
-use super::function::{Function, bounded, divide, power};
+use super::function::{Function, Operator, bounded, divide, power};
 use super::mobius::Mobius;
 
 /// Whole exponents up to this are multiplied out, which is exact and has no cut.
 const MAX_WHOLE_EXPONENT: f64 = 1024.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-}
 
 /// The points whose distance along `normal` is at most `reach` from `middle`.
 #[derive(Clone, Copy, Debug, PartialEq)]

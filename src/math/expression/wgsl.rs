@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use num_complex::Complex64;
 
-use super::tree::{Band, Node, Operator};
+use super::function::Operator;
+use super::tree::{Band, Node};
 
 /// Statements that call `shaders/math/complex.wgsl`.
 ///

@@ -140,3 +140,19 @@ fn impossible_cameras_are_refused() {
         assert!(refusal(camera).contains(reason), "{reason}");
     }
 }
+
+#[test]
+fn an_isometric_view_draws_the_axes_alike_and_shows_the_whole_picture() {
+    let isometric = Camera::new().projection(CameraProjection::Isometric);
+    for (camera, side) in [(isometric.clone(), 1.0), (isometric.clone().eye([-5.0, 0.5, -1.0]), -1.0)] {
+        let projector = camera.projector(SOURCE).unwrap();
+        let axes =
+            DVec3::AXES.map(|axis| DVec2::from(projector.project((axis / 2.0).into()).unwrap()) - center(SOURCE));
+        let slant = DVec2::from_angle(30_f64.to_radians());
+        assert_near(axes[0] / axes[1].length(), slant * DVec2::new(1.0, side));
+        assert_near(axes[1].normalize(), DVec2::NEG_Y);
+        assert_near(axes[2] / axes[1].length(), slant * DVec2::new(side, -1.0));
+    }
+    assert_near([to_output(&geometry(isometric.clone(), SOURCE), [-0.5, -0.5]).y, 0.0], [-0.5, 0.0]);
+    assert_shows_its_geometry(isometric, SOURCE);
+}

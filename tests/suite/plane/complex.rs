@@ -100,3 +100,26 @@ fn the_longest_and_deepest_expressions_run() {
     assert_shows(complex(&format!("({longest})/256")), SOURCE, Some);
     assert_shows(complex(&("conj(".repeat(32) + "z" + &")".repeat(32))), SOURCE, Some);
 }
+
+#[test]
+fn quadratics_and_their_quotients_are_inverted_on_the_branch_that_holds_the_centre() {
+    let forward = |text| complex(text).forward(true);
+    assert_shows(forward("z^2 + z"), SOURCE, through(|w| Some((w + 0.25).sqrt() - 0.5)));
+    // Joukowsky's map, from inside the unit circle. The slit between the critical values is seen from both sides.
+    let inside = |w: Complex64| (w - (w - 2.0).sqrt() * (w + 2.0).sqrt()) / 2.0;
+    assert_shows(forward("z + 1/z + 0.01i"), SOURCE, through(|w| Some(inside(w - Complex64::new(0.0, 0.01)))));
+    for backend in BACKENDS {
+        let whole = warp(backend, forward("z + 1/z"), &white(SOURCE), &exact());
+        assert!(whole.bytes().iter().all(|&code| code == 255), "{backend:?} has a hole at a critical value");
+    }
+}
+
+#[test]
+fn a_window_places_the_output_in_the_plane() {
+    let zoomed = complex("z^2").window([0.5, 0.25], 0.4).size(Size::new(60, 40));
+    assert_shows(zoomed, SOURCE, |point| {
+        let z = Complex64::new(0.5 + (point.x - 29.5) / 50.0, 0.25 - (point.y - 19.5) / 50.0).powu(2);
+        Some(center(SOURCE) + DVec2::new(z.re, -z.im) * UNIT)
+    });
+    assert!(refusal(complex("z").window([0.0; 2], 0.0)).contains("radius"));
+}

@@ -35,6 +35,11 @@ fn everything_but_the_coordinates_passes_through() {
         ("01.jpg\t1\t2\t0.90\n", "01.jpg\t1.1250\t0\t0.90\n"),
         ("  1   2  \"a b\"\n", "1.1250 0 \"a b\"\n"),
         ("x,y,note\n,,hidden\nNaN,NaN,lost\n", "x,y,note\n,,hidden\nNaN,NaN,lost\n"),
+        ("row,col\n2,1\n", "row,col\n0,1.1250\n"),
+        ("axis-0,axis-1,axis-2\n7,2,1\n", "axis-0,axis-1,axis-2\n7,0,1.1250\n"),
+        (",0,1\n0,1,2\n", ",0,1\n0,1.1250,0\n"),
+        ("0,1\n1.0,2.0\n1.0,3.0\n", "0,1\n1.1250,0\n1.1250,1\n"),
+        ("0,1\n1,2\n1,3\n", "0.1250,-1\n1.1250,0\n1.1250,1\n"),
         ("x,y\n", "x,y\n"),
         ("", ""),
     ];
@@ -70,7 +75,7 @@ fn a_bad_table_is_named_and_left_whole() {
     for (text, reason) in [
         ("x,y\n1,2\n3,four\n", "line 3"),
         ("x,y\n1,2\n3,\n", "line 3"),
-        ("row,col\n1,2\n", "--columns"),
+        ("u,v\n1,2\n", "`columns`"),
         ("5\n", "two numbers"),
         ("n/a,2,3\n4,5,6\n", "line 1"),
     ] {
@@ -113,4 +118,25 @@ fn the_command_reads_files_and_tells_usage_from_failure() {
     assert!(fail(folder.path(), 1, args("rotate --angle 90", "absent.csv")).contains("absent.csv"));
     assert!(fail(folder.path(), 2, args("complex --expr z+*2", "marks.csv")).contains("z+*2\n      ^"));
     assert!(fail(folder.path(), 2, args("affine --matrix 1,0,0,0,1,0 --rotate 3", "marks.csv")).contains("--matrix"));
+}
+
+#[test]
+fn a_box_holds_its_whole_mapped_outline() {
+    let moved = |map: &str, text: &str, edges: bool| {
+        let mut boxes = table(text);
+        boxes.choose_box(["1", "2", "3", "4"]).unwrap();
+        boxes.set_edges(edges);
+        boxes.move_to_output(&geometry(map.parse::<Map>().unwrap(), Size::new(100, 100))).unwrap();
+        Vec::from_iter(boxes.to_string().trim().split(',').map(|cell| cell.parse::<f64>().unwrap()))
+    };
+    let reach = 200_f64.sqrt();
+    let turned = moved("rotate --angle 45 --fit keep", "40,40,60,60", true);
+    assert_near([turned[0], turned[1]], [50.0 - reach; 2]);
+    assert_near([turned[2], turned[3]], [50.0 + reach; 2]);
+    assert_eq!(moved("resize --scale 2", "0,0,100,100", true), [0.0, 0.0, 200.0, 200.0]);
+
+    // 1/z bends the side at 1/2 into an arc that reaches 2 between its corners.
+    let bent = moved("complex --expr 1/z --unit 20", "60,43,90,61", true);
+    assert!((bent[2] - 90.0).abs() < 1e-6, "{bent:?}");
+    assert!(moved("camera --far 0.5", "1,2,3,4", false).iter().all(|part| part.is_nan()));
 }

@@ -92,3 +92,19 @@ fn impossible_shapes_are_named() {
         assert!(message.contains(reason), "{message}");
     }
 }
+
+#[test]
+fn a_field_of_view_gives_the_page_its_true_shape() {
+    // A page of 3 by 2, leaning and turned, before a camera of 70 degrees.
+    let photograph = Size::new(4000, 3000);
+    let pose = glam::DQuat::from_rotation_x(0.9) * glam::DQuat::from_rotation_z(0.3);
+    let corners = [(-1.5, -1.0), (1.5, -1.0), (1.5, 1.0), (-1.5, 1.0)].map(|(x, y)| {
+        let point = pose * glam::DVec3::new(x, y, 0.0) + glam::DVec3::new(0.4, -0.2, 4.0);
+        (center(photograph) + point.truncate() / point.z * 2000.0 / 35_f64.to_radians().tan()).into()
+    });
+    let page = sides(geometry(Quad::new(corners).hfov(70.0), photograph).output_size());
+    assert!((page.x / page.y - 1.5).abs() < 0.002, "{page}");
+    assert!(page.cmpge(sides(geometry(Quad::new(corners), photograph).output_size())).all());
+    assert!(refusal(Quad::new(corners).hfov(180.0)).contains("below 180"));
+    assert!(refusal(Quad::new(corners).hfov(70.0).inverse(true)).contains("photograph"));
+}
