@@ -60,6 +60,19 @@ impl Orientation {
         Ok(frame)
     }
 
+    /// The same for 8-bit planes that are halved both ways or not at all, and whose sides are then even.
+    pub(super) fn apply_to_planes(self, mut frame: Frame) -> Result<Frame> {
+        if self.transpose {
+            let mut turned = Frame::new(self.upright_size(frame.size()), frame.format())?;
+            for (from, to) in frame.view().planes.iter().zip(turned.view_mut().planes) {
+                transpose::<1>(from.bytes, from.stride, to.bytes);
+            }
+            frame = turned;
+        }
+        frame.view_mut().planes.into_iter().for_each(|plane| self.flip_rows(plane.bytes, plane.stride, 1));
+        Ok(frame)
+    }
+
     /// The same with no second frame, but more slowly.
     pub(super) fn apply_in_place(self, mut frame: Frame) -> Frame {
         if self.transpose {
@@ -74,12 +87,16 @@ impl Orientation {
     fn flip(self, frame: &mut Frame) {
         let pixel_bytes = pixel_bytes(frame);
         let row_bytes = frame.size().width as usize * pixel_bytes;
+        self.flip_rows(frame.bytes_mut(), row_bytes, pixel_bytes);
+    }
+
+    fn flip_rows(self, bytes: &mut [u8], row_bytes: usize, pixel_bytes: usize) {
         if self.mirror {
-            frame.bytes_mut().par_chunks_mut(row_bytes).for_each(|row| by_pixel_bytes!(pixel_bytes, reverse(row)));
+            bytes.par_chunks_mut(row_bytes).for_each(|row| by_pixel_bytes!(pixel_bytes, reverse(row)));
         }
         if self.upend {
-            let half = frame.size().height as usize / 2;
-            let (top, bottom) = frame.bytes_mut().split_at_mut(half * row_bytes);
+            let half = bytes.len() / row_bytes / 2;
+            let (top, bottom) = bytes.split_at_mut(half * row_bytes);
             top.par_chunks_mut(row_bytes)
                 .zip(bottom.par_rchunks_mut(row_bytes))
                 .for_each(|(a, b)| a.swap_with_slice(b));

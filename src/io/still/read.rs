@@ -114,13 +114,13 @@ pub(crate) fn foreign_kind(path: &Path) -> Option<&'static Foreign> {
 }
 
 /// A file's content, and what messages call it.
-struct Input<'a> {
-    source: Source,
-    name: &'a Path,
+pub(super) struct Input<'a> {
+    pub source: Source,
+    pub name: &'a Path,
 }
 
 impl<'a> Input<'a> {
-    fn open(path: &'a Path) -> Result<Self> {
+    pub(super) fn open(path: &'a Path) -> Result<Self> {
         if !super::is_standard(path) {
             return Ok(Self { source: Source::open(path)?, name: path });
         }
@@ -137,7 +137,7 @@ impl<'a> Input<'a> {
         start.map_err(|fault| fault.into_error(self.name, "image"))
     }
 
-    fn container(&self) -> Result<Container> {
+    pub(super) fn container(&self) -> Result<Container> {
         let start = self.start()?;
         signature::container(&start).ok_or_else(|| match Foreign::of(self.name, &start) {
             Some(kind) => Error::content(self.name, kind),

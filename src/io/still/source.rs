@@ -6,10 +6,15 @@ use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use crate::Error;
 use crate::error::Cause;
+use crate::frame::Buffer;
 
 const BUFFER_BYTES: u64 = 64 << 10;
+/// Each thread reads this much of a whole file at a time: one huge page.
+const CHUNK_BYTES: usize = 2 << 20;
 
 /// Why a file cannot be decoded. The caller adds the file's name.
 #[derive(Debug)]
@@ -112,6 +117,15 @@ impl Source {
 
     pub(super) fn check_range(&self, at: u64, len: u64) -> Decoded<()> {
         if at.saturating_add(len) <= self.len { Ok(()) } else { Err(Fault::Truncated) }
+    }
+
+    /// Reads all the bytes on all threads, since otherwise their page faults would be a serial step.
+    pub(super) fn fetch_all(&self) -> Decoded<Buffer> {
+        let mut bytes = Buffer::zeroed(usize::try_from(self.len).map_err(Fault::damaged)?)?;
+        bytes.par_chunks_mut(CHUNK_BYTES).enumerate().try_for_each(|(index, chunk)| {
+            self.section((index * CHUNK_BYTES) as u64, chunk.len() as u64).get_mut().read_exact(chunk)
+        })?;
+        Ok(bytes)
     }
 
     /// The whole file, with a position of its own.

@@ -10,6 +10,7 @@ use super::convert::{Conversion, Curve};
 use super::encode::{self, Encoder, Layout};
 use super::tone::{Tone, ToneMap};
 use crate::io::atomic::{AtomicFile, AtomicPath};
+use crate::io::jpeg;
 use crate::{Depth, Error, FrameView, PixelFormat, Rect, Result, Size};
 
 /// The most converted pixels that are held at a time.
@@ -82,6 +83,12 @@ impl WriteOptions {
     pub fn matte(self, matte: [f32; 3]) -> Self {
         Self { matte, ..self }
     }
+
+    /// The planes that `path` would hold, if it is a JPEG file and they can be written as they are, in place of RGB.
+    pub(crate) fn planes_for(&self, path: &Path) -> Option<PixelFormat> {
+        let is_jpeg = matches!(Container::of_output(path, self.container), Ok(Container::Jpeg));
+        (is_jpeg && self.tone.changes_nothing()).then(|| jpeg::planes_at(self.quality.unwrap_or(DEFAULT_QUALITY)))
+    }
 }
 
 /// Checks that `path`'s format can hold such an image, and returns the bytes of memory that writing it takes.
@@ -139,6 +146,8 @@ pub fn write_to(
 /// Writes a still from strips of rows, so that it need not fit in memory. Dropping it leaves no file.
 pub struct Writer {
     path: PathBuf,
+    /// Of the rows that it takes.
+    format: PixelFormat,
     layout: Layout,
     conversion: Conversion,
     linear: bool,
@@ -184,7 +193,7 @@ impl Writer {
         let encoder = encode::start(open(layout.container)?, &layout, &metadata, &mut notes)
             .map_err(|cause| Error::io("write", path, cause))?;
         let (path, converted) = (path.to_owned(), Vec::new());
-        Ok(Self { path, layout, conversion, linear, converted, encoder, rows_left: size.height, notes })
+        Ok(Self { path, format, layout, conversion, linear, converted, encoder, rows_left: size.height, notes })
     }
 
     /// What the format made necessary, such as dropping alpha, in one line each.
@@ -198,7 +207,7 @@ impl Writer {
     /// If the rows do not fit what [`create`](Self::create) was told, or the disk is full.
     pub fn write_rows(&mut self, rows: &FrameView<'_>) -> Result<()> {
         let Size { width, height } = rows.size();
-        let format = PixelFormat::Packed(self.conversion.from.0, self.conversion.from.1);
+        let format = self.format;
         if (width, rows.format()) != (self.layout.size.width, format) || height > self.rows_left {
             let rest = Size::new(self.layout.size.width, self.rows_left);
             return Err(Error::invalid(format!(
@@ -288,6 +297,7 @@ fn plan(
 ) -> Result<(Layout, Conversion)> {
     let container = Container::of_output(path, options.container)?;
     let refusal = |reason: String| format!("cannot write {}: {reason}", path.display());
+    let format = if options.planes_for(path) == Some(format) { PixelFormat::RGB8 } else { format };
     let PixelFormat::Packed(channels, depth) = format else {
         return Err(Error::Unsupported(refusal(format!("{container} cannot hold {format}"))));
     };

@@ -51,9 +51,8 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
     let decoder_bytes =
         jpeg::peak_bytes(size, channels, marker == PROGRESSIVE).saturating_sub(format.frame_bytes(size));
     let metadata = segments::read(&found, &source.fetch(source.len - 4, 4)?);
-    let make = move || {
-        jpeg::decode(&source.fetch(0, source.len)?, max_pixels).map_err(|reason| Fault::Other(Error::invalid(reason)))
-    };
+    let make =
+        move || jpeg::decode(&source.fetch_all()?, max_pixels).map_err(|reason| Fault::Other(Error::invalid(reason)));
     Ok(Opened {
         size,
         format,
