@@ -1,11 +1,12 @@
 //! The options of `pano` that concern its files. They leave the geometry alone, and only a job reads them.
 
 use std::any::Any;
+use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
 use crate::map::sphere::attachment::Attachment;
 use crate::map::{Pano, PanoView};
-use crate::option::{Input, OptionInfo, OptionKind, OptionValue, Value, options};
+use crate::option::{Input, OptionInfo, OptionKind, OptionValue, Value, choices, options};
 use crate::{Error, Result};
 
 /// The options that spread a job over several files.
@@ -16,7 +17,22 @@ pub(crate) struct PanoFiles {
     pub caps: bool,
     pub split: Option<u32>,
     pub views: Input<Vec<PanoView>>,
+    pub rig: Option<PathBuf>,
+    pub tiles: Option<Viewer>,
+    pub tile_size: Option<u32>,
 }
+
+/// A web viewer, for which [`Pano::tiles`] lays out a folder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Viewer {
+    /// Pannellum's "multires" layout.
+    Pannellum,
+    /// The layout of the Marzipano Tool.
+    Marzipano,
+}
+
+choices!(Viewer: "pannellum" => Pannellum, "marzipano" => Marzipano);
 
 pub(super) fn options() -> Vec<OptionInfo> {
     options! { |pano: Pano|
@@ -30,6 +46,12 @@ pub(super) fn options() -> Vec<OptionInfo> {
         "split" "N" => pano.files_mut().split;
         /// Write each view of a table (name, yaw, pitch, roll, hfov); {view} in the output is its name
         "views" "FILE" => pano.files_mut().views;
+        /// Also write the views' cameras and rotations, as COLMAP's rig configuration
+        "rig" "FILE" => pano.files_mut().rig, written, requires("views");
+        /// With `to cubemap`, the output is a folder of tiles for this web viewer, with a page that opens them
+        "tiles" "VIEWER" => pano.files_mut().tiles;
+        /// The side of a tile [default: 512]
+        "tile-size" "PIXELS" => pano.files_mut().tile_size, requires("tiles");
     }
 }
 
@@ -50,8 +72,9 @@ impl Attachment for PanoFiles {
     }
 
     fn warning_if_unused(&self) -> Option<&'static str> {
-        self.spreads()
-            .then_some("`views`, `caps` and `split` only apply where still images are written, and do nothing here")
+        (self.spreads() || self.tiles.is_some()).then_some(
+            "`views`, `caps`, `split` and `tiles` only apply where a job writes their files, and do nothing here",
+        )
     }
 }
 
@@ -84,6 +107,25 @@ impl Pano {
     /// In a [`job`](crate::job), writes each of these views from one reading of the source. `{view}` names the files.
     pub fn views(mut self, views: impl IntoIterator<Item = PanoView>) -> Self {
         self.files_mut().views = Input::of(views.into_iter().collect());
+        self
+    }
+
+    /// In a [`job`](crate::job) with [`views`](Self::views), also writes their cameras and rotations to this file, as
+    /// COLMAP's rig configuration.
+    pub fn rig(mut self, path: impl Into<PathBuf>) -> Self {
+        self.files_mut().rig = Some(path.into());
+        self
+    }
+
+    /// In a [`StillJob`](crate::job::StillJob) that makes a cube map, the output is a folder of tiles for this viewer.
+    pub fn tiles(mut self, viewer: Viewer) -> Self {
+        self.files_mut().tiles = Some(viewer);
+        self
+    }
+
+    /// Sets the side of the [`tiles`](Self::tiles). The default is 512.
+    pub fn tile_size(mut self, pixels: u32) -> Self {
+        self.files_mut().tile_size = Some(pixels);
         self
     }
 

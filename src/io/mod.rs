@@ -1,6 +1,7 @@
 //! Files: stills with their metadata, video, and tables.
 
 pub(crate) mod atomic;
+pub(crate) mod atomic_folder;
 mod bands;
 pub mod calibration;
 pub mod contour;

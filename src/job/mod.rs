@@ -2,6 +2,7 @@
 
 pub mod batch;
 mod options;
+mod over;
 pub mod panorama;
 mod still;
 pub mod video;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::tone::Tone;
 use crate::frame::{Plane, Texel};
 use crate::sample::color::{linear_to_srgb, srgb_to_linear};
-use crate::{Channels, Depth};
+use crate::{Channels, Depth, Frame, PixelFormat};
 
 /// Pixels converted at a time, so that the floats in between stay in the first cache.
 const RUN: usize = 512;
@@ -88,6 +88,15 @@ impl Conversion {
             (Channels::GreyAlpha, _) => each(input, output, |[v, a]| [over(v, a, 0), over(v, a, 1), over(v, a, 2)]),
             _ => each(input, output, |[r, g, b, a]| [over(r, a, 0), over(g, a, 1), over(b, a, 2)]),
         }
+    }
+}
+
+/// Writes a packed frame with this tone into `target`, which has its size and format.
+pub(crate) fn apply_tone(tone: Tone, is_srgb: bool, source: &Frame, target: &mut Frame) {
+    if let PixelFormat::Packed(channels, depth) = source.format() {
+        let format = (channels, depth);
+        let conversion = Conversion { from: format, to: format, tone, is_srgb, curve: Curve::Keep, matte: [0.0; 3] };
+        conversion.run(&source.view().planes[0], target.bytes_mut(), !is_srgb);
     }
 }
 

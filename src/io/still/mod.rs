@@ -26,6 +26,7 @@ pub(crate) mod tone;
 mod write;
 
 pub use container::Container;
+pub(crate) use convert::apply_tone;
 pub use decode::catches_panics;
 pub use metadata::{Metadata, Resolution, Unit};
 pub use read::{Header, ReadOptions, Still, is_image, probe, probe_bytes, read, read_bytes};

@@ -16,7 +16,7 @@ type Row = [Vec<f32>; 4];
 /// Converts `source` into `target`, which has the same size. `linear` says that float samples are light itself.
 ///
 /// Alpha that the target cannot hold fades to black. Subsampled chroma is written between the rows.
-pub(super) fn convert(source: &Frame, target: &mut Frame, linear: bool) {
+pub(crate) fn convert(source: &Frame, target: &mut Frame, linear: bool) {
     let (from, to, size) = (source.format(), target.format(), source.size());
     let change = to_codes(to) * to_codes(from).inverse();
     let change = Affine3A::from_mat3_translation(change.matrix3.as_mat3(), change.translation.as_vec3());

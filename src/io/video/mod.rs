@@ -28,6 +28,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+pub(crate) use convert::convert;
 pub(crate) use ffmpeg::Stopper;
 pub use header::{Header, Stamp};
 pub use info::Info;

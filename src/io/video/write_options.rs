@@ -20,6 +20,8 @@ pub struct WriteOptions {
     pub(crate) turns_sound: bool,
     /// Whether only one frame will be written, which a plain still can hold.
     pub(crate) is_one_frame: bool,
+    /// In pixels, across and down, for the EXIF of stills that are views.
+    pub(crate) focal_length: Option<[f64; 2]>,
 }
 
 impl WriteOptions {

@@ -14,8 +14,9 @@ use super::sequence::Sequence;
 use super::write_options::laid_out;
 use super::{Eyes, Header, Kind, Mapping, Presentation, Stamp, WriteOptions, pipe, y4m};
 use crate::io::atomic::{AtomicFile, AtomicPath};
-use crate::io::gpano::{self, Crop};
-use crate::io::still;
+use crate::io::gpano::{self, Crop, GPano, Pose};
+use crate::io::still::tone::Tone;
+use crate::io::still::{self, Container};
 use crate::{Depth, Error, Frame, PixelFormat, Result, Size, Subsampling, Yuv};
 
 /// Writes a video frame by frame. A file appears on [`finish`](Self::finish); dropping the writer leaves none.
@@ -25,6 +26,8 @@ pub struct Writer {
     sink: Sink,
     /// Each frame in the file's format, where that is not the frames' own.
     converted: Option<Frame>,
+    /// The exposure and tone map, if there are any, and each frame after them.
+    toned: Option<(Tone, Frame)>,
     notes: Vec<String>,
 }
 
@@ -67,6 +70,7 @@ impl Writer {
             let reason = "`encoder-args` is for outputs that ffmpeg encodes, such as .mp4 and .mkv";
             return Err(Error::invalid(format!("{reason}, and {} is not one", name.display())));
         }
+        let toned = toned(options.stills.tone, header)?;
         let planar = options.planar(header.format, usual_matrix(header.size), 16);
         let may_be_still = options.is_one_frame && options.raw.is_none() && !pipe::is_stream(path);
         let lone_still = || Sequence::lone(path).filter(|_| may_be_still);
@@ -124,7 +128,7 @@ impl Writer {
             notes.push(format!("{stored} has no alpha, so transparent areas become black"));
         }
         let converted = (stored != header.format).then(|| Frame::new(header.size, stored)).transpose()?;
-        Ok(Self { name: name.to_owned(), header: header.clone(), sink, converted, notes })
+        Ok(Self { name: name.to_owned(), header: header.clone(), sink, converted, toned, notes })
     }
 
     /// What the file cannot keep, one line each.
@@ -142,6 +146,11 @@ impl Writer {
         if (frame.size(), frame.format()) != (size, format) {
             return Err(Error::invalid(format!("cannot write {:?} to a {size} video of {format}", frame.view())));
         }
+        let frame = self.toned.as_mut().map_or(frame, |(tone, toned)| {
+            let is_srgb = format.depth() != Depth::F32;
+            still::apply_tone(*tone, is_srgb, frame, toned);
+            toned
+        });
         let frame = self.converted.as_mut().map_or(frame, |converted| {
             convert(frame, converted, linear);
             converted
@@ -217,16 +226,32 @@ fn photo_sphere(presentation: Presentation, size: Size) -> Option<Vec<u8>> {
     let crop = Crop { full, corner: full * DVec2::new(bounds.left, bounds.top), size };
     // A video's yaw is no compass heading.
     let [_, pitch, roll] = pose.map(|angle| Some(angle).filter(|_| pose[1..] != [0.0; 2]));
-    Some(gpano::write(None, &crop, [None, pitch, roll], false))
+    Some(gpano::write(None, &GPano { pose: Pose { heading: None, pitch, roll }, ..GPano::equirect(crop) }))
 }
 
 fn stills(sequence: Sequence, header: &Header, format: PixelFormat, options: &WriteOptions) -> Result<Sink> {
     let xmp = photo_sphere(options.presentation, header.size);
-    let options = &options.stills;
+    let focal_length =
+        options.focal_length.filter(|_| Container::named_by(&sequence.path(0)).is_some_and(Container::holds_tags));
+    // The frames have had their tone already.
+    let options = &options.stills.clone().exposure(0.0).tone_map(still::ToneMap::Clip);
     still::check_output(sequence.path(0), header.size, format, options)?;
     fs::create_dir_all(sequence.folder()).map_err(|cause| Error::io("create", sequence.folder(), cause))?;
     let (linear, from_integers) = (header.linear && format.depth() == Depth::F32, header.format.depth() != Depth::F32);
-    Ok(Sink::Stills(sequence, still::Metadata { xmp, linear, from_integers, ..Default::default() }, options.clone()))
+    let mut metadata = still::Metadata { xmp, linear, from_integers, ..Default::default() };
+    if let Some(focal_length) = focal_length {
+        metadata.set_focal_length(focal_length, header.size);
+    }
+    Ok(Sink::Stills(sequence, metadata, options.clone()))
+}
+
+fn toned(tone: Tone, header: &Header) -> Result<Option<(Tone, Frame)>> {
+    tone.check()?;
+    match header.format {
+        _ if tone.changes_nothing() => Ok(None),
+        PixelFormat::Packed(..) => Ok(Some((tone, Frame::new(header.size, header.format)?))),
+        other => Err(Error::invalid(format!("`exposure` and `tone-map` apply to RGB and grey, and not to {other}"))),
+    }
 }
 
 impl Output {

@@ -41,6 +41,7 @@ pub struct JobOptions {
     filter: Option<Filter>,
     antialias: Option<Antialias>,
     fast: bool,
+    pub(super) over: Option<PathBuf>,
     quality: Option<u8>,
     tone: Tone,
     strip: bool,
@@ -72,6 +73,8 @@ fn still_options() -> Vec<OptionInfo> {
         "quality" "N" => job.quality, within(1.0, 100.0), main, section("Files");
         /// Bits per sample of the output [default: the source's]
         "depth" => job.render.depth;
+        /// Lay the result over this picture or video, which gives the default size, the pixel format and the metadata
+        "over" "BASE" => job.over;
         /// Brighten by this many stops, each of which doubles the light
         "exposure" "STOPS" => job.tone.exposure;
         /// For light that is brighter than white: cut it off in an integer format, or roll it off
@@ -195,12 +198,13 @@ impl JobOptions {
         StillJob::new(map, input, output)
             .options(self.render_options())
             .write_options(self.write_options())
+            .given(self.over.clone(), StillJob::over)
             .given(self.emit_wgsl.clone(), StillJob::emit_wgsl)
     }
 
     /// Whether these files, with these options, make a video and not a still.
     pub fn is_video(&self, input: &Path, output: &Path) -> bool {
-        self.video.applies(input, output)
+        self.video.applies(input, output) || self.over.as_deref().is_some_and(crate::io::video::is_video)
     }
 
     /// The conversion of one video with these options. Its keyframes are read now.
@@ -210,6 +214,7 @@ impl JobOptions {
     pub fn video_job(&self, map: &Map, input: &Path, output: &Path) -> Result<VideoJob> {
         let job = VideoJob::new(map, input, output)
             .options(self.render_options())
+            .given(self.over.clone(), VideoJob::over)
             .given(self.emit_wgsl.clone(), VideoJob::emit_wgsl);
         let write = crate::io::video::WriteOptions::new().strip(self.strip).stills(self.write_options());
         self.video.apply(job, map, write)

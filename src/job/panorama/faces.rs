@@ -45,7 +45,7 @@ impl<'a> Faces<'a> {
         let pano: &Pano = map.get(0)?;
         let names = pano.files().in_face_names.as_ref().or(pano.files().face_names.as_ref());
         let (placeholder, words) = pattern::face_words(input, names).filter(|_| !input.is_file())?;
-        let paths = words.map(|word| pattern::fill(input, placeholder, word));
+        let paths = words.map(|word| pattern::find(input, placeholder, word));
         (placeholder == pattern::FACE || pano.from.is_none_or(Projection::is_cube)).then_some(Self { paths, pano })
     }
 

@@ -11,15 +11,25 @@
 
 mod faces;
 mod outputs;
+mod over;
 mod pattern;
+mod rig;
 mod tags;
+mod texture;
+pub(crate) mod tiles;
 mod views;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use outputs::{Cut, cuts, output_paths, parts};
+pub(crate) use outputs::{Cut, cuts, final_cube, output_paths, parts};
+pub(crate) use over::{base_copier, layers, settle_target};
+pub(crate) use pattern::{has_face, without_face};
+pub(crate) use rig::{RigFile, rig_path};
+pub(crate) use tags::Pinhole;
+pub(crate) use tiles::makes_tiles;
 pub use views::read_views;
 
+pub use crate::catalog::pano_files::Viewer;
 use crate::io::still::{self, Header, Metadata, ReadOptions, Still};
 use crate::map::Pano;
 use crate::{Map, Options, Result};
@@ -50,8 +60,9 @@ pub(crate) fn probe_source(map: &Map, input: &Path, options: &ReadOptions) -> Re
         let pano = faces.settled()?;
         return Ok((faces.probe(options)?, map.with(0, pano)));
     }
-    let header = still::probe(input, options)?;
-    let map = tags::settle(map, &header)?;
+    let mut header = still::probe(input, options)?;
+    let map = texture::settle(map, &mut header)?;
+    let map = tags::source::settle(&map, &mut header)?;
     Ok((header, map))
 }
 

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::pattern::{self, FACE, PART, VIEW};
-use super::{Part, faces, panos, tags};
-use crate::io::still::Header;
+use super::{Part, faces, panos, tags, texture, tiles};
+use crate::io::still::{Container, Header};
 use crate::map::{Cap, OutputSize, Pano, PanoView, Stereo};
-use crate::{Error, Map, Options, Rect, Result, Size};
+use crate::{Error, Geometry, Map, Options, Rect, Result, Size};
 
 /// The most files that one source is spread over.
 pub(super) const MAX_FILES: usize = 10_000;
@@ -24,7 +24,7 @@ struct Piece<'a> {
 }
 
 /// The conversion in the chain that asks for several files.
-fn spreader(map: &Map) -> Result<Option<(usize, &Pano)>> {
+pub(super) fn spreader(map: &Map) -> Result<Option<(usize, &Pano)>> {
     let mut asking = panos(map).filter(|(_, pano)| pano.files().spreads());
     match (asking.next(), asking.next()) {
         (_, Some(_)) => Err(Error::invalid("only one map of a chain may have `views`, `caps` or `split`")),
@@ -33,7 +33,7 @@ fn spreader(map: &Map) -> Result<Option<(usize, &Pano)>> {
 }
 
 /// The last map of the chain, if it makes a cube.
-fn final_cube(map: &Map) -> Option<&Pano> {
+pub(crate) fn final_cube(map: &Map) -> Option<&Pano> {
     map.get::<Pano>(map.len() - 1).filter(|pano| pano.to.is_cube())
 }
 
@@ -110,6 +110,10 @@ fn combinations<A: Copy, B>(outer: impl Iterator<Item = A>, inner: &[B]) -> impl
 
 /// The files that `output` stands for.
 pub(crate) fn output_paths(map: &Map, output: &Path) -> Result<Vec<PathBuf>> {
+    if tiles::makes_tiles(map) {
+        // The folder appears whole, so this one file stands for all.
+        return Ok(vec![output.join(tiles::CONFIGURATION)]);
+    }
     Ok(pieces(map, output)?.into_iter().map(|piece| piece.path).collect())
 }
 
@@ -120,6 +124,7 @@ pub(crate) struct Cut {
     pub map: Map,
     /// That of the map's whole output.
     pub size: Size,
+    pub geometry: Geometry,
     pub region: Option<Rect>,
 }
 
@@ -133,19 +138,31 @@ pub(crate) fn cuts(map: &Map, source: Size, wanted: Option<Rect>, output: &Path)
         })?;
         let stereo = final_cube(&map).map_or(Stereo::Mono, |pano| pano.target.stereo);
         let size = geometry.output_size();
-        Ok(Cut { region: piece.region(size, stereo, wanted)?, path: piece.path, map, size })
+        Ok(Cut { region: piece.region(size, stereo, wanted)?, path: piece.path, map, size, geometry })
     };
     pieces(map, output)?.into_iter().map(cut).collect()
 }
 
-/// What to render into each output file. `map` is the one that `probe_source` returned.
-pub(crate) fn parts(map: &Map, header: &Header, options: &Options, output: &Path) -> Result<Vec<Part>> {
+/// What to render into each output file. `map` is the one that `probe_source` returned, and `container` the format
+/// if the output's name does not give it.
+pub(crate) fn parts(
+    map: &Map,
+    header: &Header,
+    options: &Options,
+    output: &Path,
+    container: Option<Container>,
+) -> Result<Vec<Part>> {
+    let container = Container::named_by(output).or(container);
+    let is_one_texture = container.is_some_and(Container::is_texture) && !pattern::has_face(output);
+    let column = if is_one_texture { texture::as_column(map, options.region)? } else { None };
+    let holds_exif = container.is_some_and(Container::holds_tags);
     let tagger = tags::Tagger::new(header);
-    let part = |Cut { path, map, region, .. }| {
-        let metadata = tagger.metadata(&map, region)?;
+    let part = |Cut { path, map, geometry, region, .. }| {
+        let mut metadata = tagger.metadata(tags::Output { map: &map, geometry: &geometry, region, holds_exif })?;
+        metadata.is_cube = column.is_some();
         Ok(Part { path, map, options: Options { region, ..options.clone() }, metadata })
     };
-    cuts(map, header.size, options.region, output)?.into_iter().map(part).collect()
+    cuts(column.as_ref().unwrap_or(map), header.size, options.region, output)?.into_iter().map(part).collect()
 }
 
 impl Piece<'_> {
@@ -154,9 +171,7 @@ impl Piece<'_> {
         if let Some((index, pano)) = spreader(whole)? {
             let mut pano = Pano { cap: self.cap.or(pano.cap), attached: Default::default(), ..pano.clone() };
             if let Some(view) = self.view {
-                let target = &mut pano.target;
-                target.angles = std::array::from_fn(|axis| view.angles[axis].unwrap_or(target.angles[axis]));
-                (target.hfov, target.vfov) = (view.hfov.or(target.hfov), view.vfov.or(target.vfov));
+                view.apply_to(&mut pano.target);
             }
             map = map.with(index, pano);
         }

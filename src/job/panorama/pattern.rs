@@ -33,6 +33,42 @@ pub(super) fn fill(path: &Path, placeholder: &str, word: &str) -> PathBuf {
     path.iter().map(Path::new).map(|name| if holds(name, placeholder) { fill(name) } else { name.to_owned() }).collect()
 }
 
+/// As [`fill`], for a file to be read. If it is not there, the word may be in capitals, as in `PX.png` or `Front.png`.
+pub(super) fn find(path: &Path, placeholder: &str, word: &str) -> PathBuf {
+    let first_letter = word.chars().next().map_or(0, char::len_utf8);
+    let capitalised = word[..first_letter].to_uppercase() + &word[first_letter..];
+    let spellings = [word.to_owned(), word.to_uppercase(), capitalised, word.to_lowercase()];
+    let mut paths = spellings.iter().map(|spelling| fill(path, placeholder, spelling));
+    paths.find(|path| path.exists()).unwrap_or_else(|| fill(path, placeholder, word))
+}
+
+/// One name for the six files of a pattern: `hall_{face}.png` and `hall/{face}.png` are both called `hall.png`.
+pub(crate) fn without_face(path: &Path) -> Option<PathBuf> {
+    let (placeholder, _) = face_words(path, None).filter(|_| !path.is_file())?;
+    let bare = |name: &std::ffi::OsStr| {
+        let mut name = PathBuf::from(name);
+        for separator in ["_", "-", ".", " "] {
+            name = fill(&name, &format!("{separator}{placeholder}"), "");
+            name = fill(&name, &format!("{placeholder}{separator}"), "");
+        }
+        fill(&name, placeholder, "")
+    };
+    let folder: PathBuf = path.parent()?.iter().map(bare).filter(|name| !name.as_os_str().is_empty()).collect();
+    let mut name = bare(path.file_stem()?).into_os_string();
+    if name.is_empty() {
+        name = std::path::absolute(Path::new(".").join(&folder)).ok()?.file_name().unwrap_or("cube".as_ref()).into();
+    }
+    if let Some(extension) = path.extension() {
+        name.extend([".".as_ref(), extension]);
+    }
+    Some(folder.join(name))
+}
+
+/// Whether a path has a placeholder for a cube's faces.
+pub(crate) fn has_face(path: &Path) -> bool {
+    face_words(path, None).is_some()
+}
+
 /// The placeholder for faces that a path holds, and the six words that it stands for.
 pub(super) fn face_words<'a>(path: &Path, names: Option<&'a [String; 6]>) -> Option<(&'static str, [&'a str; 6])> {
     let defaults = [(FACE, ["px", "nx", "py", "ny", "pz", "nz"]), (FACE_LETTER, ["r", "l", "t", "d", "f", "b"])];

@@ -1,24 +1,34 @@
 //! A still job that has passed every check that needs no pixels.
 
+use std::borrow::Cow;
 use std::io::Write;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::cache::Key;
-use super::{Outcome, Plans, StillJob, Warps, create_folder_of, overwrites, strips};
+use super::layers::{Base, Layers};
+use super::tiles::{Tiles, Watch};
+use super::{Outcome, Plans, StillJob, Warps, add_new, create_folder_of, overwrites, strips};
 use crate::io::atomic::{AtomicFile, same_file};
 use crate::io::still::{self, Header, ReadOptions, WriteOptions, Writer};
 use crate::io::video::is_stream;
-use crate::job::panorama::{self, Part};
+use crate::job::panorama::{self, Part, RigFile};
 use crate::{Error, Frame, Map, Options, Result, Source};
 
 pub(in crate::job) struct Checked<'a> {
-    job: &'a StillJob,
+    /// Over a base, it is the job that copies the base.
+    job: Cow<'a, StillJob>,
     header: Header,
     /// The job's map, with what depends on the source settled.
     map: Map,
     write: WriteOptions,
     parts: Vec<(Part, Key)>,
+    /// What is written in place of the parts.
+    tiles: Option<Tiles>,
+    /// What is painted on the decoded source.
+    layers: Option<Layers>,
+    rig: Option<RigFile>,
     has_pyramid: bool,
     /// The most that the strips and the writer of any one part hold.
     part_bytes: u64,
@@ -30,23 +40,63 @@ pub(in crate::job) struct Decoded(Frame, Duration);
 
 impl<'a> Checked<'a> {
     /// Without `create_folders`, only those of a pattern are created.
-    pub(in crate::job) fn new(job: &'a StillJob, plans: &Plans, create_folders: bool) -> Result<Self> {
+    pub(in crate::job) fn new(given: &'a StillJob, plans: &Plans, create_folders: bool) -> Result<Self> {
         let start = Instant::now();
+        let job = given.copy_of_base().map_or(Cow::Borrowed(given), Cow::Owned);
         job.output_files()?;
-        let (header, map) = panorama::probe_source(&job.map, &job.input, &read_options(job))?;
-        let (options, write) = share_options(job, &header);
-        let parts = panorama::parts(&map, &header, &options, &job.output)?;
+        let (header, map) = panorama::probe_source(&job.map, &job.input, &read_options(&job))?;
+        let (options, write) = share_options(&job, &header);
         let mut outcome = Outcome::default();
         outcome.details.push(format!("source: {}, {} {}", job.input.display(), header.size, header.format));
 
-        let mut checked =
-            Self { job, header, map, write, parts: Vec::new(), has_pyramid: false, part_bytes: 0, outcome };
-        for part in parts {
-            checked.add(part, plans)?;
+        let mut checked = Self {
+            rig: RigFile::new(&map, header.size, options.region, &job.output)?,
+            job,
+            header,
+            map,
+            write,
+            parts: Vec::new(),
+            tiles: None,
+            layers: None,
+            has_pyramid: false,
+            part_bytes: 0,
+            outcome,
+        };
+        if given.base.is_some() {
+            checked.add_layers(given, plans)?;
         }
-        checked.check_targets(create_folders)?;
+        let Self { job, header, map, write, .. } = &checked;
+        if panorama::makes_tiles(map) {
+            checked.add_tiles(Tiles::new(map, header, &options, write, &job.output)?, plans)?;
+        } else {
+            for part in panorama::parts(map, header, &options, &job.output, write.container)? {
+                checked.add(part, plans)?;
+            }
+        }
+        checked.check_targets(&given.input_files(), create_folders)?;
         checked.outcome.times.prepare = start.elapsed();
         Ok(checked)
+    }
+
+    fn add_layers(&mut self, given: &StillJob, plans: &Plans) -> Result<()> {
+        let base = Base { header: &self.header, copier: &self.map };
+        let layers = Layers::new(panorama::layers(&given.map, &given.input)?, &base, &given.options, plans)?;
+        add_new(&mut self.outcome.notes, layers.notes.iter().cloned());
+        add_new(&mut self.outcome.details, layers.details.iter().cloned());
+        self.layers = Some(layers);
+        Ok(())
+    }
+
+    fn add_tiles(&mut self, tiles: Tiles, plans: &Plans) -> Result<()> {
+        self.part_bytes = tiles.check_levels(plans)?;
+        for key in &tiles.keys {
+            let plan = plans.get(key)?;
+            self.has_pyramid |= plan.top_level > 0;
+            add_new(&mut self.outcome.notes, plan.geometry.warnings());
+            add_new(&mut self.outcome.details, plan.geometry.describe());
+        }
+        self.tiles = Some(tiles);
+        Ok(())
     }
 
     fn add(&mut self, mut part: Part, plans: &Plans) -> Result<()> {
@@ -65,9 +115,9 @@ impl<'a> Checked<'a> {
     }
 
     /// Refuses files that are inputs or that cannot be written.
-    fn check_targets(&self, create_folders: bool) -> Result<()> {
-        let inputs = self.job.input_files();
-        let outputs = || self.parts.iter().map(|(part, _)| &part.path);
+    fn check_targets(&self, inputs: &[PathBuf], create_folders: bool) -> Result<()> {
+        self.tiles.iter().try_for_each(|tiles| tiles.check_folder(inputs))?;
+        let outputs = || self.parts.iter().map(|(part, _)| &part.path).chain(self.rig.iter().map(|rig| &rig.path));
         for path in outputs().chain(&self.job.wgsl) {
             if let Some(input) = inputs.iter().find(|input| same_file(input, path)) {
                 return Err(overwrites(path, input));
@@ -90,17 +140,25 @@ impl<'a> Checked<'a> {
     /// An upper bound on the memory that the job takes, without the engine's own.
     pub(in crate::job) fn peak_bytes(&self) -> u64 {
         let pyramid = if self.has_pyramid { self.source_bytes().div_ceil(3) } else { 0 };
-        self.header.peak_bytes.max(self.source_bytes() + pyramid + self.part_bytes)
+        let painting = self.layers.as_ref().map_or(0, |layers| layers.peak_bytes);
+        self.header.peak_bytes.max(self.source_bytes() + painting.max(pyramid + self.part_bytes))
     }
 
     /// Readies the device for the first part, which can be done while the source is decoded.
     pub(in crate::job) fn warm_up(&self, warps: &Warps) -> Result<()> {
-        self.parts.first().map_or(Ok(()), |(_, key)| warps.get(key).map(drop))
+        self.first_key().map_or(Ok(()), |key| warps.get(key).map(drop))
+    }
+
+    /// That of the warp which reads the job's own source first.
+    fn first_key(&self) -> Option<&Key> {
+        let of_layers = self.layers.as_ref().and_then(Layers::first_key);
+        let of_tiles = self.tiles.as_ref().and_then(|tiles| tiles.keys.first());
+        of_layers.or(of_tiles).or(self.parts.first().map(|(_, key)| key))
     }
 
     pub(in crate::job) fn read(&self) -> Result<Decoded> {
         let start = Instant::now();
-        let frame = panorama::read_source(&self.map, &self.job.input, &read_options(self.job))?.frame;
+        let frame = panorama::read_source(&self.map, &self.job.input, &read_options(&self.job))?.frame;
         if (frame.size(), frame.format()) != (self.header.size, self.header.format) {
             return Err(Error::content(&self.job.input, "the file changed while it was read"));
         }
@@ -110,7 +168,7 @@ impl<'a> Checked<'a> {
     /// Renders and writes every part. `interrupt` stops it as the job's own flag does.
     pub(in crate::job) fn render(
         &self,
-        decoded: Decoded,
+        mut decoded: Decoded,
         warps: &Warps,
         renderer: &mut strips::Renderer,
         interrupt: Option<&AtomicBool>,
@@ -122,16 +180,25 @@ impl<'a> Checked<'a> {
         };
         let mut outcome = self.outcome.clone();
         outcome.times.read = decoded.1;
+        let mut side_files = Vec::from_iter(self.rig.as_ref().map(RigFile::stage).transpose()?);
+        if let Some((path, key)) = self.job.wgsl.as_ref().zip(self.first_key()) {
+            let mut file = AtomicFile::create(path)?;
+            file.write_all(warps.get(key)?.wgsl().as_bytes()).map_err(|cause| Error::io("write", path, cause))?;
+            side_files.push(file.close()?);
+        }
+        if let Some(layers) = &self.layers {
+            let start = Instant::now();
+            layers.paint(&mut decoded.0, warps, go_on)?;
+            outcome.times.warp += start.elapsed();
+        }
         let source = Source::new(&decoded.0);
-        let (mut finished, mut shader) = (Vec::new(), None);
+        if let Some(tiles) = &self.tiles {
+            tiles.render(&source, warps, &Watch { go_on: &go_on, progress: &|_, _| {} }, &mut outcome)?;
+        }
+        let mut finished = Vec::new();
         for (part, key) in &self.parts {
             let start = Instant::now();
             let warp = warps.get(key)?;
-            if let (Some(path), true) = (&self.job.wgsl, finished.is_empty()) {
-                let mut file = AtomicFile::create(path)?;
-                file.write_all(warp.wgsl().as_bytes()).map_err(|cause| Error::io("write", path, cause))?;
-                shader = Some(file.close()?);
-            }
             let mut writer =
                 Writer::create(&part.path, warp.output_size(), warp.output_format(), &part.metadata, &self.write)?;
             outcome.times.prepare += start.elapsed();
@@ -144,7 +211,7 @@ impl<'a> Checked<'a> {
         }
         go_on()?;
         let start = Instant::now();
-        shader.map(|file| file.commit()).transpose()?;
+        side_files.into_iter().try_for_each(|file| file.commit())?;
         finished.into_iter().try_for_each(|file| file.commit())?;
         outcome.times.write += start.elapsed();
         Ok(outcome)
@@ -167,13 +234,4 @@ fn share_options(job: &StillJob, header: &Header) -> (Options, WriteOptions) {
         write = write.matte(std::array::from_fn(|channel| f32::from(background.0[channel]) / 255.0));
     }
     (options, write)
-}
-
-/// Six faces have the same things to say, and say them once.
-fn add_new(lines: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
-    for line in more {
-        if !lines.contains(&line) {
-            lines.push(line);
-        }
-    }
 }

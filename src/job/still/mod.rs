@@ -2,7 +2,9 @@
 
 mod cache;
 mod checked;
+mod layers;
 mod strips;
+mod tiles;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
@@ -13,8 +15,8 @@ pub(super) use cache::{Plans, Warps};
 pub(super) use checked::Checked;
 pub(super) use strips::Renderer;
 
-use super::panorama;
-use crate::io::still::WriteOptions;
+use super::{over, panorama};
+use crate::io::still::{Header, WriteOptions};
 use crate::{Engine, Error, Map, Options, Result};
 
 /// How long each stage of a job took. Stages overlap, so they may add up to more than the whole.
@@ -63,6 +65,7 @@ pub struct StillJob {
     map: Arc<Map>,
     pub(super) input: PathBuf,
     pub(super) output: PathBuf,
+    base: Option<PathBuf>,
     options: Options,
     write: WriteOptions,
     pub(super) wgsl: Option<PathBuf>,
@@ -78,6 +81,7 @@ impl StillJob {
             map: Arc::new(map.into()),
             input: input.into(),
             output: output.into(),
+            base: None,
             options: Options::new(),
             write: WriteOptions::new(),
             wgsl: None,
@@ -98,6 +102,14 @@ impl StillJob {
     /// Sets how the output is encoded.
     pub fn write_options(self, write: WriteOptions) -> Self {
         Self { write, ..self }
+    }
+
+    /// Lays the result over this picture, which gives the output its default size, its format of pixels and its
+    /// metadata. Pixels that the result does not touch stay exactly as they were.
+    ///
+    /// With [`Pano::views`](crate::map::Pano::views) and `{view}` in the input, each view is a source that goes back.
+    pub fn over(self, base: impl Into<PathBuf>) -> Self {
+        Self { base: Some(base.into()), ..self }
     }
 
     /// Also writes the job's complete shader to this file. Of several outputs, it is that of the first.
@@ -122,11 +134,40 @@ impl StillJob {
     }
 
     pub(super) fn input_files(&self) -> Vec<PathBuf> {
-        panorama::input_paths(&self.map, &self.input)
+        let Some(copy) = self.copy_of_base() else { return panorama::input_paths(&self.map, &self.input) };
+        let layers = panorama::layers(&self.map, &self.input).unwrap_or_default();
+        layers.iter().flat_map(|(input, map)| panorama::input_paths(map, input)).chain(copy.input_files()).collect()
     }
 
     pub(super) fn output_files(&self) -> Result<Vec<PathBuf>> {
-        panorama::output_paths(&self.map, &self.output)
+        self.copy_of_base().map_or_else(|| panorama::output_paths(&self.map, &self.output), |copy| copy.output_files())
+    }
+
+    /// The job that takes the base to the output. The result is painted on it once it is decoded.
+    fn copy_of_base(&self) -> Option<Self> {
+        let input = self.base.clone()?;
+        let map = Arc::new(panorama::base_copier(&self.map, &input, &self.output));
+        Some(Self { map, input, base: None, options: over::base_options(&self.options), ..self.clone() })
+    }
+}
+
+/// The key of a warp that goes into no one file.
+fn key(map: &Map, options: &Options, source: &Header) -> cache::Key {
+    let part = panorama::Part {
+        path: PathBuf::new(),
+        map: map.clone(),
+        options: options.clone(),
+        metadata: Default::default(),
+    };
+    cache::Key::new(&part, source.size, source.format)
+}
+
+/// Six faces have the same things to say, and say them once.
+fn add_new(lines: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
+    for line in more {
+        if !lines.contains(&line) {
+            lines.push(line);
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use super::outlet::Outlet;
 use super::{Event, VideoJob, tags};
 use crate::io::atomic::AtomicFile;
 use crate::io::video::{self, Bounds, Header, Mapping, WriteOptions, Writer};
-use crate::job::panorama::Cut;
+use crate::job::panorama::{Cut, Pinhole};
 use crate::{Engine, Error, Options, PixelFormat, Rect, Result, Warp};
 
 pub(super) struct Branch {
@@ -36,7 +36,7 @@ impl VideoJob {
                 fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
             }
             let shader = self.wgsl.as_deref().filter(|_| branches.is_empty());
-            branches.push(self.branch(engine, source, cut, camera.is_turning(), shader, report)?);
+            branches.push(self.branch(engine, source, cut, camera, shader, report)?);
         }
         Ok(branches)
     }
@@ -46,10 +46,11 @@ impl VideoJob {
         engine: &Engine,
         source: &Header,
         cut: &Cut,
-        is_turning: bool,
+        camera: &Camera,
         shader: Option<&Path>,
         report: &mut dyn FnMut(Event<'_>),
     ) -> Result<Branch> {
+        let is_turning = camera.is_turning();
         let mut write = self.write_options_for(source);
         write.turns_sound = is_turning || !tags::turn(&cut.map).abs_diff_eq(DMat3::IDENTITY, 1e-9);
         let (presentation, loss) = tags::presentation(&cut.map, source, cut.size, is_turning);
@@ -73,6 +74,10 @@ impl VideoJob {
         // What the caller has asked for stands, unless the map shows it to be something else.
         if presentation.mapping != Mapping::Flat || write.presentation.mapping == Mapping::Flat {
             write.presentation = presentation;
+        }
+
+        if !camera.is_animated() {
+            write.focal_length = Pinhole::of(&cut.map, source.size(), options.region)?.map(|view| view.focal.into());
         }
 
         let warp = engine.prepare(&cut.map, source.size(), source.format(), &options)?;

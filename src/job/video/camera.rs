@@ -100,6 +100,11 @@ impl Camera {
         &self.cuts
     }
 
+    /// Whether keyframes change anything at all.
+    pub(super) fn is_animated(&self) -> bool {
+        self.motion.is_some()
+    }
+
     pub(super) fn is_turning(&self) -> bool {
         self.is_turning
     }

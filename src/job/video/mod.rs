@@ -3,6 +3,7 @@
 mod branch;
 mod camera;
 mod outlet;
+mod over;
 mod pipeline;
 mod rig;
 mod sphere;
@@ -23,7 +24,7 @@ use rig::Rig;
 use worker::Interrupt;
 
 use super::batch::Naming;
-use super::panorama;
+use super::panorama::{self, RigFile};
 use crate::io::atomic::same_file;
 use crate::io::still;
 use crate::io::video::{self, Header, Keyframes, Kind, Rate, RawFormat, ReadOptions, Reader, WriteOptions};
@@ -67,6 +68,7 @@ pub struct VideoJob {
     map: Map,
     input: PathBuf,
     second: Option<PathBuf>,
+    base: Option<PathBuf>,
     output: PathBuf,
     options: Options,
     write: WriteOptions,
@@ -78,6 +80,8 @@ pub struct VideoJob {
     keeps_size: bool,
     animation: Option<Animation>,
     wgsl: Option<PathBuf>,
+    /// The views' cameras, once the source's size is known.
+    cameras: Option<RigFile>,
     interrupt: Interrupt,
 }
 
@@ -99,6 +103,7 @@ impl VideoJob {
             map: map.into(),
             input: input.into(),
             second: None,
+            base: None,
             output: output.into(),
             options: Options::new(),
             write: WriteOptions::new(),
@@ -110,6 +115,7 @@ impl VideoJob {
             keeps_size: false,
             animation: None,
             wgsl: None,
+            cameras: None,
             interrupt: Interrupt::default(),
         }
     }
@@ -165,6 +171,12 @@ impl VideoJob {
         Self { animation: Some(Animation { keyframes, map: Box::new(map) }), ..self }
     }
 
+    /// Lays the result over this still or video, which gives the output its default size and its format of pixels.
+    /// A video also gives it its length, its sound and its tags.
+    pub fn over(self, base: impl Into<PathBuf>) -> Self {
+        Self { base: Some(base.into()), ..self }
+    }
+
     /// Also writes the first frame's complete shader to this file.
     pub fn emit_wgsl(self, path: impl Into<PathBuf>) -> Self {
         Self { wgsl: Some(path.into()), ..self }
@@ -203,8 +215,11 @@ impl VideoJob {
         if outputs.len() > MAX_OUTPUTS {
             return Err(Error::Limit(format!("a video has at most {MAX_OUTPUTS} outputs, not {}", outputs.len())));
         }
-        for target in outputs.iter().chain(&self.wgsl).filter(|path| !video::is_stream(path)) {
-            if let Some(input) = inputs.iter().chain(&rig.second).find(|input| same_file(input, target)) {
+        let rig_file = panorama::rig_path(&self.map);
+        for target in outputs.iter().chain(&self.wgsl).chain(rig_file).filter(|path| !video::is_stream(path)) {
+            if let Some(input) =
+                inputs.iter().chain(&rig.second).chain(&self.base).find(|input| same_file(input, target))
+            {
                 let (target, input) = (target.display(), input.display());
                 return Err(Error::invalid(format!("the output {target} is the input {input}")));
             }
@@ -212,12 +227,19 @@ impl VideoJob {
         if self.frames == Some(0) {
             return Err(Error::invalid("a video needs at least 1 frame"));
         }
+        if panorama::makes_tiles(&self.map) {
+            return Err(Error::invalid("`tiles` are made of a still, and not of a video"));
+        }
+        if let Some(base) = self.base.take() {
+            return self.lay_over(&base, engine, &rig, report);
+        }
         let may_be_still = !video::is_stream(&self.input) && !video::is_video(&self.input);
         if may_be_still && (inputs.len() > 1 || still::is_image(&self.input)) {
-            self.fly_through(engine, &rig, report)
+            self.fly_through(engine, &rig, report)?;
         } else {
-            self.transcode(engine, &rig, report)
+            self.transcode(engine, &rig, report)?;
         }
+        self.cameras.map_or(Ok(()), |file| file.stage()?.commit())
     }
 
     fn transcode(&mut self, engine: &Engine, rig: &Rig, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
@@ -270,6 +292,9 @@ impl VideoJob {
     }
 
     fn camera(&mut self, source: &Header, settle: Settle) -> Result<Camera> {
+        if panorama::rig_path(&self.map).is_some() {
+            self.cameras = RigFile::new(&settle(self.map.clone())?, source.size(), self.options.region, &self.output)?;
+        }
         let cutter = Cutter { settle, source: source.size(), region: self.options.region, output: self.output.clone() };
         Camera::new(&self.map, self.animation.take(), cutter)
     }

@@ -43,9 +43,15 @@ pub(super) fn settle_video(tags: Presentation, camera: Option<Guess>) -> Settle 
             Mapping::Cube { padding } if adopts(&mut pano, Projection::Cubemap) => {
                 pano.source.layout.get_or_insert(CubeLayout::ThreeByTwo);
                 pano.source.face_rotation.get_or_insert(TAGGED_CUBE_ROTATION);
-                let _ = padding;
+                if pano.source.padding == 0 {
+                    pano.source.padding = padding;
+                }
             }
             _ => {}
+        }
+        let [_, pitch, roll] = tags.pose;
+        if pano.source.level && [pitch, roll] != [0.0; 2] {
+            pano = pano.levelled([pitch, roll]);
         }
         Ok(map.with(index, pano))
     })

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DMat3, DVec2};
+use glam::{DMat3, DVec2, DVec3};
 
 use super::picture::{Code, Joins, Picture, padded};
 use super::projection::Projection;
@@ -84,8 +84,8 @@ pub(super) struct Conversion {
     /// From the target's directions to the source's. It may mirror.
     turn: DMat3,
     route: Route,
-    /// Whether options for several files are still set, so that no job has acted on them.
-    pub ignores_files: bool,
+    /// Doubts about the options.
+    pub warnings: Vec<String>,
 }
 
 impl Conversion {
@@ -94,12 +94,18 @@ impl Conversion {
         let slide = || Slide::new(from.get()?, to.get()?, turn).map(Box::new).map(Route::Slide);
         let relayout = || Relayout::new(from.get()?, to.get()?, turn).map(Box::new).map(Route::Relayout);
         let route = slide().or_else(relayout).unwrap_or(Route::Directions);
-        Self { source, target, turn, route, ignores_files: false }
+        Self { source, target, turn, route, warnings: Vec::new() }
     }
 
     /// Whether the target's first picture comes from the source's second.
     fn crosses_eyes(&self) -> bool {
         self.source.eyes.is_swapped != self.target.eyes.is_swapped
+    }
+
+    /// The source's direction that a point of the output shows, whether or not the source reaches that far.
+    pub(super) fn direction(&self, point: DVec2) -> DVec3 {
+        let (_, point) = self.target.eyes.split(point);
+        self.turn * self.target.picture.to_ray(point).direction
     }
 
     /// From `p`, defines `is_right`, and `m` within that eye of the source.
@@ -159,8 +165,7 @@ impl Step for Conversion {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let warning = "--views, --caps and --split only apply where still images are written, and do nothing here";
-        Vec::from_iter(self.ignores_files.then(|| warning.to_owned()))
+        self.warnings.clone()
     }
 
     fn surface(&self) -> Option<Surface> {

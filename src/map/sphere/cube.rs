@@ -2,8 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
-use glam::{DVec2, DVec3, UVec2};
+use glam::{DVec2, DVec3};
 
+use super::cube_layout::{CubeFace, CubeLayout};
 use super::field::Request;
 use super::picture::{COMMON, Code, Joins, Picture, Ray, padded, pair};
 use crate::map::shader::{Module, module, uniform};
@@ -20,105 +21,6 @@ const YOUTUBE_ROTATION: [u8; 6] = [0, 0, 0, 3, 1, 3];
 
 /// An equi-angular face is continued this far, in half sides. At 2 it would reach its horizon.
 const EQUIANGULAR_REACH: f64 = 1.9;
-
-/// A face of a cube, oriented as in OpenGL, Vulkan and WebGPU.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum CubeFace {
-    /// +x, named px.
-    Right,
-    /// -x, named nx.
-    Left,
-    /// +y, named py. Its bottom edge meets the front.
-    Up,
-    /// -y, named ny. Its top edge meets the front.
-    Down,
-    /// +z, named pz.
-    Front,
-    /// -z, named nz.
-    Back,
-}
-
-impl CubeFace {
-    /// The faces in their default order.
-    pub const ALL: [Self; 6] = [Self::Right, Self::Left, Self::Up, Self::Down, Self::Front, Self::Back];
-
-    /// The face that a direction passes through.
-    pub(super) fn of(direction: DVec3) -> Self {
-        let size = direction.abs();
-        let axis = if size.z >= size.x.max(size.y) { 2 } else { usize::from(size.y > size.x) };
-        Self::ALL[2 * axis + usize::from(direction[axis] < 0.0)]
-    }
-
-    /// The directions of the upright face's x and y in the image.
-    fn right_and_down(self) -> (DVec3, DVec3) {
-        match self {
-            Self::Right => (DVec3::NEG_Z, DVec3::NEG_Y),
-            Self::Left => (DVec3::Z, DVec3::NEG_Y),
-            Self::Up => (DVec3::X, DVec3::Z),
-            Self::Down => (DVec3::X, DVec3::NEG_Z),
-            Self::Front => (DVec3::X, DVec3::NEG_Y),
-            Self::Back => (DVec3::NEG_X, DVec3::NEG_Y),
-        }
-    }
-}
-
-/// How six faces share one image.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum CubeLayout {
-    /// Two rows of three, filled row by row: `3x2`.
-    ThreeByTwo,
-    /// One row: `6x1`.
-    Row,
-    /// One column: `1x6`.
-    Column,
-    /// Left, front, right and back in a row, with up above the front and down below it.
-    Cross,
-    /// Left, front and right in a row, with up above the front, and below it down and then back, upside down.
-    VerticalCross,
-}
-
-impl CubeLayout {
-    /// Every layout.
-    pub const ALL: &[Self] = &[Self::ThreeByTwo, Self::Row, Self::Column, Self::Cross, Self::VerticalCross];
-
-    /// The name on the command line.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::ThreeByTwo => "3x2",
-            Self::Row => "6x1",
-            Self::Column => "1x6",
-            Self::Cross => "cross",
-            Self::VerticalCross => "vertical-cross",
-        }
-    }
-
-    /// The number of columns and rows.
-    pub(crate) fn grid(self) -> UVec2 {
-        match self {
-            Self::ThreeByTwo => UVec2::new(3, 2),
-            Self::Row => UVec2::new(6, 1),
-            Self::Column => UVec2::new(1, 6),
-            Self::Cross => UVec2::new(4, 3),
-            Self::VerticalCross => UVec2::new(3, 4),
-        }
-    }
-
-    /// The column and row of a place, and the quarter turns that the layout itself gives the face there.
-    pub(crate) fn cell(self, place: usize) -> (UVec2, u8) {
-        const CROSS: [[u32; 2]; 6] = [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [3, 1]];
-        match self {
-            Self::VerticalCross if place == 5 => (UVec2::new(1, 3), 2),
-            Self::Cross | Self::VerticalCross => (CROSS[place].into(), 0),
-            _ => (UVec2::new(place as u32 % self.grid().x, place as u32 / self.grid().x), 0),
-        }
-    }
-
-    /// The layout whose faces would be square at this size.
-    fn with_shape(size: Size) -> Option<Self> {
-        Self::ALL.iter().copied().find(|layout| size.width * layout.grid().y == size.height * layout.grid().x)
-    }
-}
 
 uniform! {
     struct CubeParams {
@@ -156,8 +58,10 @@ pub(super) struct Cube {
     /// In the order of [`CubeFace::ALL`], which is also that of the charts.
     pub tiles: [Tile; 6],
     pub equiangular: bool,
+    /// Whether each face goes on past its 90°. Only a target draws that; a source reads the neighbour instead.
+    pub has_padding: bool,
     layout: CubeLayout,
-    /// With any padding, so that a picture does not shrink each time it is converted.
+    /// With YouTube's padding, so that a picture does not shrink each time it is converted.
     cell_width: f64,
     /// The centre and half size of the face where the arms of a cross meet.
     arms: Option<(DVec2, DVec2)>,
@@ -167,8 +71,11 @@ impl Cube {
     pub(super) fn new(request: &Request<'_>, equiangular: bool, size: Size) -> Result<Self> {
         let side = request.side;
         let is_youtube = equiangular && side.layout.is_none();
-        let by_shape = CubeLayout::with_shape(size).filter(|_| request.is_source && !equiangular);
-        let layout = side.layout.or(by_shape).unwrap_or(CubeLayout::ThreeByTwo);
+        let layout = match side.layout {
+            Some(layout) => layout,
+            None if request.is_source && !equiangular => CubeLayout::with_shape(size)?,
+            None => CubeLayout::ThreeByTwo,
+        };
         let order = side.face_order.unwrap_or(if is_youtube { YOUTUBE_ORDER } else { CubeFace::ALL });
         let rotation = side.face_rotation.unwrap_or(if is_youtube { YOUTUBE_ROTATION } else { [0; 6] });
         if CubeFace::ALL.iter().any(|face| !order.contains(face)) {
@@ -182,7 +89,17 @@ impl Cube {
         }
 
         let (sides, grid) = (size.as_dvec2(), layout.grid().as_dvec2());
-        let is_padded = is_youtube && (sides / grid).min_element() > 4.0 * YOUTUBE_PADDING;
+        let padding = f64::from(side.padding);
+        let cell = (sides / grid).floor().min_element();
+        let most_padding = if equiangular { cell * (1.0 - 1.0 / EQUIANGULAR_REACH) } else { cell - 1.0 } / 2.0;
+        if padding > most_padding {
+            let option = request.option("padding");
+            return Err(Error::invalid(format!(
+                "faces of {cell} pixels allow {option} {} at most",
+                most_padding.floor()
+            )));
+        }
+        let is_padded = is_youtube && padding == 0.0 && (sides / grid).min_element() > 4.0 * YOUTUBE_PADDING;
         let mut tiles = [Tile::default(); 6];
         for (place, face) in order.into_iter().enumerate() {
             let (cell, own_turns) = layout.cell(place);
@@ -196,12 +113,19 @@ impl Cube {
             });
             let turn = |(right, down): (DVec3, DVec3), _| (-down, right);
             let (right, down) = (0..own_turns + rotation[place]).fold(face.right_and_down(), turn);
-            tiles[face as usize] = Tile { center: low.midpoint(high), half: (high - low) / 2.0, right, down };
+            tiles[face as usize] = Tile { center: low.midpoint(high), half: (high - low) / 2.0 - padding, right, down };
         }
         let middle = tiles[order[CubeFace::Front as usize] as usize];
         let is_cross = matches!(layout, CubeLayout::Cross | CubeLayout::VerticalCross);
-        let arms = is_cross.then_some((middle.center, middle.half));
-        Ok(Self { tiles, equiangular, layout, cell_width: sides.x / grid.x, arms })
+        let arms = is_cross.then_some((middle.center, middle.half + padding));
+        Ok(Self {
+            tiles,
+            equiangular,
+            has_padding: padding > 0.0,
+            layout,
+            cell_width: sides.x / grid.x - 2.0 * padding,
+            arms,
+        })
     }
 
     /// The face that holds `point`, or the nearest one.

@@ -5,8 +5,8 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use glam::{DVec2, DVec3};
 
 use super::formula::{Family, Formula};
-use super::pano::Side;
 use super::projection::Projection;
+use super::side::Side;
 use crate::{Error, Result};
 
 /// Angles in degrees that differ by less than this count as equal.
@@ -14,6 +14,9 @@ pub(super) const ANGLE_SLACK: f64 = 1e-9;
 
 /// The narrowest field of view, in degrees.
 const MIN_FOV: f64 = 1e-6;
+
+/// Square pixels may take a panorama past a pole by this share of its height. It then ends at the pole.
+const POLE_TOLERANCE: f64 = 0.01;
 
 /// The shape of a perspective or Pannini view that nothing else decides.
 const VIEW_ASPECT: f64 = 16.0 / 9.0;
@@ -30,7 +33,7 @@ pub(super) struct Request<'a> {
 impl Request<'_> {
     /// What the user calls an option of this side.
     pub(super) fn option(&self, name: &str) -> String {
-        format!("--{}{name}", if self.is_source { "in-" } else { "" })
+        format!("`{}{name}`", if self.is_source { "in-" } else { "" })
     }
 
     /// Passes a field of view on if it lies below `limit`, or on it where `may_reach` allows.
@@ -99,19 +102,35 @@ impl Field {
     ) -> Result<Self> {
         let radius = request.check("hfov", request.side.hfov.unwrap_or(360.0), 360.0, true)?.to_radians() / 2.0;
         let latitude = request.side.center.map_or(0.0, |[_, latitude]| latitude);
-        let vfov = request.side.vfov.or(default_vfov);
+        let vfov = request.side.vfov.or(default_vfov.filter(|_| !request.side.has_square_pixels));
         let half_vfov = vfov.map_or(Ok(0.0), |vfov| request.check("vfov", vfov, 180.0, reaches_poles))? / 2.0;
         let furthest = latitude.abs() + half_vfov;
         if furthest > 90.0 + if reaches_poles { ANGLE_SLACK } else { -ANGLE_SLACK } {
             return Err(Error::invalid(format!(
-                "--in-center and --in-vfov reach latitude {}, which {} cannot show",
+                "{} and {} reach latitude {}, which {} cannot show",
+                request.option("center"),
+                request.option("vfov"),
                 rounded(furthest),
                 request.projection
             )));
         }
         let [bottom, top] = [-half_vfov, half_vfov].map(|offset| half_extent(formula, 1, 2.0 * (latitude + offset)));
         let half_height = if vfov.is_some() { (top - bottom) / 2.0 } else { radius / aspect };
-        Ok(Self { half: DVec2::new(radius, half_height), middle_y: top.midpoint(bottom), radius })
+        let middle_y = top.midpoint(bottom);
+        if reaches_poles && vfov.is_none() {
+            // Sides are rounded, so a whole sphere may come out a little too high.
+            let room = formula.to_plane(DVec3::Y).y - middle_y.abs();
+            if half_height > room * (1.0 + POLE_TOLERANCE) {
+                return Err(Error::invalid(format!(
+                    "with square pixels, this {} would reach past a pole: give {} in degrees, or a smaller {}",
+                    request.projection,
+                    request.option("vfov"),
+                    request.option("hfov")
+                )));
+            }
+            return Ok(Self { half: DVec2::new(radius, half_height.min(room)), middle_y, radius });
+        }
+        Ok(Self { half: DVec2::new(radius, half_height), middle_y, radius })
     }
 
     fn of_lens(
@@ -136,8 +155,11 @@ impl Field {
         let extent = match formula.family() {
             // These keep equirect's shape, however they share the rows out.
             Family::Cylinder { reaches_poles: true, .. } => {
-                let top = formula.to_ray(DVec2::new(0.0, self.half.y));
-                DVec2::new(self.half.x, top.y.atan2(top.z).min(FRAC_PI_2))
+                let [top, bottom] = [self.middle_y + self.half.y, self.middle_y - self.half.y].map(|y| {
+                    let ray = formula.to_ray(DVec2::new(0.0, y));
+                    ray.y.atan2(ray.z).clamp(-FRAC_PI_2, FRAC_PI_2)
+                });
+                DVec2::new(self.half.x, (top - bottom) / 2.0)
             }
             Family::World(outline) => outline.natural_extent(),
             // A very wide view spends its pixels on the border, so it gets no more than go round the sphere.

@@ -9,11 +9,12 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use super::cube::{Cube, CubeFace, CubeLayout};
+use super::cube::Cube;
+use super::cube_layout::{CubeFace, CubeLayout};
 use super::dual_fisheye::{self, nearer_share};
 use super::field::Request;
-use super::pano::Side;
 use super::picture::{Code, Joins, Picture, Ray};
+use super::side::Side;
 use crate::map::shader::{Module, module, uniform};
 use crate::map::step::Mapped;
 use crate::{Error, Rect, Result, Size};

@@ -5,6 +5,7 @@
 pub(crate) mod attachment;
 mod conversion;
 mod cube;
+mod cube_layout;
 mod dual_fisheye;
 mod field;
 mod formula;
@@ -15,15 +16,18 @@ mod pano;
 mod picture;
 pub(crate) mod pose;
 mod projection;
+mod queries;
 mod resolve;
 mod sheet;
 mod shortcut;
+mod side;
 #[cfg(test)]
 mod specimens;
 mod stereo;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use side::Side;
 #[cfg(test)]
 pub(super) use specimens::specimens;
 
@@ -33,7 +37,7 @@ pub(super) fn infos() -> Vec<super::info::MapInfo> {
 
 /// The items that `rewarp::map` exports.
 pub(super) mod public {
-    pub use super::cube::{CubeFace, CubeLayout};
+    pub use super::cube_layout::{CubeFace, CubeLayout};
     pub use super::pano::{Cap, Pano, PanoView};
     pub use super::pose::Handedness;
     pub use super::projection::Projection;

@@ -1,12 +1,13 @@
 //! The options of `pano`, by name.
 
-use super::cube::{CubeFace, CubeLayout};
+use super::cube_layout::{CubeFace, CubeLayout};
 use super::pano::Pano;
 use super::pose::Handedness;
 use super::projection::Projection;
+use super::side::Side;
 use super::stereo::Stereo;
 use crate::map::info::MapInfo;
-use crate::option::{OptionKind, OptionValue, Value, choices, options};
+use crate::option::{OptionKind, OptionValue, Slot, Value, choices, options};
 use crate::{Error, Result};
 
 const EXAMPLES: &[&str] = &[
@@ -36,6 +37,10 @@ pub(super) fn info() -> MapInfo {
         "hfov" "DEGREES" => pano.target.hfov, main;
         /// Vertical field of view [default: 180 for equirect, 90 for cylindrical, else square pixels]
         "vfov" "DEGREES" => pano.target.vfov;
+        /// The middle of a partial cylinder or equirect, which stays level [default: 0,0]
+        "center" "LONGITUDE,LATITUDE" => pano.target.center;
+        /// Undo the pitch and roll that the source is tagged with
+        "level" => pano.source.level;
         /// Look along this direction: x right, y up, z forward
         "look-at" "X,Y,Z" => pano.look_at, conflicts(&["yaw", "pitch"]);
         /// The direction that is up in that view
@@ -53,8 +58,8 @@ pub(super) fn info() -> MapInfo {
 
         /// The source's horizontal field of view
         "in-hfov" "DEGREES" => pano.source.hfov, section("Source");
-        /// The source's vertical field of view
-        "in-vfov" "DEGREES" => pano.source.vfov;
+        /// The source's vertical field of view; auto makes its pixels square
+        "in-vfov" "DEGREES|auto" => pano.source;
         /// The yaw that the source was taken at
         "in-yaw" "DEGREES" => pano.source.angles[0], angle;
         /// The pitch that the source was taken at
@@ -80,7 +85,11 @@ pub(super) fn info() -> MapInfo {
         "face-order" "LETTERS" => pano.target.face_order;
         /// Clockwise quarter turns of the face in each place [default: 000000]
         "face-rotation" "DIGITS" => pano.target.face_rotation;
-        /// The source's layout [default: the one whose shape it has, else 3x2]
+        /// Pixels on each side of a face, within its size, that show what lies beyond its 90°
+        "padding" "PIXELS" => pano.target.padding;
+        /// The source's padding
+        "in-padding" "PIXELS" => pano.source.padding;
+        /// The source's layout [default: the one whose shape it has]
         "in-layout" => pano.source.layout;
         /// The source's face order
         "in-face-order" "LETTERS" => pano.source.face_order;
@@ -95,6 +104,25 @@ choices!(Projection: named Projection::ALL);
 choices!(CubeLayout: named CubeLayout::ALL);
 choices!(Stereo: "mono" => Mono, "sbs" => SideBySide, "tb" => TopBottom, "rl" => RightLeft, "bt" => BottomTop);
 choices!(Handedness: "left" => Left, "right" => Right);
+
+/// A side's vertical field of view, which is two of its fields.
+impl Slot for Side {
+    fn kind(&self, _: &str) -> OptionKind {
+        OptionKind::Number
+    }
+
+    fn replace(&mut self, _: &str, value: &Value) -> Result<()> {
+        self.has_square_pixels = value.text().is_ok_and(|text| text == "auto");
+        let degrees = (!self.has_square_pixels).then(|| f64::from_value(value));
+        self.vfov = degrees.transpose().map_err(|_| Error::invalid("expected a number or auto"))?;
+        Ok(())
+    }
+
+    fn entries(&self, name: &'static str) -> Vec<(&'static str, Value)> {
+        let value = self.vfov.map(Value::from).or(self.has_square_pixels.then(|| "auto".into()));
+        Vec::from_iter(value.map(|value| (name, value)))
+    }
+}
 
 /// The letter of each of [`CubeFace::ALL`].
 const FACE_LETTERS: &str = "rludfb";

@@ -1,31 +1,12 @@
 //! The options of a conversion between projections.
 
 use super::attachment::Attached;
-use super::cube::{CubeFace, CubeLayout};
+use super::cube_layout::{CubeFace, CubeLayout};
 use super::pose::Handedness;
-use super::projection::{Parameters, Projection};
+use super::projection::Projection;
+use super::side::Side;
 use super::stereo::Stereo;
 use crate::map::{Map, OutputSize};
-
-/// The options that the source and the target each have.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Side {
-    pub hfov: Option<f64>,
-    pub vfov: Option<f64>,
-    /// Yaw, pitch and roll.
-    pub angles: [f64; 3],
-    pub layout: Option<CubeLayout>,
-    pub face_order: Option<[CubeFace; 6]>,
-    pub face_rotation: Option<[u8; 6]>,
-    pub stereo: Stereo,
-    pub parameters: Parameters,
-    /// The longitude and latitude of the middle of a partial panorama.
-    pub center: Option<[f64; 2]>,
-    /// The x, y and radius of each lens's image circle, from the left.
-    pub circles: [Option<[f64; 3]>; 2],
-    /// The yaw, pitch and roll of each lens of a dual fisheye in its own axes, from the left.
-    pub lens_poses: [Option<[f64; 3]>; 2],
-}
 
 /// One of the two discs that close a cylinder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +42,13 @@ impl PanoView {
     /// A view whose `name` stands for `{view}` in the output's path.
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), angles: [None; 3], hfov: None, vfov: None }
+    }
+
+    /// Gives `side` the angles that this view sets.
+    pub(crate) fn apply_to(&self, side: &mut Side) {
+        side.angles = std::array::from_fn(|axis| self.angles[axis].unwrap_or(side.angles[axis]));
+        side.hfov = self.hfov.or(side.hfov);
+        side.vfov = self.vfov.or(side.vfov);
     }
 
     setters! {
@@ -135,6 +123,13 @@ impl Pano {
         }
     }
 
+    /// Gives the source the vertical field of view that makes its pixels square, as those of a phone's sweep are.
+    pub fn in_vfov_auto(mut self) -> Self {
+        self.source.vfov = None;
+        self.source.has_square_pixels = true;
+        self
+    }
+
     setters! {
         /// Looks right by this angle.
         yaw(degrees: f64) => target.angles[0] = degrees;
@@ -154,6 +149,8 @@ impl Pano {
         hfov(degrees: f64) => target.hfov = Some(degrees);
         /// Sets the vertical field of view. Given alone for a lens of known shape, it keeps the pixels square.
         vfov(degrees: f64) => target.vfov = Some(degrees);
+        /// Sets the longitude and latitude of the middle of a partial cylinder or equirect, which stays level.
+        center(degrees: [f64; 2]) => target.center = Some(degrees);
         /// Sets the size of the whole output. The default keeps the source's resolution.
         size(size: impl Into<OutputSize>) => size = size.into();
         /// Sets the side of a cube's faces, in place of [`size`](Self::size).
@@ -164,6 +161,8 @@ impl Pano {
         face_order(faces: [CubeFace; 6]) => target.face_order = Some(faces);
         /// Turns the face in each place of the layout clockwise by 0 to 3 quarter turns.
         face_rotation(quarter_turns: [u8; 6]) => target.face_rotation = Some(quarter_turns);
+        /// Gives each side of a cube's faces this many pixels, within their size, of what lies beyond their 90°.
+        padding(pixels: u32) => target.padding = pixels;
         /// Writes a stereo pair. A mono source goes to both eyes.
         stereo(stereo: Stereo) => target.stereo = stereo;
         /// Sets Pannini's distance, from 0 (perspective) to 100. The default is 1.
@@ -180,6 +179,8 @@ impl Pano {
         in_pitch(degrees: f64) => source.angles[1] = degrees;
         /// Says that the source's camera was turned clockwise by this angle.
         in_roll(degrees: f64) => source.angles[2] = degrees;
+        /// In a [`job`](crate::job), undoes the pitch and roll that the source is tagged with, and clears them.
+        level(level: bool) => source.level = level;
         /// Sets the source's horizontal field of view.
         in_hfov(degrees: f64) => source.hfov = Some(degrees);
         /// Sets the source's vertical field of view.
@@ -200,6 +201,8 @@ impl Pano {
         in_face_order(faces: [CubeFace; 6]) => source.face_order = Some(faces);
         /// As [`face_rotation`](Self::face_rotation), for the source.
         in_face_rotation(quarter_turns: [u8; 6]) => source.face_rotation = Some(quarter_turns);
+        /// As [`padding`](Self::padding), for the source.
+        in_padding(pixels: u32) => source.padding = pixels;
         /// Reads a stereo pair. A mono output shows the left eye.
         in_stereo(stereo: Stereo) => source.stereo = stereo;
         /// Sets the source's Pannini distance. The default is [`distance`](Self::distance).

@@ -5,18 +5,20 @@ use std::sync::Arc;
 use glam::{DMat3, DVec2, DVec3};
 
 use super::conversion::{Conversion, Image};
-use super::cube::{Cube, CubeLayout};
+use super::cube::Cube;
+use super::cube_layout::CubeLayout;
 use super::dual_fisheye::DualFisheye;
-use super::field::{ANGLE_SLACK, Field, Request};
+use super::field::{ANGLE_SLACK, Field, Request, rounded};
 use super::formula::fisheye::Fisheye;
 use super::formula::perspective::Perspective;
 use super::formula::{Family, Formula};
 use super::gopro::{self, GoPro};
-use super::pano::{Cap, Pano, Side};
+use super::pano::{Cap, Pano};
 use super::picture::Picture;
 use super::pose;
 use super::projection::{Build, Projection};
 use super::sheet::Sheet;
+use super::side::Side;
 use super::stereo::{Eyes, Stereo};
 use crate::error::{finite, positive};
 use crate::map::OutputSize;
@@ -24,6 +26,12 @@ use crate::map::step::{Spec, Step};
 use crate::{Error, MAX_SIDE, Result, Size};
 
 const MAX_PANNINI_DISTANCE: f64 = 100.0;
+
+/// A picture within this share of 2:1 is an equirect. Stitchers and editors round its sides.
+const EQUIRECT_TOLERANCE: f64 = 0.01;
+
+/// Pixels that a default field of view stretches by more than this ratio get a note.
+const MAX_STRETCH: f64 = 1.05;
 
 /// A cube's default cylinder is three faces wide, where its default equirect is four.
 const CYLINDER_FROM_CUBE: f64 = 0.75;
@@ -45,22 +53,50 @@ impl Pano {
 
         let source = self.image(&from, eye)?;
         let mut target = self.image(&to, self.target_size(&to, &source)?)?;
-        let mut turn = self.turn()?;
+        // The output's middle lies at this longitude whether or not it is mirrored.
+        let [middle, _] = self.target.center.unwrap_or_default();
+        let mut turn = self.turn()? * pose::from_angles([if self.flip { -middle } else { middle }, 0.0, 0.0]);
         if let Some(cap) = self.cap {
-            target = self.cap_of(&target)?;
+            target = self.cap_of(&target, cap)?;
             turn *= pose::from_angles([0.0, if cap == Cap::Top { 90.0 } else { -90.0 }, 0.0]);
         }
         // A partial panorama is centred on its own middle, so that longitudes wrap as far from it as they can.
         let longitude = self.source.center.map_or(0.0, |[longitude, _]| longitude);
         let mut conversion = Conversion::new(source, target, pose::from_angles([-longitude, 0.0, 0.0]) * turn);
-        conversion.ignores_files = self.attached.get().and_then(|attachment| attachment.warning_if_unused()).is_some();
+        conversion.warnings.extend(self.attached.get().and_then(|files| files.warning_if_unused()).map(String::from));
+        conversion.warnings.extend(self.doubt_about_stretch(&conversion.source));
+        if self.source.level {
+            conversion.warnings.push("the source is tagged with no pitch or roll, so `level` does nothing".into());
+        }
         Ok(conversion)
     }
 
+    /// A cylinder's default vertical field of view is a guess, and a phone's sweep is much narrower.
+    fn doubt_about_stretch(&self, source: &Image) -> Option<String> {
+        let Side { hfov, vfov, has_square_pixels, stereo, .. } = self.source;
+        let sheet = source.picture.get::<Sheet>().filter(|_| vfov.is_none() && !has_square_pixels)?;
+        let stretch = (sheet.scale.x / sheet.scale.y).abs();
+        let is_doubtful = match source.projection {
+            Projection::Cylindrical => stretch.max(stretch.recip()) > MAX_STRETCH,
+            // Square pixels would take a taller one past the poles. The eyes of a whole sphere are often squeezed.
+            Projection::Equirect => stretch > MAX_STRETCH && (hfov.is_some() || stereo == Stereo::Mono),
+            _ => false,
+        };
+        let [top, bottom] = sheet.latitudes().map(rounded);
+        is_doubtful.then(|| {
+            format!(
+                "the source was taken to span the latitudes {bottom} to {top}, which stretches its height \
+                 {stretch:.2} times; if its pixels are square, give `in-vfov auto`"
+            )
+        })
+    }
+
     fn source_projection(&self, eye: Size) -> Result<Projection> {
+        let width = 2.0 * f64::from(eye.height);
+        let is_two_to_one = (f64::from(eye.width) - width).abs() <= (EQUIRECT_TOLERANCE * width).max(1.0);
         match self.from {
             Some(from) => Ok(from),
-            None if eye.width.abs_diff(2 * eye.height) <= 1 => Ok(Projection::Equirect),
+            None if is_two_to_one => Ok(Projection::Equirect),
             None => Err(Error::invalid(format!(
                 "the source is {eye}, not 2:1, so its projection is unknown: name it with `from`"
             ))),
@@ -137,14 +173,16 @@ impl Pano {
                 Family::View { .. } | Family::Fisheye { .. } => even(size),
                 // The height goes first, so that a whole sphere stays exactly 2:1.
                 _ if source.projection.is_fisheye() => even(size * (even(size).y.max(2.0) / size.y.max(2.0))),
+                _ if (size.x / size.y - 2.0).abs() < 1e-9 => size.y.round().max(1.0) * DVec2::new(2.0, 1.0),
                 _ => size,
             })
         };
-        let framing = |side: &Side| (side.hfov, side.vfov, side.center, side.circles);
+        let framing = |side: &Side| (side.hfov, side.vfov, side.has_square_pixels, side.center, side.circles);
         let is_same_frame = source.projection == self.to && framing(&self.source) == framing(&self.target);
         wanted.resolve(match self.build(to) {
             Build::Cube { .. } => {
-                let face = self.face_size.map_or((resolution * std::f64::consts::FRAC_PI_2).round(), f64::from);
+                let padded = (resolution * std::f64::consts::FRAC_PI_2).round() + 2.0 * f64::from(self.target.padding);
+                let face = self.face_size.map_or(padded, f64::from);
                 self.target.layout.unwrap_or(CubeLayout::ThreeByTwo).grid().as_dvec2() * face.max(1.0)
             }
             _ if is_same_frame => source.eyes.size.as_dvec2(),
@@ -155,11 +193,15 @@ impl Pano {
     }
 
     /// The view along the axis of `cylinder` whose circle is the cylinder's rim, at the same scale.
-    fn cap_of(&self, cylinder: &Image) -> Result<Image> {
+    fn cap_of(&self, cylinder: &Image, cap: Cap) -> Result<Image> {
         let sheet = cylinder.picture.get::<Sheet>().filter(|_| self.to.is_cylinder()).ok_or_else(|| {
             Error::invalid(format!("`caps` needs a cylinder such as `to cylindrical`, and {} is none", self.to))
         })?;
-        let hfov = 180.0 - 2.0 * sheet.latitudes()[0];
+        let [top, bottom] = sheet.latitudes();
+        if top <= 0.0 || bottom >= 0.0 {
+            return Err(Error::invalid("`caps` needs a cylinder that has the horizon in it"));
+        }
+        let hfov = 180.0 - 2.0 * if cap == Cap::Top { top } else { -bottom };
         if hfov < 1e-4 {
             return Err(Error::invalid(format!(
                 "this {} reaches the poles, so `caps` needs a smaller `vfov`",
@@ -181,7 +223,7 @@ fn check_side(request: &Request<'_>) -> Result<()> {
         finite(&request.option(name), angle)?;
     }
     for angle in side.center.into_iter().flatten() {
-        finite("`in-center`", angle)?;
+        finite(&request.option("center"), angle)?;
     }
     for angle in side.lens_poses.into_iter().flatten().flatten() {
         finite("`in-lens-pose`", angle)?;
@@ -202,6 +244,7 @@ fn check_side(request: &Request<'_>) -> Result<()> {
         ("hfov", narrows(side.hfov, 360.0)),
         ("vfov", narrows(side.vfov, 180.0)),
         ("layout", side.layout.is_some() && !projection.is_cube()),
+        ("padding", side.padding > 0 && !projection.is_cube()),
         ("face-order", side.face_order.is_some() && !projection.is_cube()),
         ("face-rotation", side.face_rotation.is_some() && !projection.is_cube()),
         ("center", side.center.is_some() && !projection.is_cylinder()),

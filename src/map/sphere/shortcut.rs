@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 
 use glam::{DMat2, DMat3, DVec2, DVec3};
 
-use super::cube::{Cube, CubeFace};
+use super::cube::Cube;
+use super::cube_layout::CubeFace;
 use super::formula::Family;
 use super::picture::{COMMON, Code, pair};
 use super::sheet::Sheet;
@@ -98,7 +99,8 @@ pub(super) struct Relayout {
 impl Relayout {
     pub(super) fn new(source: &Cube, target: &Cube, turn: DMat3) -> Option<Self> {
         let whole = DMat3::from_cols_array(&turn.to_cols_array().map(f64::round));
-        (source.equiangular == target.equiangular && turn.abs_diff_eq(whole, TURN_SLACK)).then(|| {
+        let lines_up = source.equiangular == target.equiangular && turn.abs_diff_eq(whole, TURN_SLACK);
+        (lines_up && !target.has_padding).then(|| {
             let moves = target.tiles.map(|tile| {
                 let face = CubeFace::of(whole * tile.forward());
                 let from = &source.tiles[face as usize];

@@ -37,6 +37,7 @@ pub(in crate::map) fn specimens() -> Vec<Specimen> {
         ("partial panorama", EQUIRECT, turned(Equirect, Equirect).in_hfov(170.0).in_vfov(85.0)),
         ("relayout", cube, Pano::new(Cubemap, Cubemap).yaw(90.0).layout(CubeLayout::Cross)),
         ("cross", EQUIRECT, Pano::new(Equirect, Cubemap).yaw(31.0).layout(CubeLayout::VerticalCross)),
+        ("padding", cube, Pano::new(Cubemap, Cubemap).in_padding(2).padding(3).layout(CubeLayout::Cross)),
         ("cap", EQUIRECT, Pano::new(Equirect, Cylindrical).yaw(31.0).cap(Cap::Top)),
         ("cropped fisheye", Size::new(64, 48), turned(Fisheye, Equirect).in_circle([30.2, 22.7, 28.0])),
         ("full-frame fisheye", Size::new(64, 48), turned(Fisheye, Equirect).full_frame(true)),

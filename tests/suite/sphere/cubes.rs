@@ -7,13 +7,11 @@ use rewarp::{Antialias, Backend, Filter, Options, Rect};
 use super::*;
 use crate::support::{BACKENDS, max_difference, warp};
 
-/// The direction at a point of a 3x2 cube, from OpenGL's table of faces.
+/// The direction at a point of a 3x2 cube.
 fn cube_direction(size: Size, [x, y]: [f64; 2]) -> DVec3 {
     let side = f64::from(size.width / 3);
     let (column, row) = (((x + 0.5) / side).floor(), ((y + 0.5) / side).floor());
-    let DVec2 { x: u, y: v } = centred(Size::new(size.width / 3, size.width / 3), [x - column * side, y - row * side]);
-    let faces = [[1.0, v, -u], [-1.0, v, u], [u, 1.0, -v], [u, -1.0, v], [u, v, 1.0], [-u, v, -1.0]];
-    DVec3::from(faces[(3.0 * row + column) as usize]).normalize()
+    face_direction((3.0 * row + column) as usize, size.width / 3, [x - column * side, y - row * side])
 }
 
 #[test]

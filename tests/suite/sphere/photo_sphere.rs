@@ -9,7 +9,7 @@ use super::files::pano;
 use super::*;
 use crate::support::succeed;
 
-fn exiftool(folder: &TempDir, line: &str) -> Vec<u8> {
+pub(crate) fn exiftool(folder: &TempDir, line: &str) -> Vec<u8> {
     let output = Command::new("exiftool").current_dir(folder.path()).args(words(line)).output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty(), "{}", String::from_utf8_lossy(&output.stderr));
     output.stdout
@@ -143,4 +143,80 @@ fn an_untagged_source_gives_a_tagged_equirect() {
         (&json!("equirectangular"), json!([64, 32, 64, 32, 0, 0]))
     );
     assert_eq!(found[0].get("PoseHeadingDegrees").or(found[1].get("ProjectionType")), None);
+}
+
+#[test]
+fn a_cylinder_tagged_by_facebooks_recipe_has_the_horizon_in_the_middle() {
+    let folder = tempfile::tempdir().unwrap();
+    let size = Size::new(250, 160);
+    let at = |point| direction(90.0 * centred(size, point).x, centred(size, point).y.atan().to_degrees());
+    save(folder.path(), "in.png", &paint_directions(size, at));
+    tag(&folder, [2000, 1274, 1000, 363], "-ProjectionType=cylindrical");
+    assert_covers(&folder, [90, 270], [45, 135]);
+}
+
+#[test]
+fn a_scaled_cylinder_keeps_its_tags_in_their_form() {
+    for top in [-250, 750] {
+        let folder = tagged("");
+        tag(&folder, [1000, 500, 2500, top], "-ProjectionType=cylindrical -UsePanoramaViewer=False");
+        succeed(folder.path(), words("resize --scale 0.5 --backend cpu in.png -o half.png"));
+        pano(&folder, "--to equirect in.png -o sphere.png");
+        let found = tags(&folder, "half.png sphere.png");
+        assert_eq!(found[0]["ProjectionType"], "cylindrical");
+        assert_eq!(area(&found[0]), json!([240, 120, 60, 30, 150, top * 60 / 1000]));
+        assert!(found.iter().all(|tags| tags["UsePanoramaViewer"] == false), "{found:?}");
+    }
+}
+
+fn notes(folder: &TempDir, line: &str) -> String {
+    String::from_utf8(succeed(folder.path(), words(line).chain(["--backend", "cpu"])).stderr).unwrap()
+}
+
+#[test]
+fn tags_of_another_shape_or_that_are_dropped_get_a_note() {
+    let folder = tagged("");
+    assert_eq!(notes(&folder, "pano --to equirect in.png -o out.png"), "");
+    assert!(notes(&folder, "rotate --angle 5 in.png -o out.png").contains("GPano"));
+    tag(&folder, [1000, 400, 2500, 500], "");
+    assert!(notes(&folder, "pano --to equirect in.png -o out.png").contains("--in-vfov"));
+    assert_eq!(notes(&folder, "pano --to equirect --in-hfov 90 --in-vfov 45 in.png -o out.png"), "");
+}
+
+#[test]
+fn a_partial_output_is_tagged_with_its_center() {
+    let folder = super::files::scene();
+    pano(&folder, "--to equirect --hfov 100 --vfov 40 --center -60,30 --size 100x40 globe.png -o out.png");
+    assert_eq!(area(&tags(&folder, "out.png")[0]), json!([360, 180, 100, 40, 70, 40]));
+}
+
+/// A folder with `in.png`, a picture of the world's directions from a camera that is tagged as tilted.
+pub(crate) fn tilted() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    // Google's order: the camera rolls clockwise, and then pitches up.
+    let pose = glam::DQuat::from_rotation_x(-23_f64.to_radians()) * glam::DQuat::from_rotation_z(11_f64.to_radians());
+    save(folder.path(), "in.png", &paint_directions(DEGREES, |point| pose * equirect_direction(DEGREES, point)));
+    tag(&folder, [4000, 2000, 0, 0], "-PoseHeadingDegrees=40 -PosePitchDegrees=23 -PoseRollDegrees=-11");
+    folder
+}
+
+#[test]
+fn level_undoes_the_tagged_tilt_and_clears_it() {
+    let folder = tilted();
+    assert_eq!(notes(&folder, "pano --to equirect --level --size 72x36 in.png -o level.png"), "");
+    let level = load(folder.path(), "level.png");
+    for (x, y) in points(level.size()) {
+        let wanted = equirect_direction(level.size(), [x.into(), y.into()]);
+        assert!(pixels_apart(shown(&level, x, y).unwrap(), wanted, 72) < 0.1, "at {x}, {y}");
+    }
+    let found = &tags(&folder, "level.png")[0];
+    assert_eq!([&found["PoseHeadingDegrees"], &found["PosePitchDegrees"], &found["PoseRollDegrees"]], [40, 0, 0]);
+
+    assert!(notes(&folder, "pano --to perspective in.png -o view.png").contains("--level"));
+    assert_eq!(notes(&folder, "pano --to perspective --level in.png -o view.png"), "");
+    assert_eq!(notes(&folder, "pano --to equirect --yaw 5 in.png -o still-tagged.png"), "");
+    assert!(
+        notes(&super::files::scene(), "pano --to equirect --level globe.png -o out.png")
+            .contains("--level does nothing")
+    );
 }

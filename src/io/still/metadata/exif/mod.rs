@@ -2,6 +2,9 @@
 //!
 //! A block that cannot be parsed is left as it is.
 
+mod camera;
+mod editor;
+
 use crate::Size;
 use crate::io::still::directory::{Directory, Entry, Field, kind, tag};
 use crate::io::still::source::Fetch;

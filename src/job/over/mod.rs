@@ -1,0 +1,67 @@
+//! Laying a warp's result over a base picture, for stills and for video.
+//!
+//! The job's source, here called the layer, is warped with a transparent background and blended into the base. The
+//! base then goes to the output as if it had been the source, so its format and its tags are what the output has.
+
+mod blend;
+
+pub(super) use blend::{Blend, Overlay, Values};
+
+use crate::map::{CubeLayout, OutputSize, Pano, Projection, Resize};
+use crate::{Antialias, Background, Error, Filter, Map, Options, PixelFormat, Result, Size};
+
+/// The chain with the base's size as its default size.
+///
+/// # Errors
+/// If it makes another size of a layer of size `layer` all the same.
+pub(super) fn fit_to_base(map: &Map, layer: Size, base: Size) -> Result<Map> {
+    let last = map.len() - 1;
+    let mut map = map.clone();
+    if let Some(pano) = map.get::<Pano>(last) {
+        let mut pano = pano.clone();
+        if pano.size == OutputSize::Natural && pano.face_size.is_none() {
+            pano.size = base.into();
+        }
+        if pano.to == Projection::Cubemap && pano.target.layout.is_none() {
+            let grid = pano.target.stereo.grid();
+            pano.target.layout = CubeLayout::with_shape(Size::new(base.width / grid.x, base.height / grid.y)).ok();
+        }
+        map = map.with(last, pano);
+    } else if map.get::<Resize>(last).is_none() {
+        let lacks_size = map.steps().last().is_some_and(|(info, given)| {
+            info.options().iter().any(|option| option.name == "size") && given.iter().all(|(name, _)| *name != "size")
+        });
+        if lacks_size {
+            map.set_at(last, &[("size", base.into())])?;
+        }
+    }
+    match map.geometry(layer)?.output_size() {
+        size if size == base => Ok(map),
+        size => Err(Error::invalid(format!(
+            "the result is {size}, but the picture that it goes `over` is {base}: give no `size`, or end the chain \
+             with a map that places the result, such as affine"
+        ))),
+    }
+}
+
+/// How a layer is warped: whole, with alpha, and with no fewer bits than the base has.
+///
+/// # Errors
+/// If the options ask for another background.
+pub(super) fn layer_options(job: &Options, layer: PixelFormat, base: PixelFormat) -> Result<Options> {
+    if job.background.is_some() {
+        return Err(Error::invalid("`over` gives the background, so `background` does not apply"));
+    }
+    let depth = std::cmp::max_by_key(layer.depth(), base.depth(), |depth| depth.bytes());
+    let mut options = job.clone().background(Background::TRANSPARENT).depth(depth);
+    options.region = None;
+    Ok(options)
+}
+
+/// How the base is copied to the output.
+pub(super) fn base_options(job: &Options) -> Options {
+    let mut options = Options::new().filter(Filter::Nearest).antialias(Antialias::Off).max_pixels(job.max_pixels);
+    options.region = job.region;
+    options.depth = job.depth;
+    options
+}
