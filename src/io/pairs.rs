@@ -17,8 +17,10 @@ const COLUMNS: [&str; 4] = ["x", "y", "to_x", "to_y"];
 /// # Errors
 /// If the file cannot be read, a column is missing, or a cell is no number.
 pub fn read(path: impl AsRef<Path>) -> Result<Vec<([f64; 2], [f64; 2])>> {
-    let path = path.as_ref();
-    let table = Table::read(path)?;
+    pairs_in(&Table::read(&path)?, path.as_ref())
+}
+
+fn pairs_in(table: &Table, path: &Path) -> Result<Vec<([f64; 2], [f64; 2])>> {
     let mut columns = [0, 1, 2, 3];
     if table.header.is_some() {
         for (column, name) in columns.iter_mut().zip(COLUMNS) {
@@ -38,8 +40,14 @@ pub fn read(path: impl AsRef<Path>) -> Result<Vec<([f64; 2], [f64; 2])>> {
 impl Load for Vec<Pair> {
     type Reading = ();
 
-    fn read(path: &Path, _: &(), _: usize) -> Result<Self> {
-        Ok(read(path)?.into_iter().map(|(from, to)| Pair { from: from.into(), to: to.into() }).collect())
+    fn read(path: &Path, _: &(), index: usize) -> Result<Self> {
+        Self::read_noting(path, &(), index, &mut Vec::new())
+    }
+
+    fn read_noting(path: &Path, _: &(), _: usize, notes: &mut Vec<String>) -> Result<Self> {
+        let table = Table::read(path)?;
+        notes.extend_from_slice(&table.notes);
+        Ok(pairs_in(&table, path)?.into_iter().map(|(from, to)| Pair { from: from.into(), to: to.into() }).collect())
     }
 
     fn from_array(shape: &[usize], numbers: &[f64], _: &()) -> Result<Self> {

@@ -79,6 +79,11 @@ impl Container {
         NAMES.iter().find(|(_, _, known)| has_it(known)).map(|(container, ..)| *container)
     }
 
+    /// Its usual extension, without a dot.
+    pub fn extension(self) -> &'static str {
+        NAMES.iter().find(|(container, ..)| *container == self).map_or("", |(_, _, extensions)| extensions[0])
+    }
+
     /// The format that a file's extension names, if any.
     pub(crate) fn named_by(path: &Path) -> Option<Self> {
         Self::with_extension(path.extension()?.to_str()?)

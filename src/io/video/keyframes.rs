@@ -37,6 +37,7 @@ pub struct Keyframes {
     is_timed: bool,
     /// Never empty.
     tracks: Vec<Track>,
+    notes: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -129,7 +130,12 @@ impl Keyframes {
         if tracks.is_empty() {
             return Err(fault("the table gives no value of any option".into()));
         }
-        Ok(Self { name: name.to_owned(), is_timed, tracks })
+        Ok(Self { name: name.to_owned(), is_timed, tracks, notes: table.notes.clone() })
+    }
+
+    /// The guesses that were made in reading the table, such as a row that was taken for a comment, one line each.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The animated options, in the order of their columns: lower case, with `-` between words.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::io::still::ToneMap;
+use crate::io::still::{Container, ToneMap};
 use crate::io::video::{Rate, RawFormat};
 use crate::option::{OptionKind, OptionValue, Value, choices};
 use crate::{Antialias, Backend, Background, Depth, Edge, Error, Filter, Light, Rect, Result};
@@ -41,6 +41,7 @@ parsed! {
         Antialias::Supersample(count) => count.to_value(),
     };
     Background: OptionKind::Text, |colour| format!("#{:08x}", u32::from_be_bytes(colour.0)).into();
+    Container: OptionKind::Text, |container| container.extension().into();
     Rate: OptionKind::Text, |rate| rate.to_string().into();
     RawFormat: OptionKind::Text, |raw| Value::Object(Arc::new(*raw));
 }

@@ -87,6 +87,24 @@ fn iptc_and_comments_pass_where_they_have_a_place() {
 }
 
 #[test]
+fn windows_properties_pass_through_tiff_and_a_maker_note_is_named() {
+    let folder = tempdir().unwrap();
+    let folder = folder.path();
+    write(&folder.join("in.jpg"), &slopes(SIZE));
+    exiftool(folder, "-XPTitle=Pond -EXIF:Rating=4 in.jpg");
+    assert_eq!(run(folder, "rotate --angle 90 in.jpg -o a.tif"), "");
+    run(folder, "rotate --angle 90 a.tif -o b.jpg");
+    assert_eq!(exiftool(folder, "-T -XPTitle -EXIF:Rating b.jpg"), "Pond\t4\n");
+
+    // One tag that points to the directory of the capture, which holds a maker note of four bytes.
+    let exif = b"Exif\0\0MM\0*\0\0\0\x08\0\x01\x87\x69\0\x04\0\0\0\x01\0\0\0\x1a\0\0\0\0\
+                 \0\x01\x92\x7c\0\x07\0\0\0\x04Acme\0\0\0\0";
+    let file = jpeg_with(&[(0xe1, exif.to_vec())]);
+    assert!(convert(folder, &file, "tif", "").1.contains("maker note"));
+    assert!(holds(&convert(folder, &file, "png", "").0, b"Acme"));
+}
+
+#[test]
 fn extended_xmp_stays_with_its_pointer_or_goes_with_it() {
     let folder = tempdir().unwrap();
     let folder = folder.path();

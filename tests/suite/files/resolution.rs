@@ -105,6 +105,21 @@ fn imagejs_pixel_spacing_is_scaled() {
 }
 
 #[test]
+fn omes_pixel_size_becomes_a_resolution() {
+    let folder = tempdir().unwrap();
+    let folder = folder.path();
+    write(&folder.join("in.tif"), &slopes(SIZE));
+    std::fs::write(
+        folder.join("ome.xml"),
+        r#"<OME><Image><Pixels PhysicalSizeX="0.25" PhysicalSizeY="0.5"/></Image></OME>"#,
+    )
+    .unwrap();
+    exiftool(folder, "-ImageDescription<=ome.xml in.tif");
+    run(folder, "rotate --angle 90 in.tif -o out.png");
+    assert_dpi(folder, "out.png", [50800.0, 101_600.0]);
+}
+
+#[test]
 fn a_distance_keeps_its_physical_length_under_any_similarity() {
     let mut random = fastrand::Rng::with_seed(14);
     for _ in 0..50 {

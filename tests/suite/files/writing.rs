@@ -117,7 +117,9 @@ fn what_a_format_cannot_hold_is_refused_with_one_that_can() {
         ("a.png", WriteOptions::new().depth(Depth::F32), "TIFF or OpenEXR"),
         ("a.hdr", WriteOptions::new().depth(Depth::U8), "PNG"),
         ("a.jpg", WriteOptions::new().quality(0), "1 to 100"),
-        ("a.gif", WriteOptions::new(), ".gif"),
+        ("a.heic", WriteOptions::new(), ".heic"),
+        ("a.jxl", WriteOptions::new(), "only read"),
+        ("a.pgm", WriteOptions::new(), ".ppm"),
         ("a", WriteOptions::new(), "no extension"),
     ] {
         assert!(matches!(check(name, 8, options), Err(Error::Invalid(message)) if message.contains(hint)), "{name}");

@@ -24,6 +24,8 @@ impl From<ImageError> for Fault {
                 UnsupportedErrorKind::GenericFeature(feature) => Self::Unsupported(format!("this feature ({feature})")),
                 _ => Self::Unsupported("this layout of pixels".into()),
             },
+            // The QOI decoder's errors of reading are only words by now.
+            other if other.to_string().ends_with("failed to fill whole buffer") => Self::Truncated,
             other => Self::damaged(other),
         }
     }

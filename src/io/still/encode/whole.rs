@@ -5,7 +5,7 @@ use std::error::Error;
 use std::io::{self, Write};
 
 use image::codecs::bmp::BmpEncoder;
-use image::codecs::pnm::{GraymapHeader, PixmapHeader, PnmEncoder, PnmSubtype, SampleEncoding};
+use image::codecs::pnm::{GraymapHeader, PixmapHeader, PnmEncoder, PnmHeader, PnmSubtype, SampleEncoding};
 use image::codecs::qoi::QoiEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageError};
 use image_webp::WebPEncoder;
@@ -147,21 +147,34 @@ impl Whole {
     fn write_netpbm(&mut self) -> io::Result<()> {
         let Size { width, height } = self.layout.size;
         let color = self.color();
-        let white = if self.layout.depth == Depth::U8 { 255 } else { 65535 };
         let encoding = SampleEncoding::Binary;
-        let encoder = PnmEncoder::new(&mut self.file);
-        let mut encoder = match (self.layout.container, self.layout.channels) {
-            (Container::Pam, _) => encoder.with_dynamic_header(),
+        let subtype = match (self.layout.container, color) {
+            (Container::Pam, _) => PnmSubtype::ArbitraryMap,
             (Container::Pbm, _) => {
                 self.pixels.iter_mut().for_each(|value| *value = u8::from(*value >= 128));
-                encoder.with_subtype(PnmSubtype::Bitmap(encoding))
+                PnmSubtype::Bitmap(encoding)
             }
-            (_, Channels::Grey) => {
-                encoder.with_header(GraymapHeader { encoding, width, height, maxwhite: white }.into())
-            }
-            _ => encoder.with_header(PixmapHeader { encoding, width, height, maxval: white }.into()),
+            (_, ExtendedColorType::L8) => PnmSubtype::Graymap(encoding),
+            (_, ExtendedColorType::Rgb8) => PnmSubtype::Pixmap(encoding),
+            _ => return self.write_deep_netpbm(),
         };
-        encoder.encode(&self.pixels[..], width, height, color).map_err(cause)
+        PnmEncoder::new(&mut self.file)
+            .with_subtype(subtype)
+            .encode(&self.pixels[..], width, height, color)
+            .map_err(cause)
+    }
+
+    /// The crate writes the header of a 16-bit PPM, but not its pixels, which are bare and big-endian.
+    fn write_deep_netpbm(&mut self) -> io::Result<()> {
+        let Size { width, height } = self.layout.size;
+        let encoding = SampleEncoding::Binary;
+        let header: PnmHeader = match self.layout.channels {
+            Channels::Grey => GraymapHeader { encoding, width, height, maxwhite: u16::MAX.into() }.into(),
+            _ => PixmapHeader { encoding, width, height, maxval: u16::MAX.into() }.into(),
+        };
+        header.write(&mut self.file)?;
+        bytemuck::cast_slice_mut::<_, u16>(&mut self.pixels).iter_mut().for_each(|sample| *sample = sample.to_be());
+        self.file.write_all(&self.pixels)
     }
 
     /// No crate writes these: three lines, and the floats from the bottom row up.

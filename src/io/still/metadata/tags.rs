@@ -6,10 +6,11 @@ use crate::io::still::directory::{self, Directory, Field, kind, tag};
 use crate::io::still::source::Fetch;
 
 const IPTC: u16 = 33723;
+/// What people enter in a file's properties: the names of the document and the page, and Windows's rating, title,
+/// comment, author, keywords and subject.
+const PROPERTIES: [u16; 9] = [269, 285, 18246, 18249, 40091, 40092, 40093, 40094, 40095];
 /// Tags that are not carried, and what a note calls them.
-const LOST: [(u16, &str); 6] = [
-    (269, "the document's name"),
-    (285, "the page's name"),
+const LOST: [(u16, &str); 4] = [
     (34377, "Photoshop's resources"),
     (37724, "Photoshop's layers"),
     (50839, "ImageJ's overlays and slice labels"),
@@ -24,10 +25,10 @@ const CENTIMETRE: u16 = 3;
 const UNKNOWN_DPI: f64 = 72.0;
 
 pub(in crate::io::still) fn read<S: Fetch + ?Sized>(main: &Directory<'_, S>) -> Metadata {
-    let capture = exif::capture_fields(main);
+    let capture = shared_fields(main);
     let exif = (!capture.is_empty()).then(|| directory::serialize(capture, false));
     let mut metadata = Metadata::found(main.bytes(tag::ICC_PROFILE), exif, main.bytes(tag::XMP));
-    metadata.resolution = resolution(main);
+    metadata.resolution = ome_resolution(main).or_else(|| resolution(main));
     metadata.extras.extend(main.bytes(IPTC).map(|records| Extra::new("IPTC", Block::Iptc(records))));
     let lost = LOST.iter().filter(|(tag, _)| main.entry(*tag).is_some());
     metadata.extras.extend(lost.map(|(_, name)| Extra::lost(*name)));
@@ -42,9 +43,16 @@ pub(in crate::io::still) fn fields(metadata: &Metadata) -> Vec<Field> {
     fields.extend(metadata.icc.clone().map(|icc| Field::new(tag::ICC_PROFILE, kind::UNDEFINED, icc)));
     fields.extend(metadata.iptc().map(|records| Field::new(IPTC, kind::UNDEFINED, records.to_vec())));
     if let Some(Ok(main)) = metadata.exif.as_deref().map(Directory::first) {
-        fields.extend(exif::capture_fields(&main));
+        fields.extend(shared_fields(&main));
     }
     fields
+}
+
+/// The tags that pass between TIFF and EXIF.
+fn shared_fields<S: Fetch + ?Sized>(main: &Directory<'_, S>) -> Vec<Field> {
+    let entries = PROPERTIES.iter().filter_map(|&tag| main.entry(tag));
+    let entries = entries.filter(|entry| entry.kind < kind::LONG8 && entry.len() <= u16::MAX.into());
+    entries.filter_map(|entry| main.field(entry)).chain(exif::capture_fields(main)).collect()
 }
 
 /// A maker note does not pass between TIFF and EXIF, since moving it would break its offsets.
@@ -67,6 +75,17 @@ fn resolution<S: Fetch + ?Sized>(main: &Directory<'_, S>) -> Option<Resolution> 
         _ => imagej_unit(main).map_or(Unit::Unknown, Unit::Named),
     };
     Resolution::found([across, down], unit)
+}
+
+/// OME states a pixel's size in the XML of the description, in micrometres unless it names another unit.
+fn ome_resolution<S: Fetch + ?Sized>(main: &Directory<'_, S>) -> Option<Resolution> {
+    let description = String::from_utf8(main.bytes(tag::DESCRIPTION)?).ok().filter(|text| text.contains("<OME"))?;
+    // The first is that of the first image.
+    let attribute = |name: &str| description.split_once(&format!(" {name}=\""))?.1.split('"').next();
+    let density = |name| Some(attribute(name)?.parse::<f64>().ok()?.recip());
+    let unit = attribute("PhysicalSizeXUnit").filter(|unit| !unit.starts_with('&')).unwrap_or("micron");
+    let found = Resolution::new([density("PhysicalSizeX")?, density("PhysicalSizeY")?], Unit::Named(unit.into()))?;
+    Some(found.in_common_unit())
 }
 
 /// ImageJ names the units that TIFF has no code for in the description, which is lines of `key=value`.
