@@ -24,8 +24,11 @@ use crate::{Channels, Depth, Error, Frame, PixelFormat, Result, Size};
 /// # Errors
 /// If the file cannot be read, is malformed or ambiguous, or its points are no [`Contour`].
 pub fn read(path: impl AsRef<Path>) -> Result<Contour> {
-    let path = path.as_ref();
-    match parse(&read_bytes(path)?, path) {
+    read_noting(path.as_ref(), &mut Vec::new())
+}
+
+fn read_noting(path: &Path, notes: &mut Vec<String>) -> Result<Contour> {
+    match parse_noting(&read_bytes(path)?, path, notes) {
         Err(_) if path.is_file() && still::is_image(path) => {
             Err(Error::content(path, "this is an image, not a list of points; give it as `mask`"))
         }
@@ -38,14 +41,21 @@ pub fn read(path: impl AsRef<Path>) -> Result<Contour> {
 /// # Errors
 /// If the content is malformed or ambiguous, or its points are no [`Contour`].
 pub fn parse(bytes: &[u8], name: impl AsRef<Path>) -> Result<Contour> {
-    let name = name.as_ref();
+    parse_noting(bytes, name.as_ref(), &mut Vec::new())
+}
+
+fn parse_noting(bytes: &[u8], name: &Path, notes: &mut Vec<String>) -> Result<Contour> {
     if bytes.starts_with(b"Iout") {
         return Err(Error::content(name, "this is an ImageJ ROI; save it with File > Save As > XY Coordinates"));
     }
     let text = decode_text(bytes).map_err(|reason| Error::content(name, reason))?;
     let points = match json::document(&text) {
         Some(document) => json::points(document).map_err(|reason| Error::content(name, reason))?,
-        None => columns::points(&Table::parse(bytes, name)?, name)?,
+        None => {
+            let table = Table::parse(bytes, name)?;
+            notes.extend_from_slice(&table.notes);
+            columns::points(&table, name)?
+        }
     };
     Contour::new(points).map_err(|error| in_file(name, error))
 }
@@ -76,6 +86,10 @@ impl Load for Contour {
 
     fn read(path: &Path, reading: &PointsReading, _: usize) -> Result<Self> {
         read(path).map(|contour| reading.apply(contour))
+    }
+
+    fn read_noting(path: &Path, reading: &PointsReading, _: usize, notes: &mut Vec<String>) -> Result<Self> {
+        read_noting(path, notes).map(|contour| reading.apply(contour))
     }
 
     fn from_array(shape: &[usize], numbers: &[f64], reading: &PointsReading) -> Result<Self> {

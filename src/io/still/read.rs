@@ -177,7 +177,7 @@ fn header(opened: Opened<'_>) -> Header {
     Header { size: orientation.upright_size(size), format, metadata: opened.metadata, peak_bytes }
 }
 
-fn decode(opened: Opened<'_>) -> Decoded<Still> {
+fn decode(mut opened: Opened<'_>) -> Decoded<Still> {
     let in_place = turns_in_place(&opened);
     let frame = match opened.pixels {
         Pixels::Make(make) => make()?,
@@ -185,7 +185,7 @@ fn decode(opened: Opened<'_>) -> Decoded<Still> {
             let mut frame = Frame::new(opened.size, opened.format)?;
             // Other crates abort where memory runs out, so it is asked for here first.
             Buffer::zeroed(opened.scratch_bytes.min(isize::MAX as u64) as usize)?;
-            fill(frame.bytes_mut())?;
+            fill(frame.bytes_mut(), &mut opened.metadata.notes)?;
             frame
         }
     };

@@ -45,6 +45,27 @@ fn ffmpeg_reads_ours_and_we_read_ffmpegs() {
 }
 
 #[test]
+fn jpeg_xl_gives_what_libjxl_was_given() {
+    let folder = tempdir().unwrap();
+    let folder = folder.path();
+    let encoded = |frame: &Frame, distance: u8| {
+        write(&folder.join("plain.png"), frame);
+        tool(folder, "ffmpeg", &format!("-v error -y -i plain.png -c:v libjxl -distance {distance} a.jxl"));
+        read(&folder.join("a.jxl")).frame
+    };
+    for (channels, depth) in [(Channels::Grey, Depth::U8), (Channels::Rgb, Depth::U16), (Channels::Rgba, Depth::U8)] {
+        let frame = noise(SIZE, channels, depth);
+        assert_eq!(max_difference(&encoded(&frame, 0), &frame), 0.0, "{channels:?}");
+    }
+    let smooth = slopes(Size::new(48, 32));
+    assert!(max_difference(&encoded(&smooth, 1), &smooth) < 16.0);
+    let file = std::fs::read(folder.join("a.jxl")).unwrap();
+    for len in [3, file.len() - 10] {
+        assert!(decode(&file[..len]).unwrap_err().to_string().contains("JPEG XL file is truncated"), "{len}");
+    }
+}
+
+#[test]
 fn netpbm_in_text_and_in_bits() {
     assert_eq!(samples(&decode(b"P2\n# grey\n3 1\n255\n0 17 255").unwrap()), [0.0, 17.0, 255.0]);
     assert_eq!(samples(&decode(b"P1 3 1 1 0 1").unwrap()), [0.0, 255.0, 0.0]);

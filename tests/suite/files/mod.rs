@@ -9,6 +9,7 @@ mod metadata;
 mod outputs;
 mod reading;
 mod resolution;
+mod tables;
 mod tiffs;
 mod writing;
 

@@ -45,20 +45,30 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
     let scratch_bytes = 3 * block_pixels * pixel_bytes * blocks.min(rayon::current_num_threads() as u64);
     let format = PixelFormat::Packed(Channels::ALL[layer.channels.len() - 1], Depth::F32);
     let metadata = exr_header::metadata(reader.headers(), layer.index, &layer.channels);
-    let pixels = Pixels::fill(move |bytes| {
+    let pixels = Pixels::Fill(Box::new(move |bytes, notes| {
         let meta = reader.meta_data().clone();
         let mut chunks = without_panic(|| {
             Ok(reader.filter_chunks(false, |_, _, block| block.layer == layer.index && block.level == Vec2(0, 0))?)
         })?;
-        let target = Mutex::new(bytemuck::cast_slice_mut(bytes));
+        let target = Mutex::new(bytemuck::cast_slice_mut(&mut *bytes));
         let chunks = std::iter::from_fn(|| without_panic(|| Ok(chunks.next().transpose()?)).transpose());
         chunks.par_bridge().try_for_each(|chunk| {
             let block = without_panic(|| Ok(UncompressedBlock::decompress_chunk(chunk?, &meta, false)?))?;
             layer.place(&meta.headers[layer.index], &block, size, &target);
-            Ok(())
-        })
-    });
+            Ok::<_, Fault>(())
+        })?;
+        if format.has_alpha() && has_light_without_alpha(bytemuck::cast_slice(bytes), layer.channels.len()) {
+            notes.push("some pixels have light but no alpha, as a glow has, and a warp leaves that light out".into());
+        }
+        Ok(())
+    }));
     Ok(Opened { size, format, orientation: Orientation::default(), metadata, scratch_bytes, pixels })
+}
+
+/// Premultiplied colour can hold such light, and straight colour cannot.
+fn has_light_without_alpha(samples: &[f32], channels: usize) -> bool {
+    let glows = |pixel: &[f32]| matches!(pixel, [colors @ .., 0.0] if colors.iter().any(|&color| color > 0.0));
+    samples.par_chunks_exact(channels).with_min_len(1 << 16).any(glows)
 }
 
 fn max_ratio(compression: Compression) -> u64 {

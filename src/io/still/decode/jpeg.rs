@@ -50,7 +50,10 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
     let format = PixelFormat::Packed(channels, Depth::U8);
     let decoder_bytes =
         jpeg::peak_bytes(size, channels, marker == PROGRESSIVE).saturating_sub(format.frame_bytes(size));
-    let metadata = segments::read(&found, &source.fetch(source.len - 4, 4)?);
+    let mut metadata = segments::read(&found, &source.fetch(source.len - 4, 4)?);
+    if count == 4 {
+        metadata.notes.push("CMYK was converted to RGB by the plain formula, without a profile".into());
+    }
     let make =
         move || jpeg::decode(&source.fetch_all()?, max_pixels).map_err(|reason| Fault::Other(Error::invalid(reason)));
     Ok(Opened {

@@ -6,6 +6,7 @@ mod gif;
 mod guard;
 mod hdr;
 mod jpeg;
+mod jxl;
 mod pfm;
 mod plain;
 mod png;
@@ -37,18 +38,18 @@ pub(super) struct Opened<'a> {
     pub pixels: Pixels<'a>,
 }
 
-type Fill<'a> = Box<dyn FnOnce(&mut [u8]) -> Decoded<()> + 'a>;
+type Fill<'a> = Box<dyn FnOnce(&mut [u8], &mut Vec<String>) -> Decoded<()> + 'a>;
 
 /// The work that is left.
 pub(super) enum Pixels<'a> {
-    /// Decodes into zeroed rows with no padding.
+    /// Decodes into zeroed rows with no padding, and adds a note for any loss that only the pixels show.
     Fill(Fill<'a>),
     Make(Box<dyn FnOnce() -> Decoded<Frame> + 'a>),
 }
 
 impl<'a> Pixels<'a> {
     pub(super) fn fill(fill: impl FnOnce(&mut [u8]) -> Decoded<()> + 'a) -> Self {
-        Self::Fill(Box::new(fill))
+        Self::Fill(Box::new(|bytes, _| fill(bytes)))
     }
 }
 
@@ -70,7 +71,7 @@ pub(super) fn open<'a>(container: Container, source: &'a Source, options: &ReadO
         Container::Pfm => pfm::open(source, options),
         Container::Ktx2 | Container::Dds => texture::open(container, source, options.max_pixels),
         Container::Qoi => plain::open_qoi(source, options),
-        Container::JpegXl => Err(Fault::Unsupported("any coding".into())),
+        Container::JpegXl => jxl::open(source, options),
     }
 }
 

@@ -81,6 +81,15 @@ impl Metadata {
         }
     }
 
+    /// What the file holds besides pixels and a resolution, by the names that notes use.
+    pub(crate) fn names(&self) -> Vec<String> {
+        let blocks = [("ICC profile", &self.icc), ("EXIF", &self.exif), ("XMP", &self.xmp)];
+        let blocks = blocks.into_iter().filter(|(_, block)| block.is_some()).map(|(name, _)| name.to_owned());
+        let mut names = Vec::from_iter(blocks.chain(self.extras.iter().filter_map(|extra| extra.name.clone())));
+        names.dedup();
+        names
+    }
+
     fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.extras.iter().map(|extra| &extra.block)
     }
