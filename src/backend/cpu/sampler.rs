@@ -98,7 +98,7 @@ impl Sampler {
         let area =
             Bounds { first: source.origin + IVec2::new(left, top), last: source.origin + IVec2::new(right, bottom) };
         self.gatherer.aim(level, area, IVec2::new(0, bottom - top), None);
-        self.window.load(level, &mut self.gatherer, Cells::Floats, 0);
+        self.window.load(level, &mut self.gatherer, Cells::Floats, 1);
         let [columns, rows] = axes;
         let parts = [(columns, left), (rows, top)].map(|((axis, range), start)| Part { axis, range, start });
         self.separable.filter(level.isa, &self.window, &parts, &mut colors);
