@@ -12,10 +12,11 @@ from . import kernels, scale, whole_runs
 from .bench import ROOT, Bench
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
-    "runs": whole_runs.measure,
+    "stills": whole_runs.stills,
+    "video": whole_runs.video,
+    "fast": whole_runs.fast,
     "kernels": kernels.beside_opencv,
-    "conformal": kernels.conformal,
-    "gpu": kernels.gpu,
+    "projections": kernels.projections,
     "batch": scale.batch,
     "gigapixel": scale.gigapixel,
 }

@@ -83,16 +83,6 @@ def beside_opencv(bench: Bench) -> str:
     )
 
 
-def conformal(_: Bench) -> str:
-    return f"{output_of(['cargo', 'bench', '--quiet', '--bench', 'conformal']).strip()}\n\nMeasured on {hardware()}."
-
-
-def gpu(_: Bench) -> str:
-    results = output_of(["cargo", "bench", "--quiet", "--bench", "gpu"]).strip()
-    kernel = float(results.split("| view, RGBA, fast |")[1].split("|")[1])
-    panorama, target = noise(FORMATS["rgba"]), np.empty((HEIGHT, WIDTH, FORMATS["rgba"]), np.uint8)
-    remap = min(timings(partial(cv2.remap, panorama, *view_map(), cv2.INTER_LINEAR, target)))
-    return (
-        f"{results}\n\nThe host had {hardware()}. There OpenCV's `remap` did the first row's work in {remap:.1f} ms "
-        f"at best, so that kernel takes {kernel / remap:.2f} times as long."
-    )
+def projections(_: Bench) -> str:
+    results = output_of(["cargo", "bench", "--quiet", "--bench", "projections"]).strip()
+    return f"{results}\n\nMeasured on {hardware()}. Each figure is the lowest of 3."

@@ -15,7 +15,7 @@ pub(crate) const NO_OUTLINE: f64 = 1e9;
 pub(crate) const MAX_CHARTS: usize = 12;
 
 /// A source, cut into the rectangles that are each continuous: cube faces, lenses, the eyes of a stereo pair.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Surface {
     /// 1 to [`MAX_CHARTS`] rectangles inside the source that do not overlap.
     pub charts: Vec<Rect>,
@@ -33,6 +33,18 @@ pub(crate) enum Seams {
     Globe,
     /// The map knows. It also gives the whole outline, through its margins.
     Custom(Arc<dyn Fold>),
+}
+
+impl PartialEq for Seams {
+    /// Two folds are the same if their shaders are, since those hold every parameter.
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Custom(a), Self::Custom(b)) => {
+                a.fold_program() == b.fold_program() && a.clearance_program() == b.clearance_program()
+            }
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
 }
 
 /// The seams of a cube, of an octahedron, or of a picture with a round rim.

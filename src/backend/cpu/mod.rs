@@ -52,6 +52,7 @@ pub(crate) use simd::Isa;
 
 use super::plan::Plan;
 use crate::frame::Texel;
+use crate::map::surface::Surface;
 use crate::{Edge, FrameView, FrameViewMut, Rect, Result, sync};
 use canvas::Canvas;
 use paint::Painter;
@@ -67,7 +68,7 @@ pub(crate) struct SourceCache {
 /// All that a pyramid depends on besides the frame.
 #[derive(PartialEq)]
 struct PyramidKey {
-    surface: String,
+    surface: Surface,
     edge: Edge,
     linear: bool,
     planes: Vec<Texel>,
@@ -81,7 +82,7 @@ impl SourceCache {
             return Ok(Arc::default());
         }
         let key = PyramidKey {
-            surface: format!("{:?}", plan.geometry.surface()),
+            surface: plan.geometry.surface().clone(),
             edge: plan.edge,
             linear: plan.linear,
             planes: plan.planes.iter().map(|plane| plane.source).collect(),
