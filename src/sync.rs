@@ -2,10 +2,12 @@
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Barrier, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 use scoped_tls_hkt::scoped_thread_local;
+
+use crate::{Error, Result};
 
 thread_local! {
     /// Whether this thread is inside [`alone`].
@@ -20,11 +22,70 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The threads that work runs on.
+#[derive(Clone, Debug)]
+pub(crate) enum Threads {
+    /// The pool that the caller is on, or else rayon's global one. Either belongs to the host.
+    Shared,
+    /// The calling thread alone.
+    Caller,
+    Own(Arc<rayon::ThreadPool>),
+}
+
+impl Threads {
+    /// Without a count, the host's pool is shared.
+    pub(crate) fn new(count: Option<usize>) -> Result<Self> {
+        match count {
+            None => Ok(Self::Shared),
+            Some(0) => Err(Error::invalid("the number of threads must be at least 1")),
+            Some(1) => Ok(Self::Caller),
+            Some(count) => match rayon::ThreadPoolBuilder::new().num_threads(count).build() {
+                Ok(pool) => Ok(Self::Own(Arc::new(pool))),
+                Err(cause) => Err(Error::Limit(format!("cannot start {count} threads: {cause}"))),
+            },
+        }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        match self {
+            Self::Shared => rayon::current_num_threads(),
+            Self::Caller => 1,
+            Self::Own(pool) => pool.current_num_threads(),
+        }
+    }
+
+    /// Runs `work` with its parallel parts on these threads.
+    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match self {
+            Self::Shared => work(),
+            Self::Caller => alone(work),
+            Self::Own(pool) => pool.install(work),
+        }
+    }
+
+    /// Runs `work` once on each thread. None starts before all are there, so none meets another's tasks sooner.
+    pub(crate) fn on_each(&self, work: impl Fn() + Send + Sync) -> Result<()> {
+        match self {
+            // The host's threads may be busy, or waiting for this very call, so as many others stand in for them.
+            Self::Shared => Self::new(Some(self.count()))?.on_each(work)?,
+            Self::Caller => alone(work),
+            Self::Own(pool) => {
+                let start = Barrier::new(pool.current_num_threads());
+                pool.broadcast(|_| {
+                    start.wait();
+                    work();
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
 /// Runs `work`, and all the parallel work in it, on the calling thread. No thread is started.
 ///
 /// A thread of some rayon pool cannot join another. There [`for_each`] stays on the thread, but rayon's own iterators
 /// still share their work with that pool.
-pub(crate) fn alone<T>(work: impl FnOnce() -> T) -> T {
+fn alone<T>(work: impl FnOnce() -> T) -> T {
     let mut work = Some(work);
     let mut outcome = None;
     let mut run = || outcome = work.take().map(|work| panic::catch_unwind(AssertUnwindSafe(work)));

@@ -46,7 +46,7 @@ impl Line {
             } else if let Some(option) = common.iter().find(|option| shared_name(info, option) == name) {
                 (&mut line.common, option)
             } else if name == THEN {
-                line.then.push(take_value(THEN, attached, &mut words)?);
+                line.then.push(take_value(THEN, attached, words.by_ref().take(1))?);
                 continue;
             } else {
                 let hint = did_you_mean(name, info.options().iter().chain(common).map(|option| option.name));
@@ -55,7 +55,10 @@ impl Line {
             };
             let value = match (&option.kind, attached) {
                 (OptionKind::Flag, None) => Value::Flag(true),
-                _ => take_value(option.name, attached, &mut words)?.into(),
+                (OptionKind::Text, _) => take_value(option.name, attached, words.by_ref().take(1))?.into(),
+                // One minus sign may start a number, but two start the next option.
+                _ => take_value(option.name, attached, words.by_ref().take(1).filter(|word| !word.starts_with("--")))?
+                    .into(),
             };
             list.push((option.name, value));
         }
@@ -67,9 +70,9 @@ impl Line {
     }
 }
 
-/// The value after `=`, or else the next word. That may start with one minus sign, but two start an option.
-fn take_value(name: &str, attached: Option<&str>, words: &mut impl Iterator<Item = String>) -> Result<String> {
-    let value = attached.map(str::to_owned).or_else(|| words.next().filter(|word| !word.starts_with("--")));
+/// The value after `=`, or else the next word.
+fn take_value(name: &str, attached: Option<&str>, mut next: impl Iterator<Item = String>) -> Result<String> {
+    let value = attached.map(str::to_owned).or_else(|| next.next());
     value.ok_or_else(|| Error::invalid(format!("`{name}` needs a value")))
 }
 

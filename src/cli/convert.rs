@@ -7,8 +7,8 @@ use rewarp::job::batch::{JobList, Naming};
 use rewarp::{Map, Result};
 
 use super::console::Console;
+use super::help::MAIN;
 use super::jobs::{BatchArgs, Jobs};
-use super::options::MAIN;
 
 /// The arguments of a map's subcommand that the library does not describe.
 #[derive(Clone, Debug, clap::Args)]

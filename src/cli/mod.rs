@@ -5,6 +5,7 @@ mod common;
 mod console;
 mod convert;
 mod demo;
+mod help;
 mod interrupt;
 mod jobs;
 mod options;
@@ -32,7 +33,7 @@ Examples:
   rewarp pano --to perspective --yaw -30 --size 1920x1080 walk.mp4 -o view.mp4
   rewarp rotate --angle 2.5 --fit crop --then \"resize --size 1600x\" scans -o 'out/{stem}.png'
 
-`rewarp MAP --help` shows a map's options, with examples.
+`rewarp MAP -h` shows a map's main options, with examples, and `--help` all of them.
 Exit status: 0 done, 1 a job failed, 2 bad usage.";
 
 /// The subcommands that are not maps.
@@ -52,18 +53,19 @@ fn map_command(info: &'static MapInfo) -> Command {
 }
 
 fn command() -> Command {
+    let is_brief = help::is_brief();
     let maps = Command::new("rewarp").subcommands(catalog::maps().iter().map(map_command));
     Tool::augment_subcommands(maps)
         .subcommand_required(true)
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Warps images and video, on the GPU or with SIMD: panoramas, plane maps and conformal maps")
+        .about("Warps images and video, on the GPU or with SIMD: panoramas, lenses, plane maps and conformal maps")
         .long_about(None)
         .override_usage(USAGE)
         .after_help(EXAMPLES)
         .subcommand_help_heading("Maps and commands")
         .max_term_width(120)
         .arg_required_else_help(true)
-        .mut_subcommands(common::lenient)
+        .mut_subcommands(|subcommand| help::arrange(common::lenient(subcommand), is_brief))
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {

@@ -10,11 +10,11 @@ use rewarp::catalog::{self, MapInfo, OptionInfo, OptionKind, Value};
 use rewarp::job::JobOptions;
 use rewarp::{Map, Result};
 
+use super::help::MAIN;
+
 const THEN: &str = "then";
 /// The command's own options that the library's messages name, after the methods that they call.
 const OWN_OPTIONS: [&str; 8] = [THEN, "max-memory", "skip-existing", "shard", "report", "columns", "box", "edges"];
-/// The heading of the few options that most people need, which help shows first.
-pub const MAIN: &str = "Main options";
 
 /// A map's subcommand, with its own options and `--then`.
 pub fn map_command(info: &'static MapInfo) -> Command {

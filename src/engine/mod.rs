@@ -17,6 +17,7 @@ pub use warp::Warp;
 
 use crate::backend::gpu::{self, Context, Gpu};
 pub use crate::backend::gpu::{DeviceInfo, DeviceKind, devices};
+use crate::sync::Threads;
 use crate::{Error, Map, Options, PixelFormat, Result, Size};
 use auto::AutoGpu;
 
@@ -77,7 +78,10 @@ impl EngineBuilder {
         Self { weighs_work, ..self }
     }
 
-    /// Gives the engine a pool of this many threads. By default it shares rayon's global pool.
+    /// Gives the engine a pool of this many threads. By default it shares the rayon pool that it is called from, or
+    /// the global one.
+    ///
+    /// With 1, no thread is started: the work is done by whichever thread calls, so many can use the engine at once.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
     }
@@ -96,14 +100,16 @@ impl EngineBuilder {
     /// # Errors
     /// If no adapter fits, or the threads cannot be started.
     pub fn build(&self) -> Result<Engine> {
-        let pool = self.threads.map(|threads| {
-            if threads == 0 {
-                return Err(Error::invalid("the number of threads must be at least 1"));
-            }
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-            pool.map(Arc::new).map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))
-        });
-        Ok(Engine { pool: pool.transpose()?, device: self.open()?, runs: 1 })
+        self.build_on(self.start_threads()?)
+    }
+
+    pub(crate) fn start_threads(&self) -> Result<Threads> {
+        Threads::new(self.threads)
+    }
+
+    /// Like [`build`](Self::build), with threads that are already there.
+    pub(crate) fn build_on(&self, threads: Threads) -> Result<Engine> {
+        Ok(Engine { threads, device: self.open()?, runs: 1 })
     }
 
     fn open(&self) -> Result<Device> {
@@ -145,7 +151,7 @@ enum Device {
 #[derive(Clone, Debug)]
 pub struct Engine {
     device: Device,
-    pool: Option<Arc<rayon::ThreadPool>>,
+    threads: Threads,
     /// How often each warp that it prepares is likely to run.
     runs: u64,
 }
@@ -201,7 +207,7 @@ impl Engine {
         match (self.gpu(), self.backend()) {
             (Some(gpu), _) => gpu.info.to_string(),
             (None, Backend::Reference) => "CPU (reference)".into(),
-            (None, _) => match self.install(rayon::current_num_threads) {
+            (None, _) => match self.threads.count() {
                 1 => "CPU (1 thread)".into(),
                 threads => format!("CPU ({threads} threads)"),
             },
@@ -223,7 +229,8 @@ impl Engine {
     /// # Errors
     /// If an option is impossible, a size is past the limits, or the device fails.
     pub fn prepare(&self, map: impl Into<Map>, source: Size, format: PixelFormat, options: &Options) -> Result<Warp> {
-        Warp::new(self.clone(), &map.into(), source, format, options)
+        let map = map.into();
+        self.install(|| Warp::new(self.clone(), &map, source, format, options))
     }
 
     /// An upper bound on the host memory that the device takes while it warps, beyond the frames themselves.
@@ -234,11 +241,9 @@ impl Engine {
         }
     }
 
-    /// Runs `work` with rayon's parallel iterators on this engine's threads.
-    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        match &self.pool {
-            Some(pool) => pool.install(work),
-            None => work(),
-        }
+    /// Runs `work` with rayon's parallel iterators on this engine's threads. Warps and jobs do that by themselves; use
+    /// it for what takes no engine, such as [reading a still](crate::io::still::read).
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.threads.install(work)
     }
 }

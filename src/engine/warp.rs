@@ -35,7 +35,7 @@ impl Warp {
             fallback: OnceLock::new(),
         };
         if let Device::Auto(auto) = &warp.engine.device {
-            let threads = warp.engine.install(rayon::current_num_threads);
+            let threads = warp.engine.threads.count();
             match auto.weigh(cpu_time(&warp.plan, warp.engine.runs, threads)) {
                 Verdict::Plain(reason) => warp.reason = Some(reason),
                 Verdict::Fallback(note) => warp.fallback = note.into(),
@@ -114,7 +114,7 @@ impl Warp {
     }
 
     pub(super) fn plan_for(&self, map: &Map) -> Result<Plan> {
-        Plan::new(map, self.plan.geometry.source_size(), self.plan.source_format, &self.options)
+        self.engine.install(|| Plan::new(map, self.plan.geometry.source_size(), self.plan.source_format, &self.options))
     }
 
     pub(super) fn adopt(&mut self, plan: Plan) {

@@ -6,6 +6,7 @@ mod command;
 mod conformal;
 mod files;
 mod gpu;
+mod guest;
 mod plane;
 mod quality;
 mod sphere;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Barrier, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use super::job::Kind;
@@ -11,7 +11,9 @@ use super::record::Report;
 use super::{Batch, Event, Job, Record, Status, Summary};
 use crate::job::still::{Checked, Plans, Renderer, Warps, create_folder_of, lock};
 use crate::job::{Outcome, StillJob};
-use crate::{Engine, Error, Result};
+use crate::option::Given;
+use crate::sync::Threads;
+use crate::{Engine, EngineBuilder, Error, Result};
 
 /// A lone source of this many bytes is decoded while the device opens. A smaller one gains nothing, and with a
 /// larger one a missing device would be reported late.
@@ -31,6 +33,7 @@ type Observer<'a> = &'a (dyn Fn(Event<'_>) + Sync);
 struct Runner<'a> {
     batch: &'a Batch,
     observe: Observer<'a>,
+    threads: Threads,
     /// What the process holds with no device and no job.
     process_bytes: u64,
     /// The jobs that are not skipped. Each is weighed as if all were like it.
@@ -42,11 +45,12 @@ struct Runner<'a> {
 
 pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Result<Summary> {
     let report = batch.report.as_deref().map(Report::create).transpose()?;
-    let threads = rayon::current_num_threads() as u64;
-    let spare_bytes = SPARE_BYTES + threads * THREAD_BYTES;
+    let threads = batch.engine.start_threads()?;
+    let spare_bytes = SPARE_BYTES + threads.count() as u64 * THREAD_BYTES;
     let mut runner = Runner {
         batch,
         observe,
+        threads,
         process_bytes: memory::resident_bytes().unwrap_or(PROCESS_BYTES) + spare_bytes,
         pending_jobs: 0,
         plans: Plans::default(),
@@ -76,7 +80,8 @@ pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Resul
         runner.work_side_by_side(stills)?;
     } else {
         // On the pool, so that no thread computes beside its own.
-        rayon::scope(|_| stills.into_iter().for_each(|job| runner.work(job, None, &mut Renderer::default())));
+        let work = || stills.into_iter().for_each(|job| runner.work(job, None, &mut Renderer::default()));
+        runner.threads.install(|| rayon::scope(|_| work()));
     }
     others.into_iter().for_each(|job| runner.work(job, None, &mut Renderer::default()));
 
@@ -86,7 +91,7 @@ pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Resul
 }
 
 impl Runner<'_> {
-    /// Every thread of the pool takes one job after another. Jobs are never rayon tasks themselves: a thread that
+    /// Every thread takes one job after another. Jobs are never rayon tasks themselves: a thread that
     /// waits inside one job would pick up another, and could then wait for the memory that the first one holds.
     fn work_side_by_side(&self, jobs: Vec<Job>) -> Result<()> {
         let budget = match self.batch.max_memory {
@@ -94,14 +99,10 @@ impl Runner<'_> {
             None => memory::default_budget(),
         };
         let (gate, queue) = (Gate::new(budget)?, Mutex::new(jobs.into_iter()));
-        let start = Barrier::new(rayon::current_num_threads());
-        rayon::broadcast(|_| {
-            // For the same reason, no thread may meet a job's task before it has entered this loop.
-            start.wait();
+        self.threads.on_each(|| {
             let mut renderer = Renderer::default();
             std::iter::from_fn(|| lock(&queue).next()).for_each(|job| self.work(job, Some(&gate), &mut renderer));
-        });
-        Ok(())
+        })
     }
 
     fn work(&self, job: Job, gate: Option<&Gate>, renderer: &mut Renderer) {
@@ -221,11 +222,9 @@ impl Runner<'_> {
         if let Some(warps) = &*slot {
             return Ok(warps.clone());
         }
-        let builder = self.batch.engine.clone();
-        let engine = match self.batch.max_memory {
-            Some(limit) => builder.memory_budget((limit / DEVICE_SHARE).min(MAX_DEVICE_BYTES)).build()?,
-            None => builder.build()?,
-        };
+        let budget = self.batch.max_memory.map(|limit| (limit / DEVICE_SHARE).min(MAX_DEVICE_BYTES));
+        let builder = self.batch.engine.clone().given(budget, EngineBuilder::memory_budget);
+        let engine = builder.build_on(self.threads.clone())?;
         (self.observe)(Event::Opened(&engine));
         Ok(slot.insert(self.warps(engine.expecting(self.pending_jobs))).clone())
     }
