@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::cache::Key;
 use super::layers::{Base, Layers};
+use super::planar::JpegSource;
 use super::tiles::{Tiles, Watch};
 use super::{Outcome, Plans, StillJob, Warps, add_new, create_folder_of, overwrites, strips};
 use crate::io::atomic::{AtomicFile, same_file};
@@ -28,6 +29,8 @@ pub(in crate::job) struct Checked<'a> {
     tiles: Option<Tiles>,
     /// What is painted on the decoded source.
     layers: Option<Layers>,
+    /// There if the source is a JPEG file that need not be decoded whole, or to RGB.
+    jpeg: Option<JpegSource>,
     rig: Option<RigFile>,
     has_pyramid: bool,
     /// The most that the strips and the writer of any one part hold.
@@ -58,6 +61,7 @@ impl<'a> Checked<'a> {
             parts: Vec::new(),
             tiles: None,
             layers: None,
+            jpeg: None,
             has_pyramid: false,
             part_bytes: 0,
             outcome,
@@ -69,7 +73,11 @@ impl<'a> Checked<'a> {
         if panorama::makes_tiles(map) {
             checked.add_tiles(Tiles::new(map, header, &options, write, &job.output)?, plans)?;
         } else {
-            for part in panorama::parts(map, header, &options, &job.output, write.container)? {
+            let parts = panorama::parts(map, header, &options, &job.output, write.container)?;
+            if checked.layers.is_none() {
+                checked.jpeg = JpegSource::new(&checked.job, &mut checked.header, &parts, &checked.write, plans);
+            }
+            for part in parts {
                 checked.add(part, plans)?;
             }
         }
@@ -158,7 +166,10 @@ impl<'a> Checked<'a> {
 
     pub(in crate::job) fn read(&self) -> Result<Decoded> {
         let start = Instant::now();
-        let frame = panorama::read_source(&self.map, &self.job.input, &read_options(&self.job))?.frame;
+        let frame = match &self.jpeg {
+            Some(jpeg) => jpeg.read()?,
+            None => panorama::read_source(&self.map, &self.job.input, &read_options(&self.job))?.frame,
+        };
         if (frame.size(), frame.format()) != (self.header.size, self.header.format) {
             return Err(Error::content(&self.job.input, "the file changed while it was read"));
         }

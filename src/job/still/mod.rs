@@ -3,6 +3,7 @@
 mod cache;
 mod checked;
 mod layers;
+mod planar;
 mod strips;
 mod tiles;
 

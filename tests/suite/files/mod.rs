@@ -5,6 +5,7 @@ mod damage;
 mod demo;
 mod extras;
 mod formats;
+mod jpegs;
 mod metadata;
 mod outputs;
 mod reading;
