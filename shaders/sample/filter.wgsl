@@ -62,14 +62,16 @@ fn sum_add_across_seams(sum: ptr<function, TapSum>, taps: Taps, window: Window) 
         let row = kernel_weights(down * window.scale.y);
         let middle = window.center.x + window.shear * down;
         var x = floor(middle - window.reach.x) + 1.0;
+        var row_sum = EMPTY_SUM;
         loop {
             let color = taps_any(taps, window.corner + vec2i(vec2f(x, y)));
-            sum_add_color(sum, color, row * kernel_weights((x - middle) * window.scale.x));
+            sum_add_color(&row_sum, color, row * kernel_weights((x - middle) * window.scale.x));
             continuing {
                 x += 1.0;
                 break if !(x < middle + window.reach.x);
             }
         }
+        sum_add_mean(sum, row_sum, row);
         continuing {
             y += 1.0;
             break if !(y < window.center.y + window.reach.y);

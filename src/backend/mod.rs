@@ -1,9 +1,9 @@
 //! The three ways to render a [`Plan`](plan::Plan). `reference` defines the result; the others match it.
 
-#[cfg(test)]
-mod agreement;
 pub(crate) mod cpu;
 pub(crate) mod gpu;
 pub(crate) mod machine;
 pub(crate) mod plan;
 pub(crate) mod reference;
+#[cfg(test)]
+mod tests;

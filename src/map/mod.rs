@@ -147,7 +147,7 @@ impl Specimen {
 
     /// One for every map, and for every variant of its shader.
     pub(crate) fn all() -> Vec<Self> {
-        [plane::specimens(), sphere::specimens(), conformal::specimens(), lens::specimens()]
+        [plane::specimens(), sphere::specimens(), conformal::specimens(), lens::specimens(), remap::specimens()]
             .into_iter()
             .flatten()
             .collect()

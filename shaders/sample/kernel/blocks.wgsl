@@ -52,14 +52,16 @@ fn sum_add_sheared(sum: ptr<function, TapSum>, taps: Taps, window: Window) {
         let row = kernel_weights(down * window.scale.y);
         let middle = window.center.x + window.shear * down;
         var x = window_left(window, middle);
+        var row_sum = EMPTY_SUM;
         loop {
             let columns = block_weights(x - middle, window.scale.x);
-            sum_add_block(sum, taps, window.corner + vec2i(vec2f(x, y)), columns, row);
+            sum_add_block(&row_sum, taps, window.corner + vec2i(vec2f(x, y)), columns, row);
             continuing {
                 x += 4.0;
                 break if !(x < middle + window.reach.x);
             }
         }
+        sum_add_mean(sum, row_sum, row);
         continuing {
             y += 1.0;
             break if !(y < window.center.y + window.reach.y);

@@ -29,6 +29,19 @@ fn sum_add_texel(sum: ptr<function, TapSum>, straight: vec4f, weights: vec2f) {
     sum_add_color(sum, color_weigh(straight, 1.0), weights);
 }
 
+// Adds the mean of one row, whose taps' weights include the row's own.
+fn sum_add_mean(sum: ptr<function, TapSum>, row: TapSum, weights: vec2f) {
+    let totals = vec2f(row.total, row.tent_total);
+    let counts = totals * weights > vec2f(0.0);
+    let scales = select(vec2f(0.0), weights / totals, counts);
+    (*sum).color += row.color * scales.x;
+    (*sum).total += select(0.0, weights.x, counts.x);
+    (*sum).tent_color += row.tent_color * scales.y;
+    (*sum).tent_total += select(0.0, weights.y, counts.y);
+    (*sum).darkest = min((*sum).darkest, row.darkest);
+    (*sum).brightest = max((*sum).brightest, row.brightest);
+}
+
 fn sum_finish(sum: TapSum) -> vec4f {
     let color = sum.color / sum.total;
     let least = sum.darkest * UNDERSHOOT_FLOOR;

@@ -26,6 +26,13 @@ fn sum_add_texel(sum: ptr<function, TapSum>, straight: vec4f, weights: vec2f) {
     (*sum).total += select(0.0, weights.x, weight_counts(weights.x));
 }
 
+// Adds the mean of one row, whose taps' weights include the row's own.
+fn sum_add_mean(sum: ptr<function, TapSum>, row: TapSum, weights: vec2f) {
+    let counts = row.total * weights.x > 0.0;
+    (*sum).color += row.color * select(0.0, weights.x / row.total, counts);
+    (*sum).total += select(0.0, weights.x, counts);
+}
+
 fn sum_finish(sum: TapSum) -> vec4f {
     return sum.color / sum.total;
 }

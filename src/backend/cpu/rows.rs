@@ -7,12 +7,14 @@ use glam::DVec2;
 
 use super::mesh::{Cell, Mesh};
 use super::patch::Patch;
+use super::tile::ROOT;
 use crate::backend::plan::Plan;
 use crate::frame::Part;
 use crate::map::View;
 use crate::map::surface::Rule;
 use crate::sample::footprint::{MAJOR_PER_LEVEL, POLE_MAJOR, Slopes};
-use crate::sample::lattice::Lattice;
+use crate::sample::lattice::{Bounds, Lattice};
+use crate::sample::tap::Taps;
 use crate::{Antialias, Rect, Size};
 
 /// Texels that are added to a kernel's reach, for rounding and for the error of the mesh.
@@ -39,40 +41,78 @@ impl Plan {
 
     /// The source's pixels that can affect the result. Their bounds come from the mesh, with room to spare.
     pub(crate) fn source_part(&self) -> Part {
-        let reads_anywhere = self.geometry.surface().custom().is_some()
-            || self.geometry.has_second_view()
-            || self.geometry.is_tabulated();
-        if reads_anywhere || matches!(self.antialias, Antialias::Supersample(_)) {
-            return Part::whole(self.geometry.source_size());
+        self.bounded_part().unwrap_or_else(|| Part::whole(self.geometry.source_size()))
+    }
+
+    /// `None` if taps may land anywhere.
+    fn bounded_part(&self) -> Option<Part> {
+        if self.geometry.is_tabulated() || matches!(self.antialias, Antialias::Supersample(_)) {
+            return None;
         }
         let mut part = Part::default();
         for planes in self.planes.chunk_by(|a, b| a.lattice == b.lattice) {
             let lattice = planes[0].lattice;
-            let mut add = |spread: Spread| self.include(&mut part, lattice, &spread);
-            Mesh::new(self, lattice).visit(lattice.bounds(self.region).to_rect(), &mut |rect: Rect, cell| match cell {
-                Cell::Blank => {}
-                Cell::Smooth(patch, _) | Cell::Aligned(patch, _) => add(Spread::of_cell(lattice, rect, patch)),
-                Cell::Exact(_) | Cell::Tabulated => {
-                    let texels = rect.tiles(Size::new(1, 1)).map(|texel| DVec2::new(texel.x.into(), texel.y.into()));
-                    texels.filter_map(|texel| Spread::of_point(self, lattice.to_pixels(texel))).for_each(&mut add);
+            let mesh = Mesh::new(self, lattice);
+            let area = lattice.bounds(self.region).to_rect();
+            // A row of cells at a time, so that the rest of the mesh is not fitted once the answer is known.
+            for top in (area.y - area.y % ROOT.height..area.y + area.height).step_by(ROOT.height as usize) {
+                let band = area.intersection(Rect::new(area.x, top, area.width, ROOT.height))?;
+                let mut spreads = Vec::new();
+                mesh.visit(band, &mut |rect: Rect, cell| self.add_spreads(&mut spreads, lattice, rect, cell));
+                if spreads.iter().any(|spread| self.meets_a_fold(lattice, spread)) {
+                    return None;
                 }
-            });
+                spreads.iter().for_each(|spread| self.include(&mut part, lattice, spread));
+                if part.pixels() == self.geometry.source_size().pixels() {
+                    return None;
+                }
+            }
         }
-        part
+        Some(part)
+    }
+
+    fn add_spreads(&self, spreads: &mut Vec<Spread>, lattice: Lattice, rect: Rect, cell: &Cell) {
+        match cell {
+            Cell::Blank => {}
+            Cell::Aligned(patch, _) => spreads.push(Spread::of_cell(lattice, rect, patch)),
+            Cell::Smooth(patch, overlap) => {
+                spreads.push(Spread::of_cell(lattice, rect, patch));
+                spreads.extend(overlap.iter().map(|overlap| Spread::of_cell(lattice, rect, &overlap.second)));
+            }
+            Cell::Exact(_) | Cell::Tabulated => {
+                let views =
+                    if self.geometry.has_second_view() { &[View::First, View::Second][..] } else { &[View::First] };
+                for texel in rect.tiles(Size::new(1, 1)) {
+                    let point = lattice.to_pixels(DVec2::new(texel.x.into(), texel.y.into()));
+                    spreads.extend(views.iter().filter_map(|&view| Spread::of_point(self, point, view)));
+                }
+            }
+        }
     }
 
     /// How far from its sample a tap may lie, in pixels.
     fn reach(&self, lattice: Lattice, slope: f64) -> DVec2 {
         let radius = f64::from(self.filter.kernel().radius());
         let widest = if self.has_poles() { POLE_MAJOR } else { MAJOR_PER_LEVEL };
+        let major = slope.max(1.0);
         // A kernel's width and its shear together reach up to √2 major axes sideways.
         let stretch = match self.antialias {
-            Antialias::Auto => DVec2::new(SQRT_2 * widest, MAJOR_PER_LEVEL),
+            Antialias::Auto => DVec2::new(SQRT_2 * major.min(widest), major.min(MAJOR_PER_LEVEL)),
             _ => DVec2::ONE,
         };
         // A level's texels are no longer than the footprint, and each draws on two texels' length to either side.
         let on_pyramid = if self.top_level > 0 { (SQRT_2 * radius + 2.0 + SLACK) * slope } else { 0.0 };
         (stretch * radius + SLACK).max(DVec2::splat(on_pyramid)) * lattice.spacing()
+    }
+
+    /// Whether some taps of `spread` lie past a seam that only the map can follow, such as a cube's edge or a lens's rim.
+    fn meets_a_fold(&self, lattice: Lattice, spread: &Spread) -> bool {
+        let surface = self.geometry.surface();
+        let reach = self.reach(lattice, spread.slope);
+        let first = lattice.to_texels(spread.low - reach).floor().as_ivec2();
+        let last = lattice.to_texels(spread.high + reach).ceil().as_ivec2();
+        surface.custom().is_some()
+            && !Taps::new(surface, self.edge, lattice, 0, spread.chart).are_direct(Bounds { first, last })
     }
 
     /// Adds all that the taps of `spread` land on.
@@ -110,11 +150,12 @@ impl Spread {
         Self { chart: patch.chart, low: lattice.to_pixels(low), high: lattice.to_pixels(high), slope }
     }
 
-    fn of_point(plan: &Plan, point: DVec2) -> Option<Self> {
-        let here = plan.geometry.map(point, View::First)?;
-        let slope = if plan.top_level > 0 {
-            let [along_x, along_y] = Slopes::measure(&plan.geometry, View::First, point, &here).position;
-            along_x.length() + along_y.length()
+    fn of_point(plan: &Plan, point: DVec2, view: View) -> Option<Self> {
+        let here = plan.geometry.map(point, view)?;
+        let slope = if plan.antialias == Antialias::Auto {
+            let [along_x, along_y] = Slopes::measure(&plan.geometry, view, point, &here).position;
+            // Where only one axis is subsampled, a footprint may be twice as many texels as pixels.
+            2.0 * (along_x.length() + along_y.length())
         } else {
             0.0
         };

@@ -33,5 +33,3 @@ pub(crate) use device::{DRIVER_BYTES, Gpu};
 pub(crate) use record::Recorder;
 pub(crate) use render::{Renderer, wgsl};
 pub(crate) use stream::FrameQueue;
-#[cfg(test)]
-pub(crate) use tests as probe;

@@ -290,7 +290,7 @@ impl Step for ComplexStep {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::backend::gpu::probe;
+    use crate::backend::gpu::tests::evaluate;
 
     #[test]
     fn wgsl_is_finite_and_agrees_with_f64_over_the_whole_range() {
@@ -303,7 +303,7 @@ mod tests {
             let expression = Expression::parse(text).unwrap();
             let Code { statements, table, .. } = expression.to_wgsl();
             let body = format!("let z = x.xy;\n{statements}return vec4f(value, f32(is_defined), 0.0);");
-            let outputs = probe::evaluate(Program::new(body).module(&FUNCTIONS).table(table.into()), &inputs);
+            let outputs = evaluate(Program::new(body).module(&FUNCTIONS).table(table.into()), &inputs);
             for (&[re, im, ..], [value_re, value_im, is_defined, _]) in inputs.iter().zip(outputs) {
                 let (z, got) = (Complex64::new(re.into(), im.into()), Complex64::new(value_re.into(), value_im.into()));
                 let wanted = expression.evaluate(z).map(|value| value.z);
