@@ -4,6 +4,7 @@ pub mod batch;
 mod options;
 mod over;
 pub mod panorama;
+mod side_files;
 mod still;
 pub mod video;
 

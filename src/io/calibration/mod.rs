@@ -134,9 +134,7 @@ fn find_cameras(bytes: &[u8]) -> Result<Vec<Camera>, String> {
     if matches!(bytes, [b'P', b'K', 3, 4, ..] | [0x93, b'N', b'U', b'M', ..] | [0x80, 2..=5, ..]) {
         return Err("NumPy's and Python's own files are not read: save the calibration with cv2.FileStorage".into());
     }
-    // Only comments and names can hold the letters of a legacy code page, so those do no harm.
-    let text =
-        decode_text(bytes).or_else(|reason| decode_text(String::from_utf8_lossy(bytes).as_bytes()).or(Err(reason)))?;
+    let text = decode_text(bytes)?;
     if colmap::is_text(&text) {
         return colmap::read_text(&text);
     }

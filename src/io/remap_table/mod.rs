@@ -3,6 +3,7 @@
 //! A file's content decides how it is read, and its extension how it is written.
 
 mod array;
+mod emit;
 mod stmap;
 
 use std::fs::File;
@@ -11,7 +12,7 @@ use std::path::Path;
 
 use glam::DVec2;
 
-use super::atomic::AtomicFile;
+use super::atomic::{AtomicFile, AtomicPath};
 use super::still;
 use crate::map::{RemapTable, TableKind};
 use crate::option::Load;
@@ -56,7 +57,7 @@ pub fn write(path: impl AsRef<Path>, table: &RemapTable, source: Size) -> Result
     let positions = table.positions(source);
     let width = table.size().width as usize;
     let rows = |strip: Rect| Ok(positions[strip.y as usize * width..][..strip.height as usize * width].to_vec());
-    stage(path.as_ref(), table.size(), source, rows)
+    stage(path.as_ref(), table.size(), source, rows)?.commit()
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -91,7 +92,7 @@ pub(crate) fn stage(
     size: Size,
     source: Size,
     mut rows: impl FnMut(Rect) -> Result<Vec<[f32; 2]>>,
-) -> Result<()> {
+) -> Result<AtomicPath> {
     let strips = Rect::from(size).tiles(Size::new(size.width, STRIP_PIXELS.div_ceil(size.width)));
     let format = Format::of(path)?;
     if format == Format::StMap {
@@ -99,7 +100,7 @@ pub(crate) fn stage(
         for strip in strips {
             writer.write_rows(&stmap::pixels(&rows(strip)?, strip.size(), source)?.view())?;
         }
-        return writer.finish()?.commit();
+        return Ok(writer.finish()?.0);
     }
     let mut file = AtomicFile::create(path)?;
     let mut write = |bytes: &[u8]| file.write_all(bytes).map_err(|cause| Error::io("write", path, cause));
@@ -111,7 +112,7 @@ pub(crate) fn stage(
         }
         write(&Vec::from_iter(entries.as_flattened().iter().flat_map(|value| value.to_le_bytes())))?;
     }
-    file.commit()
+    file.close()
 }
 
 fn to_offsets(entries: &mut [[f32; 2]], strip: Rect) {

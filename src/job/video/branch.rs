@@ -1,15 +1,12 @@
 //! One output of a video job: its warp, its tags and its writer.
 
 use std::fs;
-use std::io::Write;
-use std::path::Path;
 
 use glam::DMat3;
 
 use super::camera::Camera;
 use super::outlet::Outlet;
 use super::{Event, VideoJob, tags};
-use crate::io::atomic::AtomicFile;
 use crate::io::video::{self, Bounds, Header, Mapping, WriteOptions, Writer};
 use crate::job::panorama::{Cut, Pinhole};
 use crate::{Engine, Error, Options, PixelFormat, Rect, Result, Warp};
@@ -35,8 +32,7 @@ impl VideoJob {
             if let Some(folder) = cut.path.parent().filter(|_| cut.path != self.output) {
                 fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
             }
-            let shader = self.wgsl.as_deref().filter(|_| branches.is_empty());
-            branches.push(self.branch(engine, source, cut, camera, shader, report)?);
+            branches.push(self.branch(engine, source, cut, camera, branches.is_empty(), report)?);
         }
         Ok(branches)
     }
@@ -47,7 +43,7 @@ impl VideoJob {
         source: &Header,
         cut: &Cut,
         camera: &Camera,
-        shader: Option<&Path>,
+        is_first: bool,
         report: &mut dyn FnMut(Event<'_>),
     ) -> Result<Branch> {
         let is_turning = camera.is_turning();
@@ -93,10 +89,12 @@ impl VideoJob {
         }
         warp.geometry().describe().iter().for_each(|line| report(Event::Detail(line)));
         warp.geometry().warnings().iter().for_each(|line| report(Event::Note(line)));
-        if let Some(path) = shader {
-            let mut file = AtomicFile::create(path)?;
-            file.write_all(warp.wgsl().as_bytes()).map_err(|cause| Error::io("write", path, cause))?;
-            file.commit()?;
+        if is_first {
+            self.side.check(&warp.plan)?.iter().for_each(|line| report(Event::Note(line)));
+            if camera.is_animated() && (self.side.table.is_some() || self.side.lens.is_some()) {
+                report(Event::Note("the map moves, and `emit-table` and `write-lens` save only its first frame's"));
+            }
+            self.side.stage(&warp)?.into_iter().try_for_each(|file| file.commit())?;
         }
         let writer = self.interrupt.open(&cut.path, move |path| Writer::create(path, &header, &write))?;
         writer.notes().iter().for_each(|line| report(Event::Note(line)));

@@ -25,6 +25,7 @@ use worker::Interrupt;
 
 use super::batch::Naming;
 use super::panorama::{self, RigFile};
+use super::side_files::SideFiles;
 use crate::io::atomic::same_file;
 use crate::io::still;
 use crate::io::video::{self, Header, Keyframes, Kind, Rate, RawFormat, ReadOptions, Reader, WriteOptions};
@@ -79,7 +80,7 @@ pub struct VideoJob {
     every: u64,
     keeps_size: bool,
     animation: Option<Animation>,
-    wgsl: Option<PathBuf>,
+    side: SideFiles,
     /// The views' cameras, once the source's size is known.
     cameras: Option<RigFile>,
     interrupt: Interrupt,
@@ -114,7 +115,7 @@ impl VideoJob {
             every: 1,
             keeps_size: false,
             animation: None,
-            wgsl: None,
+            side: SideFiles::default(),
             cameras: None,
             interrupt: Interrupt::default(),
         }
@@ -178,8 +179,22 @@ impl VideoJob {
     }
 
     /// Also writes the first frame's complete shader to this file.
-    pub fn emit_wgsl(self, path: impl Into<PathBuf>) -> Self {
-        Self { wgsl: Some(path.into()), ..self }
+    pub fn emit_wgsl(mut self, path: impl Into<PathBuf>) -> Self {
+        self.side.wgsl = Some(path.into());
+        self
+    }
+
+    /// Also writes the whole chain as a table: see [`io::remap_table::write`](crate::io::remap_table::write).
+    /// It is that of the first frame.
+    pub fn emit_table(mut self, path: impl Into<PathBuf>) -> Self {
+        self.side.table = Some(path.into());
+        self
+    }
+
+    /// Also writes the camera of the first frame: see [`Geometry::output_lens`](crate::Geometry::output_lens).
+    pub fn write_lens(mut self, path: impl Into<PathBuf>) -> Self {
+        self.side.lens = Some(path.into());
+        self
     }
 
     /// Stops the job, leaving no file and no ffmpeg, once this flag is set.
@@ -216,7 +231,7 @@ impl VideoJob {
             return Err(Error::Limit(format!("a video has at most {MAX_OUTPUTS} outputs, not {}", outputs.len())));
         }
         let rig_file = panorama::rig_path(&self.map);
-        for target in outputs.iter().chain(&self.wgsl).chain(rig_file).filter(|path| !video::is_stream(path)) {
+        for target in outputs.iter().chain(self.side.paths()).chain(rig_file).filter(|path| !video::is_stream(path)) {
             if let Some(input) =
                 inputs.iter().chain(&rig.second).chain(&self.base).find(|input| same_file(input, target))
             {
@@ -224,6 +239,7 @@ impl VideoJob {
                 return Err(Error::invalid(format!("the output {target} is the input {input}")));
             }
         }
+        self.side.check_names(outputs.iter())?;
         if self.frames == Some(0) {
             return Err(Error::invalid("a video needs at least 1 frame"));
         }

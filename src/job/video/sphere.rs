@@ -72,7 +72,8 @@ fn fill_bounds(pano: &mut Pano, bounds: Bounds) {
 }
 
 fn assumed_hfov(pano: &Pano, camera: Guess) -> Option<f64> {
-    camera.hfov.filter(|_| pano.source.hfov.is_none() && pano.source.vfov.is_none())
+    let source = &pano.source;
+    camera.hfov.filter(|_| source.hfov.is_none() && source.vfov.is_none() && source.lenses.get().is_none())
 }
 
 /// The guesses that [`settle_video`] makes, each with the option that settles it.

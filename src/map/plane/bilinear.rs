@@ -2,7 +2,7 @@
 
 use glam::{DMat2, DVec2};
 
-use super::quad::{Quadrilateral, span};
+use super::quadrilateral::{Quadrilateral, span};
 use crate::map::shader::{Module, Program, module, uniform};
 use crate::map::step::{Mapped, Step};
 use crate::{Result, Size};

@@ -12,6 +12,7 @@ mod linear;
 mod projective;
 mod projector;
 mod quad;
+mod quadrilateral;
 mod resize;
 mod rotate;
 

@@ -8,10 +8,10 @@ use super::picture::{Code, Joins, Picture, padded};
 use super::projection::Projection;
 use super::shortcut::{Relayout, Slide};
 use super::stereo::Eyes;
-use crate::map::OUTLINE_SLACK;
 use crate::map::shader::{Program, uniform};
 use crate::map::step::{Mapped, Step};
 use crate::map::surface::{Fold, Seams, Surface};
+use crate::map::{Lens, OUTLINE_SLACK};
 use crate::{Result, Size};
 
 uniform! {
@@ -165,7 +165,13 @@ impl Step for Conversion {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.warnings.clone()
+        let mut warnings = self.warnings.clone();
+        warnings.extend([&self.source, &self.target].iter().flat_map(|image| image.picture.warnings()));
+        warnings
+    }
+
+    fn output_lens(&self) -> Option<Lens> {
+        self.target.picture.lens().filter(|_| !self.target.eyes.is_pair())
     }
 
     fn surface(&self) -> Option<Surface> {

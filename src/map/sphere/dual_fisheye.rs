@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use glam::{DMat3, DVec2, DVec3};
 
+use super::calibrated::Calibrated;
 use super::field::Request;
 use super::formula::fisheye::Fisheye;
 use super::picture::{COMMON, Code, Joins, Picture, Ray, padded};
@@ -34,9 +35,34 @@ uniform! {
     }
 }
 
+/// The back lens and the front lens.
+#[derive(Clone, Debug)]
+enum Lenses {
+    Ideal(Box<[Sheet; 2]>),
+    Calibrated(Box<[Calibrated; 2]>),
+}
+
+impl Lenses {
+    fn get(&self, lens: u32) -> &dyn Picture {
+        match self {
+            Self::Ideal(lenses) => &lenses[lens as usize],
+            Self::Calibrated(lenses) => &lenses[lens as usize],
+        }
+    }
+
+    /// The half angle of the widest cone that is all picture in both.
+    fn whole_angle(&self) -> f64 {
+        match self {
+            Self::Ideal(lenses) => lenses[0].whole_radius().min(lenses[1].whole_radius()),
+            Self::Calibrated(lenses) => lenses[0].whole_angle().min(lenses[1].whole_angle()),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct DualFisheye {
-    lenses: [Sheet; 2],
+    lenses: Lenses,
+    areas: [Rect; 2],
     /// Each lens's right, up and forward, in the camera's axes.
     axes: [DMat3; 2],
     /// The normal of the plane halfway between the lenses' axes, towards the front.
@@ -64,26 +90,35 @@ impl DualFisheye {
         let [left, right] = request.side.circles;
         let right = right.or(left.map(|[x, y, radius]| [x + shift.x, y + shift.y, radius]));
         let lens = |area, circle| Sheet::new(Arc::new(Fisheye), request, area, circle).map(Sheet::with_rim);
-        let mut lenses = [lens(areas[0], left)?, lens(areas[1], right)?];
+        let calibrations = &request.side.lenses;
+        let mut lenses = match calibrations.get().zip(calibrations.all().last()) {
+            Some((back, front)) => Lenses::Calibrated(Box::new([
+                Calibrated::new(back, request, areas[0])?,
+                Calibrated::new(front, request, areas[1])?,
+            ])),
+            None => Lenses::Ideal(Box::new([lens(areas[0], left)?, lens(areas[1], right)?])),
+        };
 
         let [back, front] = request.side.lens_poses.map(|angles| pose::from_angles(angles.unwrap_or_default()));
         let axes = [pose::from_angles([180.0, 0.0, 0.0]) * back, front];
         let seam = (axes[1].z_axis - axes[0].z_axis).try_normalize().unwrap_or(axes[1].x_axis);
         // Lenses that are not quite opposite overlap less on one side.
         let lean = seam.cross(axes[1].z_axis).length().atan2(seam.dot(axes[1].z_axis));
-        let overlap = lenses[0].whole_radius().min(lenses[1].whole_radius()) - FRAC_PI_2 - lean;
+        let overlap = lenses.whole_angle() - FRAC_PI_2 - lean;
         // Lenses that meet leave no gap, so neither has an outline.
         let has_gap = overlap < -MIN_OVERLAP;
-        for lens in &mut lenses {
-            (lens.ends_at_rim, lens.cut) = (has_gap, (has_gap && request.is_source).then(|| lens.area.edges()));
+        if let Lenses::Ideal(sheets) = &mut lenses {
+            for lens in sheets.iter_mut() {
+                (lens.ends_at_rim, lens.cut) = (has_gap, (has_gap && request.is_source).then(|| lens.area.edges()));
+            }
         }
         let sharpness = (overlap > MIN_OVERLAP).then(|| overlap.min(FRAC_PI_2).sin().recip());
-        Ok(Self { lenses, axes, seam, sharpness, is_second_view: false })
+        Ok(Self { lenses, areas, axes, seam, sharpness, is_second_view: false })
     }
 
     /// Points at or past this along both axes show the front lens.
     fn front_corner(&self) -> DVec2 {
-        let Rect { x, y, .. } = self.lenses[FRONT as usize].area;
+        let Rect { x, y, .. } = self.areas[FRONT as usize];
         DVec2::new(x.into(), y.into()).map(|start| if start > 0.0 { start - 0.5 } else { -NO_OUTLINE })
     }
 
@@ -102,7 +137,10 @@ impl DualFisheye {
 
     /// Defines the variable `name` as the parameters of one lens.
     fn write_choice(&self, code: &mut Code, name: &str, is_front: &str) {
-        let [back, front] = self.lenses.each_ref().map(|lens| lens.bind(code));
+        let [back, front] = match &self.lenses {
+            Lenses::Ideal(lenses) => lenses.each_ref().map(|lens| lens.bind(code)),
+            Lenses::Calibrated(lenses) => lenses.each_ref().map(|lens| lens.bind(code)),
+        };
         code.module(&SHADER);
         code.line(format!("var {name} = {back};\nif {is_front} {{\n    {name} = {front};\n}}"));
     }
@@ -118,7 +156,7 @@ pub(super) fn nearer_share(depth: f64) -> f64 {
 impl Picture for DualFisheye {
     fn to_ray(&self, point: DVec2) -> Ray {
         let lens = if point.cmpge(self.front_corner()).all() { FRONT } else { BACK };
-        let ray = self.lenses[lens as usize].to_ray(point);
+        let ray = self.lenses.get(lens).to_ray(point);
         Ray { direction: self.axes[lens as usize] * ray.direction, ..ray }
     }
 
@@ -126,7 +164,10 @@ impl Picture for DualFisheye {
         let dual = self.bind(code);
         code.line(format!("let shows_front = all(point >= {dual}.front_corner);"));
         self.write_choice(code, "target_lens", "shows_front");
-        let ray = self.lenses[0].ray_expression(code, "target_lens");
+        let ray = match &self.lenses {
+            Lenses::Ideal(lenses) => lenses[0].ray_expression(code, "target_lens"),
+            Lenses::Calibrated(_) => Calibrated::ray_expression(code, "target_lens"),
+        };
         code.line(format!("var ray = {ray};"));
         code.line(format!("ray.direction = dual_fisheye_axes({dual}, shows_front) * ray.direction;"));
     }
@@ -134,7 +175,7 @@ impl Picture for DualFisheye {
     fn to_image(&self, direction: DVec3) -> Mapped {
         let height = direction.dot(self.seam);
         let lens = if (height >= 0.0) != self.is_second_view { FRONT } else { BACK };
-        let mapped = self.lenses[lens as usize].to_image(self.axes[lens as usize].transpose() * direction);
+        let mapped = self.lenses.get(lens).to_image(self.axes[lens as usize].transpose() * direction);
         let share = self.sharpness.map_or(1.0, |sharpness| nearer_share(height * direction.length_recip() * sharpness));
         Mapped { chart: lens, share, ..mapped }
     }
@@ -145,7 +186,10 @@ impl Picture for DualFisheye {
         code.line(format!("let reads_front = (above_seam >= 0.0) != {};", self.is_second_view));
         self.write_choice(code, "lens", "reads_front");
         code.line(format!("let lens_direction = direction * dual_fisheye_axes({dual}, reads_front);"));
-        self.lenses[0].write_to_image_with(code, "lens", "lens_direction");
+        match &self.lenses {
+            Lenses::Ideal(lenses) => lenses[0].write_to_image_with(code, "lens", "lens_direction"),
+            Lenses::Calibrated(_) => Calibrated::write_to_image_with(code, "lens", "lens_direction"),
+        }
         code.line("m.chart = u32(reads_front);");
         if self.sharpness.is_some() {
             code.line(format!("m.share = nearer_share(above_seam / length(direction) * {dual}.sharpness);"));
@@ -153,30 +197,33 @@ impl Picture for DualFisheye {
     }
 
     fn fold(&self, chart: u32, point: DVec2, inset: f64) -> (u32, DVec2) {
-        (chart, self.lenses[chart as usize].fold(0, point, inset).1)
+        (chart, self.lenses.get(chart).fold(0, point, inset).1)
     }
 
     fn write_fold(&self, code: &mut Code) {
+        // Calibrated lenses have no rim, so they are never asked.
+        let Lenses::Ideal(lenses) = &self.lenses else { return };
         self.write_choice(code, "lens", "own_chart != 0u");
-        self.lenses[0].write_fold_with(code, "lens");
+        lenses[0].write_fold_with(code, "lens");
         code.line("m.chart = own_chart;");
     }
 
     fn clearance(&self, chart: u32, point: DVec2) -> f64 {
-        self.lenses[chart as usize].clearance(0, point)
+        self.lenses.get(chart).clearance(0, point)
     }
 
     fn write_clearance(&self, code: &mut Code) {
+        let Lenses::Ideal(lenses) = &self.lenses else { return };
         self.write_choice(code, "lens", "own_chart != 0u");
-        self.lenses[0].write_clearance_with(code, "lens");
+        lenses[0].write_clearance_with(code, "lens");
     }
 
     fn charts(&self) -> Vec<Rect> {
-        self.lenses.iter().map(|lens| lens.area).collect()
+        self.areas.into()
     }
 
     fn joins(&self) -> Joins {
-        Joins::Rimmed
+        if matches!(self.lenses, Lenses::Ideal(_)) { Joins::Rimmed } else { Joins::Flat }
     }
 
     fn second_view(&self) -> Option<Arc<dyn Picture>> {
@@ -184,10 +231,17 @@ impl Picture for DualFisheye {
     }
 
     fn resolution(&self) -> f64 {
-        self.lenses[1].resolution()
+        self.lenses.get(FRONT).resolution()
     }
 
     fn describe(&self) -> String {
-        format!("each lens {}", self.lenses[1].describe())
+        let [back, front] = [BACK, FRONT].map(|lens| self.lenses.get(lens).describe());
+        if back == front { format!("each lens {front}") } else { format!("back {back}; front {front}") }
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::from_iter([BACK, FRONT].into_iter().flat_map(|lens| self.lenses.get(lens).warnings()));
+        warnings.dedup();
+        warnings
     }
 }

@@ -37,7 +37,7 @@ impl Request<'_> {
     }
 
     /// Passes a field of view on if it lies below `limit`, or on it where `may_reach` allows.
-    fn check(&self, name: &str, degrees: f64, limit: f64, may_reach: bool) -> Result<f64> {
+    pub(super) fn check(&self, name: &str, degrees: f64, limit: f64, may_reach: bool) -> Result<f64> {
         if degrees >= MIN_FOV && if may_reach { degrees <= limit } else { degrees < limit - MIN_FOV } {
             return Ok(degrees);
         }

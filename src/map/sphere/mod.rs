@@ -3,6 +3,7 @@
 //! Directions have x right, y up and z forward. They need not have unit length.
 
 pub(crate) mod attachment;
+mod calibrated;
 mod conversion;
 mod cube;
 mod cube_layout;

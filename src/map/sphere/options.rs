@@ -16,6 +16,7 @@ const EXAMPLES: &[&str] = &[
     "--to perspective --yaw 40 --pitch -10 --hfov 75 --size 1920x1080 pano.jpg -o view.jpg",
     "--to stereographic --pitch -90 --hfov 280 pano.jpg -o planet.jpg",
     "--from dual-fisheye --in-hfov 195 --to equirect camera.jpg -o pano.jpg",
+    "--from lens --in-lens calibration.yaml --to equirect fisheye.jpg -o pano.jpg",
     "--to perspective --views views.csv pano.jpg -o 'views/{view}.jpg'",
 ];
 
@@ -77,6 +78,19 @@ pub(super) fn info() -> MapInfo {
         /// Read a stereo pair; a mono output shows the left eye
         "in-stereo" => pano.source.stereo;
 
+        /// For `to lens`: a calibration file of OpenCV, ROS, Kalibr, Basalt, COLMAP, NeRF or Gyroflow
+        "lens" "FILE" => pano.target.lenses, section("Calibrated lenses");
+        /// Which camera of that file, by its name or by its index from 0
+        "lens-camera" "NAME|INDEX" => pano.target.lenses.reading.cameras, requires("lens");
+        /// The lens's model, such as brown or fisheye, where the file does not say or is wrong
+        "lens-model" "MODEL" => pano.target.lenses.reading.model, requires("lens");
+        /// For `from lens`: the source's calibration; twice for the left and right of a dual fisheye
+        "in-lens" "FILE" => pano.source.lenses, repeats(2);
+        /// Which camera of that file; twice for a dual fisheye
+        "in-lens-camera" "NAME|INDEX" => pano.source.lenses.reading.cameras, repeats(2), requires("in-lens");
+        /// The model of the source's lens
+        "in-lens-model" "MODEL" => pano.source.lenses.reading.model, requires("in-lens");
+
         /// The side of each face [default: a quarter of the equirect's width]
         "face-size" "PIXELS" => pano.face_size, section("Cubes");
         /// How the faces share one image [default: 3x2, or YouTube's for eac]
@@ -100,7 +114,7 @@ pub(super) fn info() -> MapInfo {
     MapInfo::new("pano", about, Pano::to(Projection::Equirect), options).examples(EXAMPLES)
 }
 
-choices!(Projection: named Projection::ALL);
+choices!(Projection: table Projection::ALL.iter().chain(&[Projection::Lens]).map(|&each| (each.name(), each)));
 choices!(CubeLayout: named CubeLayout::ALL);
 choices!(Stereo: "mono" => Mono, "sbs" => SideBySide, "tb" => TopBottom, "rl" => RightLeft, "bt" => BottomTop);
 choices!(Handedness: "left" => Left, "right" => Right);

@@ -6,7 +6,8 @@ use super::pose::Handedness;
 use super::projection::Projection;
 use super::side::Side;
 use super::stereo::Stereo;
-use crate::map::{Map, OutputSize};
+use crate::map::{Lens, Map, OutputSize};
+use crate::option::Input;
 
 /// One of the two discs that close a cylinder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -106,10 +107,12 @@ impl Pano {
     /// A conversion whose source is recognised: a 2:1 shape is equirect. In a [`job`](crate::job), so is a file with
     /// GPano metadata, and a face pattern in the name is a cube map.
     pub fn to(to: Projection) -> Self {
+        let mut source = Side::default();
+        source.lenses.reading.prefix = "in-";
         Self {
             from: None,
             to,
-            source: Side::default(),
+            source,
             target: Side::default(),
             size: OutputSize::Natural,
             face_size: None,
@@ -207,6 +210,22 @@ impl Pano {
         in_stereo(stereo: Stereo) => source.stereo = stereo;
         /// Sets the source's Pannini distance. The default is [`distance`](Self::distance).
         in_distance(distance: f64) => source.parameters.distance = Some(distance);
+    }
+}
+
+impl Pano {
+    /// Sets the camera of a target that is a [`Projection::Lens`]. Its size is the default.
+    pub fn lens(mut self, lens: Lens) -> Self {
+        self.target.lenses = Input::of(lens);
+        self
+    }
+
+    /// Sets the camera of a source that is a [`Projection::Lens`].
+    ///
+    /// For a dual fisheye, the first call calibrates both halves, and a second gives the right half a lens of its own.
+    pub fn in_lens(mut self, lens: Lens) -> Self {
+        self.source.lenses = self.source.lenses.and(lens);
+        self
     }
 }
 

@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use glam::{DVec2, DVec3};
 
 use crate::Rect;
+use crate::map::Lens;
 use crate::map::shader::{Module, Program, TRIG, Uniform, module};
 use crate::map::step::{Mapped, NO_OUTLINE};
 
@@ -78,6 +79,16 @@ pub(super) trait Picture: Any + Debug + Send + Sync {
 
     /// The derived parameters, for `-v`.
     fn describe(&self) -> String;
+
+    /// Doubts about its calibration.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The camera that would take this picture, if it is one that a calibration file can hold.
+    fn lens(&self) -> Option<Lens> {
+        None
+    }
 }
 
 impl dyn Picture {

@@ -24,6 +24,7 @@ pub(super) enum Build {
     Sheet(Arc<dyn Formula>),
     Cube { equiangular: bool },
     DualFisheye,
+    Lens,
     GoPro,
 }
 
@@ -38,22 +39,26 @@ macro_rules! projections {
         #[non_exhaustive]
         pub enum Projection {
             $($(#[$doc])* $variant,)*
+            /// A calibrated camera, which [`Pano::lens`](super::Pano::lens) or [`in_lens`](super::Pano::in_lens) gives.
+            Lens,
         }
 
         impl Projection {
-            /// Every projection.
+            /// Every projection that needs no calibration, which is all but [`Lens`](Self::Lens).
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// The name on the command line.
             pub const fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
+                    Self::Lens => "lens",
                 }
             }
 
             pub(super) fn build(self, $parameters: &Parameters) -> Build {
                 match self {
                     $(Self::$variant => $build,)*
+                    Self::Lens => Build::Lens,
                 }
             }
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{DMat3, DVec2, DVec3};
 
+use super::calibrated::Calibrated;
 use super::conversion::{Conversion, Image};
 use super::cube::Cube;
 use super::cube_layout::CubeLayout;
@@ -21,8 +22,8 @@ use super::sheet::Sheet;
 use super::side::Side;
 use super::stereo::{Eyes, Stereo};
 use crate::error::{finite, positive};
-use crate::map::OutputSize;
 use crate::map::step::{Spec, Step};
+use crate::map::{Lens, OutputSize};
 use crate::{Error, MAX_SIDE, Result, Size};
 
 const MAX_PANNINI_DISTANCE: f64 = 100.0;
@@ -96,6 +97,8 @@ impl Pano {
         let is_two_to_one = (f64::from(eye.width) - width).abs() <= (EQUIRECT_TOLERANCE * width).max(1.0);
         match self.from {
             Some(from) => Ok(from),
+            None if self.source.lenses.all().count() == 1 => Ok(Projection::Lens),
+            None if self.source.lenses.get().is_some() => Ok(Projection::DualFisheye),
             None if is_two_to_one => Ok(Projection::Equirect),
             None => Err(Error::invalid(format!(
                 "the source is {eye}, not 2:1, so its projection is unknown: name it with `from`"
@@ -147,6 +150,7 @@ impl Pano {
         let picture: Arc<dyn Picture> = match self.build(request) {
             Build::Sheet(formula) => Arc::new(Sheet::new(formula, request, eye.into(), request.side.circles[0])?),
             Build::Cube { equiangular } => Arc::new(Cube::new(request, equiangular, eye)?),
+            Build::Lens => Arc::new(Calibrated::new(Calibrated::lens_of(request)?, request, eye.into())?),
             Build::DualFisheye => Arc::new(DualFisheye::new(request, eye)?),
             Build::GoPro => Arc::new(GoPro::new(request, eye)?),
         };
@@ -172,7 +176,9 @@ impl Pano {
                 _ if wanted != OutputSize::Natural => size,
                 Family::View { .. } | Family::Fisheye { .. } => even(size),
                 // The height goes first, so that a whole sphere stays exactly 2:1.
-                _ if source.projection.is_fisheye() => even(size * (even(size).y.max(2.0) / size.y.max(2.0))),
+                _ if source.projection.is_fisheye() || source.projection == Projection::Lens => {
+                    even(size * (even(size).y.max(2.0) / size.y.max(2.0)))
+                }
                 _ if (size.x / size.y - 2.0).abs() < 1e-9 => size.y.round().max(1.0) * DVec2::new(2.0, 1.0),
                 _ => size,
             })
@@ -184,6 +190,14 @@ impl Pano {
                 let padded = (resolution * std::f64::consts::FRAC_PI_2).round() + 2.0 * f64::from(self.target.padding);
                 let face = self.face_size.map_or(padded, f64::from);
                 self.target.layout.unwrap_or(CubeLayout::ThreeByTwo).grid().as_dvec2() * face.max(1.0)
+            }
+            Build::Lens => {
+                let unknown =
+                    || Error::invalid("the calibration does not give the size of its pictures: give it as `size` WxH");
+                Calibrated::lens_of(to)?.size().ok_or_else(unknown)?.as_dvec2()
+            }
+            Build::DualFisheye if let Some(half) = self.target.lenses.get().and_then(Lens::size) => {
+                half.as_dvec2() * DVec2::new(2.0, 1.0)
             }
             _ if is_same_frame => source.eyes.size.as_dvec2(),
             Build::Sheet(formula) => sheet_size(formula.as_ref())?,
@@ -219,6 +233,7 @@ impl Pano {
 
 fn check_side(request: &Request<'_>) -> Result<()> {
     let Request { projection, side, .. } = *request;
+    Calibrated::check(request)?;
     for (name, angle) in ["yaw", "pitch", "roll"].into_iter().zip(side.angles) {
         finite(&request.option(name), angle)?;
     }

@@ -1,14 +1,17 @@
 //! A picture that is one rectangle of a projection's plane.
 
+use std::any::Any;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 
 use super::field::{Field, Request, half_extent, rounded};
+use super::formula::perspective::Perspective;
 use super::formula::{Family, Formula};
 use super::outline::{self, Outline};
 use super::picture::{COMMON, Code, Joins, Picture, Ray, pair};
+use crate::map::Lens;
 use crate::map::shader::{Module, module, uniform};
 use crate::map::step::{Mapped, NO_OUTLINE};
 use crate::{Rect, Result};
@@ -313,6 +316,12 @@ impl Picture for Sheet {
             Family::World(outline) => self.scale.x / outline.natural_extent().x,
             _ => self.scale.x,
         }
+    }
+
+    fn lens(&self) -> Option<Lens> {
+        let matrix = DMat3::from_scale_angle_translation(self.scale.abs(), 0.0, self.origin);
+        let is_pinhole = (self.formula.as_ref() as &dyn Any).is::<Perspective>();
+        Lens::pinhole(matrix, self.area.size()).ok().filter(|_| is_pinhole)
     }
 
     fn describe(&self) -> String {

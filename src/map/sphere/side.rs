@@ -3,6 +3,8 @@
 use super::cube_layout::{CubeFace, CubeLayout};
 use super::projection::Parameters;
 use super::stereo::Stereo;
+use crate::map::Lens;
+use crate::option::Input;
 
 /// The options that the source and the target each have.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,6 +28,8 @@ pub(crate) struct Side {
     pub center: Option<[f64; 2]>,
     /// The x, y and radius of each lens's image circle, from the left.
     pub circles: [Option<[f64; 3]>; 2],
+    /// The calibration of each lens, from the left.
+    pub lenses: Input<Lens>,
     /// The yaw, pitch and roll of each lens of a dual fisheye in its own axes, from the left.
     pub lens_poses: [Option<[f64; 3]>; 2],
 }

@@ -2,7 +2,7 @@
 
 use super::public::*;
 use crate::Size;
-use crate::map::Specimen;
+use crate::map::{Lens, Specimen, lens};
 
 const EQUIRECT: Size = Size::new(96, 48);
 
@@ -30,6 +30,8 @@ pub(in crate::map) fn specimens() -> Vec<Specimen> {
     }
     let (cube, pair) = (shape(Cubemap), Size::new(96, 96));
     let one_pole = |pano: Pano| pano.in_vfov(120.0).in_center([20.0, -30.0]);
+    let matrix = [[12.5, 0.0, 23.2], [0.0, 12.4, 23.9], [0.0, 0.0, 1.0]];
+    let fisheye = |k1| Lens::kannala_brandt(matrix, &[k1, 0.0, 0.0, 0.0]).unwrap();
     let variants = [
         ("slide", EQUIRECT, Pano::new(Equirect, Equirect).yaw(40.0)),
         ("slide with one pole", Size::new(96, 32), one_pole(Pano::new(Equirect, Equirect))),
@@ -42,6 +44,14 @@ pub(in crate::map) fn specimens() -> Vec<Specimen> {
         ("cropped fisheye", Size::new(64, 48), turned(Fisheye, Equirect).in_circle([30.2, 22.7, 28.0])),
         ("full-frame fisheye", Size::new(64, 48), turned(Fisheye, Equirect).full_frame(true)),
         ("overlapping lenses", EQUIRECT, turned(DualFisheye, Equirect).in_hfov(210.0)),
+        (
+            "from a lens",
+            Size::new(64, 48),
+            turned(Projection::Lens, Equirect).in_lens(lens::specimen(Size::new(64, 48))),
+        ),
+        ("to a lens", EQUIRECT, turned(Equirect, Projection::Lens).lens(lens::specimen(Size::new(56, 56)))),
+        ("calibrated lenses", EQUIRECT, turned(DualFisheye, Equirect).in_lens(fisheye(0.01)).in_lens(fisheye(-0.02))),
+        ("to calibrated lenses", EQUIRECT, turned(Equirect, DualFisheye).lens(fisheye(0.01)).hfov(200.0)),
         ("lenses with a gap", EQUIRECT, turned(DualFisheye, Equirect).in_hfov(160.0)),
         (
             "stacked lenses with poses",

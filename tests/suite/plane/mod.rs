@@ -79,7 +79,7 @@ fn exact() -> Options {
 /// Checks on every back end that each pixel shows the place that `wanted` gives, or is blank where that is `None`
 /// or outside the source. Pixels on an outline may go either way.
 #[track_caller]
-fn assert_shows(map: impl Into<Map>, source: Size, wanted: impl Fn(DVec2) -> Option<DVec2>) {
+pub fn assert_shows(map: impl Into<Map>, source: Size, wanted: impl Fn(DVec2) -> Option<DVec2>) {
     let (map, ramp) = (map.into(), ramp(source));
     let depth = |point| wanted(point).map_or(f64::NEG_INFINITY, |place| depth_in(source, place));
     for backend in BACKENDS {
@@ -103,7 +103,7 @@ fn assert_shows(map: impl Into<Map>, source: Size, wanted: impl Fn(DVec2) -> Opt
 
 /// The same against the map's own f64 form, once other tests have tied that to the mathematics.
 #[track_caller]
-fn assert_shows_its_geometry(map: impl Into<Map>, source: Size) {
+pub fn assert_shows_its_geometry(map: impl Into<Map>, source: Size) {
     let map = map.into();
     let geometry = geometry(&map, source);
     assert_shows(map, source, |point| geometry.to_source(point.into()).map(DVec2::from));

@@ -19,6 +19,7 @@ pub mod perspective;
 pub mod sinusoidal;
 pub mod stereographic;
 
+use std::any::Any;
 use std::fmt::Debug;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -47,7 +48,7 @@ pub(super) enum Family {
 /// A projection. The plane has y up, and +z at its origin. Except in a [`Family::World`], a unit there is a radian.
 ///
 /// Both functions are finite everywhere, and continuous across the outline.
-pub(super) trait Formula: Debug + Send + Sync + 'static {
+pub(super) trait Formula: Any + Debug + Send + Sync {
     fn shader(&self) -> &'static Module;
 
     fn family(&self) -> Family;
