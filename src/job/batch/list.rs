@@ -107,7 +107,10 @@ impl JobList {
             if is_first {
                 self.side_files.extend_from_slice(&side_files);
             }
-            self.jobs.push(Job::from_options(map, input, output, if is_first { options } else { &later }));
+            let mut options = if is_first { options } else { &later }.clone();
+            // The base may be named after the input, as the output is.
+            options.over = options.over.map(|base| Naming::new(base).output(&input));
+            self.jobs.push(Job::from_options(map, input, output, &options));
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::conflicts::Places;
 use super::listing::{self, Counter, Wanted};
+use crate::io::still;
 use crate::io::video::is_video;
 use crate::job::panorama;
 use crate::{Map, Result};
@@ -20,11 +21,14 @@ const FIELDS: [&str; 5] = ["{stem}", "{ext}", "{name}", "{parent}", "{dir}"];
 /// | `{parent}`, `{dir}` | `day1`, `trip/day1` |
 /// | `%d`, `%04d` | the input's number in its sequence, or else its place in the list, from 1 |
 ///
-/// A folder stands for `folder/{name}`. Anything else, such as `{face}`, is left for the map.
+/// A folder stands for `folder/{name}`. Anything else, such as `{face}`, is left for the map. The six files
+/// `hall_{face}.png`, or `hall/{face}.png`, have the stem `hall`.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Naming {
     pattern: PathBuf,
+    /// The folder that was given in place of a pattern.
+    folder: Option<PathBuf>,
     resume: bool,
 }
 
@@ -39,7 +43,8 @@ impl Naming {
     pub fn new(pattern: impl Into<PathBuf>) -> Self {
         let pattern: PathBuf = pattern.into();
         let is_folder = pattern.to_string_lossy().ends_with(std::path::is_separator) || pattern.is_dir();
-        Self { pattern: if is_folder { pattern.join("{name}") } else { pattern }, resume: false }
+        let folder = is_folder.then(|| pattern.clone());
+        Self { pattern: if is_folder { pattern.join("{name}") } else { pattern }, folder, resume: false }
     }
 
     /// Whether an input that is another input's output counts as the result of an earlier run, and is left out.
@@ -56,7 +61,8 @@ impl Naming {
 
     /// The output for one input, with any `%d` left in it, as a video needs it.
     pub fn output(&self, input: impl AsRef<Path>) -> PathBuf {
-        self.fill(input.as_ref(), None)
+        let input = input.as_ref();
+        self.fill(panorama::without_face(input).as_deref().unwrap_or(input), None)
     }
 
     /// The input and the output of each job. An input may be a file, a folder or a sequence such as `frame_%04d.png`.
@@ -74,6 +80,17 @@ impl Naming {
         inputs: impl IntoIterator<Item: AsRef<Path>>,
         notes: &mut Vec<String>,
     ) -> Result<Vec<(PathBuf, PathBuf)>> {
+        let inputs = Vec::from_iter(inputs);
+        if let Some(folder) = self.folder.as_ref().filter(|_| panorama::makes_tiles(map)) {
+            // Tiles are a folder themselves. That is the one given, unless several panoramas have to share it.
+            let mut naming = Self { pattern: folder.components().collect(), folder: None, resume: self.resume };
+            let stands_for_many = |input: &Path| input.is_dir() || listing::sequence(map, input).is_ok_and(|found| found.is_some());
+            let is_one_file = matches!(&inputs[..], [input] if !stands_for_many(input.as_ref()));
+            if !is_one_file && !naming.is_pattern() {
+                naming.pattern.push("{stem}");
+            }
+            return naming.pair_noting(map, inputs, notes);
+        }
         let mut files = Vec::new();
         for input in inputs {
             files.extend(self.list(map, input.as_ref(), notes)?);
@@ -81,7 +98,7 @@ impl Naming {
         if self.resume && files.len() > 1 {
             files = self.without_results(map, files);
         }
-        Ok(files.iter().map(|input| input.path.clone()).zip(self.outputs(&files)).collect())
+        Ok(files.iter().map(|input| input.path.clone()).zip(self.outputs(map, &files)).collect())
     }
 
     fn list(&self, map: &Map, input: &Path, notes: &mut Vec<String>) -> Result<Vec<Input>> {
@@ -106,19 +123,25 @@ impl Naming {
         }
     }
 
-    fn outputs<'a>(&'a self, files: &'a [Input]) -> impl Iterator<Item = PathBuf> + 'a {
+    fn outputs<'a>(&'a self, map: &Map, files: &'a [Input]) -> impl Iterator<Item = PathBuf> + use<'a> {
+        // From six files to six, the input's placeholder may serve the output too.
+        let passes_face_on = panorama::final_cube(map).is_some()
+            && !panorama::has_face(&self.pattern)
+            && !panorama::makes_tiles(map)
+            && !still::is_texture(&self.pattern);
         let counts = self.pattern.to_str().and_then(Counter::find).is_some();
         files.iter().zip(1..).map(move |(input, place)| {
             // A video that is written as stills numbers its own frames.
             let counts_frames = counts && !is_video(&self.pattern) && is_video(&input.path);
-            self.fill(&input.path, Some(input.number.unwrap_or(place)).filter(|_| !counts_frames))
+            let cube = panorama::without_face(&input.path).filter(|_| !passes_face_on);
+            self.fill(cube.as_ref().unwrap_or(&input.path), Some(input.number.unwrap_or(place)).filter(|_| !counts_frames))
         })
     }
 
     fn without_results(&self, map: &Map, files: Vec<Input>) -> Vec<Input> {
         let mut places = Places::default();
         let mut writers = HashMap::new();
-        for (index, output) in self.outputs(&files).enumerate() {
+        for (index, output) in self.outputs(map, &files).enumerate() {
             for path in panorama::output_paths(map, &output).unwrap_or_default() {
                 writers.entry(places.of(&path)).or_insert_with(Vec::new).push(index);
             }

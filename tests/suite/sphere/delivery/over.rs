@@ -74,6 +74,10 @@ fn a_flat_map_blends_by_alpha_in_the_bases_own_values() {
     let blended = pixel(&load(folder.path(), "out.exr"), 11, 4);
     assert!(blended.iter().zip([8.2, 8.1006, 8.0]).all(|(a, b)| (a - b).abs() < 1e-3), "{blended:?}");
 
+    std::fs::copy(folder.path().join("base.png"), folder.path().join("logo-base.png")).unwrap();
+    run(&folder, &format!("{place} --over {{stem}}-base.png -o named.png"));
+    assert_eq!(max_difference(&load(folder.path(), "named.png"), &out), 0.0);
+
     refused(&folder, 2, "resize --scale 2 logo.png --over base.png -o other.png", "20x10");
     refused(&folder, 2, &format!("{place} --over base.png -o base.png"), "input");
     refused(&folder, 2, &format!("{place} --over base.png -o logo.png"), "input");
