@@ -84,7 +84,8 @@ impl Naming {
         if let Some(folder) = self.folder.as_ref().filter(|_| panorama::makes_tiles(map)) {
             // Tiles are a folder themselves. That is the one given, unless several panoramas have to share it.
             let mut naming = Self { pattern: folder.components().collect(), folder: None, resume: self.resume };
-            let stands_for_many = |input: &Path| input.is_dir() || listing::sequence(map, input).is_ok_and(|found| found.is_some());
+            let stands_for_many =
+                |input: &Path| input.is_dir() || listing::sequence(map, input).is_ok_and(|found| found.is_some());
             let is_one_file = matches!(&inputs[..], [input] if !stands_for_many(input.as_ref()));
             if !is_one_file && !naming.is_pattern() {
                 naming.pattern.push("{stem}");
@@ -134,7 +135,10 @@ impl Naming {
             // A video that is written as stills numbers its own frames.
             let counts_frames = counts && !is_video(&self.pattern) && is_video(&input.path);
             let cube = panorama::without_face(&input.path).filter(|_| !passes_face_on);
-            self.fill(cube.as_ref().unwrap_or(&input.path), Some(input.number.unwrap_or(place)).filter(|_| !counts_frames))
+            self.fill(
+                cube.as_ref().unwrap_or(&input.path),
+                Some(input.number.unwrap_or(place)).filter(|_| !counts_frames),
+            )
         })
     }
 

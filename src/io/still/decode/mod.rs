@@ -10,6 +10,7 @@ mod jxl;
 mod pfm;
 mod plain;
 mod png;
+mod texture;
 mod tiff;
 mod webp;
 
@@ -20,7 +21,7 @@ use super::container::Container;
 use super::metadata::exif;
 use super::orientation::Orientation;
 use super::source::{Decoded, Fault, Source};
-use super::{Metadata, ReadOptions, texture};
+use super::{Metadata, ReadOptions};
 use crate::{Error, Frame, PixelFormat, Size};
 
 /// Deflate cannot shrink data by more than this.
@@ -48,7 +49,7 @@ pub(super) enum Pixels<'a> {
 }
 
 impl<'a> Pixels<'a> {
-    pub(super) fn fill(fill: impl FnOnce(&mut [u8]) -> Decoded<()> + 'a) -> Self {
+    fn fill(fill: impl FnOnce(&mut [u8]) -> Decoded<()> + 'a) -> Self {
         Self::Fill(Box::new(|bytes, _| fill(bytes)))
     }
 }
@@ -76,7 +77,7 @@ pub(super) fn open<'a>(container: Container, source: &'a Source, options: &ReadO
 }
 
 /// Checks the size that a header claims against the limits.
-pub(super) fn claimed_size(width: impl Into<u64>, height: impl Into<u64>, max_pixels: u64) -> Decoded<Size> {
+fn claimed_size(width: impl Into<u64>, height: impl Into<u64>, max_pixels: u64) -> Decoded<Size> {
     let (width, height) = (width.into(), height.into());
     match (u32::try_from(width), u32::try_from(height)) {
         (Ok(width @ 1..), Ok(height @ 1..)) => Ok(Size::new(width, height).check("the image", max_pixels)?),
@@ -85,7 +86,7 @@ pub(super) fn claimed_size(width: impl Into<u64>, height: impl Into<u64>, max_pi
 }
 
 /// Refuses a file whose `len` bytes of pixel data are fewer than the best compression of its format would leave.
-pub(super) fn check_room(size: Size, len: u64, least: u64) -> Decoded<()> {
+fn check_room(size: Size, len: u64, least: u64) -> Decoded<()> {
     if len >= least {
         return Ok(());
     }
@@ -99,7 +100,7 @@ fn exif_orientation(metadata: &Metadata) -> Orientation {
 }
 
 /// Divides the colour of a float pixel by its alpha, which is its last sample.
-pub(super) fn unpremultiply(pixel: &mut [f32]) {
+fn unpremultiply(pixel: &mut [f32]) {
     if let [colors @ .., alpha] = pixel
         && *alpha > 0.0
     {

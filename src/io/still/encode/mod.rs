@@ -2,15 +2,16 @@
 
 mod exr;
 mod hdr;
+mod texture;
 mod tga;
 mod tiff;
 mod whole;
 
 use std::io;
 
+use super::Metadata;
 use super::container::Container;
 use super::metadata::{chunks, segments};
-use super::{Metadata, texture};
 use crate::io::atomic::AtomicFile;
 use crate::io::{jpeg, png_writer};
 use crate::{Channels, Depth, FrameView, PixelFormat, Size};

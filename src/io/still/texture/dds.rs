@@ -7,10 +7,9 @@ use ddsfile::{
     PixelFormatFlags,
 };
 
-use super::Shape;
-use super::read::Layout;
+use super::levels::{Levels, Samples};
 use super::texels::Texels;
-use super::write::{Levels, Samples};
+use super::{Layout, Shape};
 use crate::io::still::source::{Decoded, Fault, Source};
 use crate::{Channels, Depth, Size};
 
@@ -25,7 +24,7 @@ impl From<ddsfile::Error> for Fault {
     }
 }
 
-pub(super) fn read_header(source: &Source) -> Decoded<Layout> {
+pub(in crate::io::still) fn read_header(source: &Source) -> Decoded<Layout> {
     let mut reader = source.section(MAGIC.len() as u64, source.len);
     let header = Header::read(&mut reader)?;
     let has_second_header = header.spf.fourcc == Some(FourCC(FourCC::DX10));
@@ -111,7 +110,7 @@ fn old_texels(format: D3DFormat) -> Option<Texels> {
     })
 }
 
-pub(super) fn write(levels: &Levels, file: &mut impl Write) -> io::Result<()> {
+pub(in crate::io::still) fn write(levels: &Levels, file: &mut impl Write) -> io::Result<()> {
     let Shape { size, faces, levels: count } = levels.shape;
     let format = match levels.samples {
         Samples::Srgb8 => DxgiFormat::R8G8B8A8_UNorm_sRGB,

@@ -6,10 +6,9 @@ use std::io::{self, Write};
 use ktx2::dfd::{Basic, Block, BlockHeader, DataFormatFlags};
 use ktx2::{Format, Header, Index, KeyValueDataIterator, LevelIndex, SupercompressionScheme};
 
-use super::Shape;
-use super::read::{Compression, Layout};
+use super::levels::{Levels, Samples};
 use super::texels::Texels;
-use super::write::{Levels, Samples};
+use super::{Compression, Layout, Shape};
 use crate::io::still::source::{Decoded, Fault, Fetch, Source, read_array};
 use crate::{Channels, Depth, Size};
 
@@ -19,7 +18,7 @@ const LENGTH_BYTES: usize = 4;
 /// In that description, the flags follow the colour model, the primaries and the curve.
 const FLAGS_OFFSET: usize = LENGTH_BYTES + BlockHeader::LENGTH + 3;
 
-pub(super) fn read_header(source: &Source) -> Decoded<Layout> {
+pub(in crate::io::still) fn read_header(source: &Source) -> Decoded<Layout> {
     let mut reader = source.reader();
     let header = Header::from_bytes(&read_array(&mut reader)?).map_err(Fault::damaged)?;
     let first_level = LevelIndex::from_bytes(&read_array(&mut reader)?);
@@ -88,7 +87,7 @@ fn texels(format: Format) -> Option<Texels> {
     })
 }
 
-pub(super) fn write(levels: &Levels, file: &mut impl Write) -> io::Result<()> {
+pub(in crate::io::still) fn write(levels: &Levels, file: &mut impl Write) -> io::Result<()> {
     let shape = levels.shape;
     let format = match levels.samples {
         Samples::Srgb8 => Format::R8G8B8A8_SRGB,

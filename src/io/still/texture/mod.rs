@@ -4,34 +4,53 @@
 //! [`Metadata::is_cube`](super::Metadata) tells it from a flat picture. The `ktx2` and `ddsfile` crates parse and
 //! make the headers.
 
-mod dds;
-mod ktx;
-mod read;
-mod texels;
-mod write;
-
-pub(super) use read::open;
-pub(super) use write::{held_bytes, start};
+pub(super) mod dds;
+pub(super) mod ktx;
+pub(super) mod levels;
+pub(super) mod texels;
 
 use crate::Size;
+use texels::Texels;
+
+/// What a header says.
+pub(super) struct Layout {
+    pub shape: Shape,
+    /// The number of textures in an array, or of slices in a volume.
+    pub layers: u32,
+    pub texels: Texels,
+    pub is_premultiplied: bool,
+    pub is_bottom_up: bool,
+    /// Where the first level of the first face starts.
+    pub offset: u64,
+    /// Whether each face's smaller levels follow it, before the next face.
+    pub has_levels_between_faces: bool,
+    pub compression: Option<Compression>,
+}
+
+/// KTX2's compression of a whole level.
+#[derive(Clone, Copy)]
+pub(super) enum Compression {
+    Zstandard,
+    Zlib,
+}
 
 /// The pictures in a texture.
 #[derive(Clone, Copy, Debug)]
-struct Shape {
+pub(super) struct Shape {
     /// Of one face, at the first mip level.
-    size: Size,
+    pub size: Size,
     /// 1, or 6 for a cube.
-    faces: u32,
-    levels: u32,
+    pub faces: u32,
+    pub levels: u32,
 }
 
 impl Shape {
     /// The most levels that a texture of this size has. The last is one texel.
-    fn all_levels(size: Size) -> u32 {
+    pub(super) fn all_levels(size: Size) -> u32 {
         size.width.max(size.height).max(1).ilog2() + 1
     }
 
-    fn size_at(&self, level: u32) -> Size {
+    pub(super) fn size_at(&self, level: u32) -> Size {
         Size::new((self.size.width >> level).max(1), (self.size.height >> level).max(1))
     }
 }

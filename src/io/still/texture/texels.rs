@@ -8,7 +8,7 @@ use crate::{Channels, Depth, PixelFormat, Size};
 const BLOCK: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Texels {
+pub(in crate::io::still) enum Texels {
     /// Little-endian samples, in the order of a frame's.
     Plain(Channels, Depth),
     Half(Channels),
@@ -31,13 +31,13 @@ pub(super) enum Texels {
 }
 
 impl Texels {
-    pub(super) const BGR: Self = Self::Bytes { len: 3, places: &[2, 1, 0] };
-    pub(super) const BGRA: Self = Self::Bytes { len: 4, places: &[2, 1, 0, 3] };
-    pub(super) const BGRX: Self = Self::Bytes { len: 4, places: &[2, 1, 0] };
-    pub(super) const RGBX: Self = Self::Bytes { len: 4, places: &[0, 1, 2] };
+    pub(in crate::io::still) const BGR: Self = Self::Bytes { len: 3, places: &[2, 1, 0] };
+    pub(in crate::io::still) const BGRA: Self = Self::Bytes { len: 4, places: &[2, 1, 0, 3] };
+    pub(in crate::io::still) const BGRX: Self = Self::Bytes { len: 4, places: &[2, 1, 0] };
+    pub(in crate::io::still) const RGBX: Self = Self::Bytes { len: 4, places: &[0, 1, 2] };
 
     /// What they are decoded to.
-    pub(super) fn format(self) -> PixelFormat {
+    pub(in crate::io::still) fn format(self) -> PixelFormat {
         match self {
             Self::Plain(channels, depth) => PixelFormat::Packed(channels, depth),
             Self::Half(channels) => PixelFormat::Packed(channels, Depth::F32),
@@ -48,7 +48,7 @@ impl Texels {
     }
 
     /// The rows that are decoded together.
-    pub(super) fn band_rows(self) -> u32 {
+    pub(in crate::io::still) fn band_rows(self) -> u32 {
         if matches!(self, Self::Bc1 | Self::Bc2 | Self::Bc3 | Self::Bc6h { .. } | Self::Bc7) { BLOCK as u32 } else { 1 }
     }
 
@@ -65,13 +65,13 @@ impl Texels {
     }
 
     /// The bytes that a picture of this size takes in a file.
-    pub(super) fn stored_bytes(self, size: Size) -> u64 {
+    pub(in crate::io::still) fn stored_bytes(self, size: Size) -> u64 {
         let side = self.band_rows();
         Size::new(size.width.div_ceil(side), size.height.div_ceil(side)).pixels() * self.unit_bytes() as u64
     }
 
     /// Decodes one band into `rows`, each of `width` texels. The last band of a picture may have fewer rows.
-    pub(super) fn decode(self, stored: &[u8], width: u32, rows: &mut [u8]) {
+    pub(in crate::io::still) fn decode(self, stored: &[u8], width: u32, rows: &mut [u8]) {
         let texel_bytes = self.format().frame_bytes(Size::new(1, 1)) as usize;
         let units = stored.chunks_exact(self.unit_bytes());
         if self.band_rows() == 1 {

@@ -1,12 +1,12 @@
-//! Reading the first level of a texture.
+//! The first level of a KTX2 or DDS texture.
 
 use std::io::{self, Read};
 
-use super::texels::Texels;
-use super::{Shape, dds, ktx};
-use crate::io::still::decode::{Opened, Pixels, check_room, claimed_size, unpremultiply};
+use super::{Opened, Pixels, check_room, claimed_size, unpremultiply};
 use crate::io::still::orientation::Orientation;
 use crate::io::still::source::{Decoded, Fault, Source};
+use crate::io::still::texture::texels::Texels;
+use crate::io::still::texture::{Compression, Layout, Shape, dds, ktx};
 use crate::io::still::{Container, Metadata, convert};
 use crate::{Depth, PixelFormat, Size};
 
@@ -15,29 +15,7 @@ const MAX_COMPRESSION_RATIO: u64 = 32 << 10;
 /// EXIF's orientation of a picture whose first row is its bottom.
 const BOTTOM_UP: u64 = 4;
 
-/// What a header says.
-pub(super) struct Layout {
-    pub shape: Shape,
-    /// The number of textures in an array, or of slices in a volume.
-    pub layers: u32,
-    pub texels: Texels,
-    pub is_premultiplied: bool,
-    pub is_bottom_up: bool,
-    /// Where the first level of the first face starts.
-    pub offset: u64,
-    /// Whether each face's smaller levels follow it, before the next face.
-    pub has_levels_between_faces: bool,
-    pub compression: Option<Compression>,
-}
-
-/// KTX2's compression of a whole level.
-#[derive(Clone, Copy)]
-pub(super) enum Compression {
-    Zstandard,
-    Zlib,
-}
-
-pub(in crate::io::still) fn open(container: Container, source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
+pub(super) fn open(container: Container, source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
     let layout = if container == Container::Dds { dds::read_header(source)? } else { ktx::read_header(source)? };
     let Shape { size: face, faces, levels } = layout.shape;
     let size = claimed_size(face.width, u64::from(face.height) * u64::from(faces), max_pixels)?;
