@@ -115,12 +115,12 @@ pub use engine::*;
 pub use error::{Error, Result};
 pub use frame::{
     Channels, ChromaSiting, ColorMatrix, DEFAULT_MAX_PIXELS, Depth, Frame, FrameView, FrameViewMut, MAX_SIDE,
-    PixelFormat, Rect, Size, Subsampling, Yuv,
+    PixelFormat, Rect, SampleType, SampleValue, Size, Subsampling, Yuv,
 };
 /// The version of `image` whose types convert to and from frames.
 pub use image;
 pub use map::{Geometry, Map};
-pub use sample::{Antialias, Background, Edge, Filter, Light, MAX_SUPERSAMPLES, Options};
+pub use sample::{Antialias, Background, Content, Edge, Filter, Light, MAX_SUPERSAMPLES, Options};
 /// The version of `wgpu` whose devices and textures the engine accepts.
 pub use wgpu;
 

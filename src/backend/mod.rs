@@ -5,5 +5,6 @@ pub(crate) mod gpu;
 pub(crate) mod machine;
 pub(crate) mod plan;
 pub(crate) mod reference;
+pub(crate) mod staging;
 #[cfg(test)]
 mod tests;

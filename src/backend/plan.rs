@@ -2,10 +2,13 @@
 
 mod memo;
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3, DVec4, Vec4Swizzles};
 
 pub(crate) use memo::Memo;
 
+use super::staging::{Staging, picture_fill};
 use crate::frame::Texel;
 use crate::map::step::Mapped;
 use crate::map::surface::Seams;
@@ -14,8 +17,8 @@ use crate::sample::color;
 use crate::sample::footprint::{Footprint, Slopes, needs_pyramid};
 use crate::sample::lattice::Lattice;
 use crate::{
-    Antialias, Background, Depth, Edge, Error, Filter, Light, MAX_SUPERSAMPLES, Options, PixelFormat, Rect, Result,
-    Size,
+    Antialias, Background, Content, Depth, Edge, Error, Filter, Light, MAX_SUPERSAMPLES, Options, PixelFormat, Rect,
+    Result, Size,
 };
 
 /// The map is probed on a grid of this many points a side, to see whether it needs a pyramid.
@@ -51,7 +54,10 @@ pub(crate) struct Plan {
     /// Whether a pixel on an outline is partly covered, and not wholly or not at all.
     pub smooths_outlines: bool,
     pub edge: Edge,
+    /// Those of the source, or its groups of lanes if it is staged.
     pub planes: Vec<PlanePlan>,
+    /// There if the back ends cannot take the frames as they are.
+    pub staging: Option<Arc<Staging>>,
     /// The coarsest pyramid level that may be read. It is 0, or all the levels that the source can have.
     pub top_level: u32,
     /// What the CPU back end remembers from one frame to the next.
@@ -61,20 +67,20 @@ pub(crate) struct Plan {
 impl Plan {
     pub(crate) fn new(map: &Map, source: Size, source_format: PixelFormat, options: &Options) -> Result<Self> {
         source.check("the source", options.max_pixels)?;
-        let geometry = map.geometry_with_edge(source, options.edge)?;
-        let default = if source_format.has_alpha() { Background::TRANSPARENT } else { Background::BLACK };
-        let background = options.background.unwrap_or(default);
-        let output_format = output_format(source_format, background, options)?;
-        let linear = options.light == Light::Linear && source_format.depth() != Depth::F32;
-
-        let pairs = source_format.planes().into_iter().zip(output_format.planes());
-        let planes = pairs.zip(plane_colors(background, output_format)).map(|((source, target), samples)| PlanePlan {
-            source: source.texel,
-            target: target.texel,
-            lattice: Lattice::of(&source),
-            background: color::to_working(target.texel, samples, linear),
-        });
+        let options = &options.for_content();
+        let mut geometry = map.geometry_with_edge(source, options.edge)?;
+        if options.filter == Filter::Nearest {
+            // A mix of what two lenses see would be a value that neither holds.
+            geometry.drop_second_view();
+        }
         let antialias = antialias(options)?;
+        let linear = options.light == Light::Linear && source_format.depth() != Depth::F32;
+        let staging = Staging::new(source_format, &geometry, options, antialias)?;
+        let (output_format, planes) = match &staging {
+            Some(staging) => (staging.output_format, staged_planes(source_format, staging)),
+            None => picture_planes(source_format, options, linear)?,
+        };
+        let is_picture = options.content == Content::Picture && !staging.as_ref().is_some_and(Staging::links_lanes);
         let mut plan = Self {
             region: region(geometry.output_size(), output_format, options)?,
             geometry,
@@ -83,10 +89,14 @@ impl Plan {
             filter: options.filter,
             antialias,
             linear,
-            guards_highlights: source_format.depth() == Depth::F32 && options.filter.kernel().radius() > 1,
-            smooths_outlines: antialias == Antialias::Auto,
+            guards_highlights: is_picture
+                && staging.is_none()
+                && source_format.depth() == Depth::F32
+                && options.filter.kernel().radius() > 1,
+            smooths_outlines: is_picture && antialias == Antialias::Auto,
             edge: options.edge,
-            planes: planes.collect(),
+            planes,
+            staging: staging.map(Arc::new),
             top_level: 0,
             mesh: Memo::default(),
         };
@@ -160,6 +170,34 @@ impl Plan {
     }
 }
 
+/// The output's format, and the planes of a frame that is not staged.
+fn picture_planes(source: PixelFormat, options: &Options, linear: bool) -> Result<(PixelFormat, Vec<PlanePlan>)> {
+    let default = if source.has_alpha() { Background::TRANSPARENT } else { Background::BLACK };
+    let background = options.background.unwrap_or(default);
+    let output = output_format(source, background, options)?;
+    let colors = picture_fill(source, options)?.unwrap_or_else(|| plane_colors(background, output));
+    let pairs = source.planes().into_iter().zip(output.planes());
+    let planes = pairs.zip(colors).map(|((source, target), samples)| PlanePlan {
+        source: source.texel,
+        target: target.texel,
+        lattice: Lattice::of(&source),
+        background: color::to_working(target.texel, samples, linear),
+    });
+    Ok((output, planes.collect()))
+}
+
+/// A plane for each group of lanes, all on the lattice of the source's pixels.
+fn staged_planes(source: PixelFormat, staging: &Staging) -> Vec<PlanePlan> {
+    let lattice = Lattice::of(&source.planes()[0]);
+    let plane = |(texel, lanes)| PlanePlan {
+        source: texel,
+        target: texel,
+        lattice,
+        background: color::to_working(texel, lanes, false),
+    };
+    staging.groups().map(plane).collect()
+}
+
 fn antialias(options: &Options) -> Result<Antialias> {
     match options.antialias {
         None if options.filter == Filter::Nearest => Ok(Antialias::Off),
@@ -185,6 +223,7 @@ fn output_format(source: PixelFormat, background: Background, options: &Options)
             refuse("a change of depth")
         }
         PixelFormat::Yuv(yuv) => yuv.check().map(|()| source),
+        PixelFormat::Bands { .. } => refuse("filtering as a picture"),
     }
 }
 
@@ -206,7 +245,7 @@ fn plane_colors(background: Background, format: PixelFormat) -> Vec<DVec4> {
     let rgba = DVec4::from(background.0.map(f64::from)) / 255.0;
     match format {
         PixelFormat::Packed(channels, _) if channels.count() >= 3 => vec![rgba],
-        PixelFormat::Packed(..) => {
+        PixelFormat::Packed(..) | PixelFormat::Bands { .. } => {
             vec![DVec4::new(rgba.xyz().dot(DVec3::new(0.2126, 0.7152, 0.0722)), 0.0, 0.0, rgba.w)]
         }
         PixelFormat::Yuv(yuv) => {

@@ -3,6 +3,7 @@
 mod auto;
 mod self_test;
 mod source;
+pub(crate) mod staged;
 mod stream;
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::staged::{Derived, StagedSource};
 use crate::FrameView;
 use crate::backend::{cpu, gpu};
 use crate::frame::Plane;
@@ -11,14 +12,14 @@ use crate::frame::Plane;
 /// Use one to render many views, or many strips, of the same picture.
 pub struct Source<'a> {
     pub(super) view: FrameView<'a>,
-    pub(super) cpu: cpu::SourceCache,
-    pub(super) gpu: gpu::SourceKey,
+    pub(super) derived: Derived,
+    pub(super) staged: StagedSource,
 }
 
 impl<'a> Source<'a> {
     /// Borrows the frame. Nothing is derived until a warp needs it.
     pub fn new(frame: impl Into<FrameView<'a>>) -> Self {
-        Self { view: frame.into(), cpu: cpu::SourceCache::default(), gpu: gpu::SourceKey::default() }
+        Self { view: frame.into(), derived: Derived::default(), staged: StagedSource::default() }
     }
 }
 

@@ -26,7 +26,9 @@ pub struct Stream {
 impl Warp {
     /// Turns the warp into a queue of frames, several of which are in flight on a GPU.
     pub fn into_stream(self) -> Stream {
-        let queue = self.renderer().and_then(|renderer| gpu::FrameQueue::new(renderer, &self.plan));
+        // Staged frames pass through the conversions on the host that `Warp::run` has.
+        let renderer = self.renderer().filter(|_| self.plan.staging.is_none());
+        let queue = renderer.and_then(|renderer| gpu::FrameQueue::new(renderer, &self.plan));
         Stream { warp: self, queue, part: None, compiles_ahead: true, finished: VecDeque::new(), spare: None }
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::auto::{Verdict, cpu_time};
+use super::staged::Derived;
 use super::{Backend, Device, Engine, Source};
 use crate::backend::plan::Plan;
 use crate::backend::{cpu, gpu, reference};
@@ -152,20 +153,36 @@ impl Warp {
         let mut target = target.into();
         self.check_source(&source.view)?;
         let area = self.area(first_row, &target)?;
-        self.engine.install(|| {
-            if let Some(renderer) = self.renderer() {
-                let pyramid = || Ok(source.cpu.pyramid(&self.plan, &source.view)? as Arc<dyn gpu::HostPyramid>);
-                let rendered = renderer.render(&self.plan, &source.view, &source.gpu, pyramid, area, &mut target);
-                if self.or_fall_back(rendered)?.is_some() {
-                    return Ok(());
-                }
+        self.engine.install(|| match &self.plan.staging {
+            None => self.render(&source.view, &source.derived, area, &mut target),
+            Some(staging) => {
+                source.staged.render(&self.plan, staging, &source.view, area, target, |lanes, derived, area, target| {
+                    self.render(lanes, derived, area, target)
+                })
             }
-            if self.engine.backend() == Backend::Reference {
-                reference::render(&self.plan, &source.view, area, &mut target);
+        })
+    }
+
+    /// Runs the back end on the plan's planes.
+    fn render(
+        &self,
+        source: &FrameView<'_>,
+        derived: &Derived,
+        area: Rect,
+        target: &mut FrameViewMut<'_>,
+    ) -> Result<()> {
+        if let Some(renderer) = self.renderer() {
+            let pyramid = || Ok(derived.cpu.pyramid(&self.plan, source)? as Arc<dyn gpu::HostPyramid>);
+            let rendered = renderer.render(&self.plan, source, &derived.gpu, pyramid, area, target);
+            if self.or_fall_back(rendered)?.is_some() {
                 return Ok(());
             }
-            cpu::render(&self.plan, &source.view, &source.cpu, area, &mut target)
-        })
+        }
+        if self.engine.backend() == Backend::Reference {
+            reference::render(&self.plan, source, area, target);
+            return Ok(());
+        }
+        cpu::render(&self.plan, source, &derived.cpu, area, target)
     }
 
     /// Records the warp from one texture to another, both on the engine's device. No pixel passes through the host.
@@ -201,6 +218,12 @@ impl Warp {
     ) -> Result<()> {
         let gpu =
             self.engine.gpu().ok_or_else(|| Error::Unsupported("recording a warp needs the gpu back end".into()))?;
+        if self.plan.staging.as_ref().is_some_and(|staging| !staging.suits_textures()) {
+            return Err(Error::Unsupported(format!(
+                "this warp of {} converts its samples on the host, so it cannot be recorded",
+                self.plan.source_format
+            )));
+        }
         self.recorder.record(gpu, &self.plan, encoder, sources, targets)
     }
 

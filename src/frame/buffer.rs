@@ -1,7 +1,9 @@
-//! Zeroed memory for pixels.
+//! Memory for pixels.
 
 use std::ops::{Deref, DerefMut};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use bytemuck::Pod;
 use memmap2::MmapMut;
 
 use crate::{Error, Result};
@@ -9,7 +11,7 @@ use crate::{Error, Result};
 /// From this size on, memory comes in huge pages, which take a 512th of the page faults.
 const HUGE_PAGE: usize = 2 << 20;
 
-/// Zeroed bytes, aligned for any sample type. Large buffers cost nothing until they are written.
+/// Bytes that are aligned for any sample type.
 pub(crate) struct Buffer {
     memory: Memory,
     len: usize,
@@ -18,9 +20,40 @@ pub(crate) struct Buffer {
 enum Memory {
     Heap(Vec<u64>),
     Mapped(MmapMut),
+    Adopted(Box<dyn Samples>),
+}
+
+/// A caller's `Vec`, whatever it holds.
+trait Samples: Send + Sync + UnwindSafe + RefUnwindSafe {
+    fn bytes(&self) -> &[u8];
+    fn bytes_mut(&mut self) -> &mut [u8];
+}
+
+impl<T: Pod + Send + Sync + UnwindSafe + RefUnwindSafe> Samples for Vec<T> {
+    fn bytes(&self) -> &[u8] {
+        bytemuck::cast_slice(self)
+    }
+
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        bytemuck::cast_slice_mut(self)
+    }
 }
 
 impl Buffer {
+    /// Takes over `samples`, which are copied only if the allocator did not align them.
+    pub(super) fn adopt<T: Pod + Send + Sync + UnwindSafe + RefUnwindSafe>(samples: Vec<T>) -> Self {
+        if samples.as_ptr().cast::<u64>().is_aligned() {
+            Self { len: size_of_val(&samples[..]), memory: Memory::Adopted(Box::new(samples)) }
+        } else {
+            Self::copy_of(bytemuck::cast_slice(&samples))
+        }
+    }
+
+    fn copy_of(bytes: &[u8]) -> Self {
+        Self { memory: Memory::Heap(bytemuck::pod_collect_to_vec(bytes)), len: bytes.len() }
+    }
+
+    /// A large buffer costs nothing until it is written.
     pub(crate) fn zeroed(len: usize) -> Result<Self> {
         if len < HUGE_PAGE {
             return Ok(Self { memory: Memory::Heap(vec![0; len.div_ceil(8)]), len });
@@ -35,6 +68,12 @@ impl Buffer {
     }
 }
 
+impl Clone for Buffer {
+    fn clone(&self) -> Self {
+        Self::copy_of(self)
+    }
+}
+
 impl Deref for Buffer {
     type Target = [u8];
 
@@ -42,6 +81,7 @@ impl Deref for Buffer {
         match &self.memory {
             Memory::Heap(words) => &bytemuck::cast_slice(words)[..self.len],
             Memory::Mapped(map) => &map[..self.len],
+            Memory::Adopted(samples) => samples.bytes(),
         }
     }
 }
@@ -51,6 +91,7 @@ impl DerefMut for Buffer {
         match &mut self.memory {
             Memory::Heap(words) => &mut bytemuck::cast_slice_mut(words)[..self.len],
             Memory::Mapped(map) => &mut map[..self.len],
+            Memory::Adopted(samples) => samples.bytes_mut(),
         }
     }
 }

@@ -2,76 +2,9 @@
 
 use std::fmt;
 
-use glam::{DVec2, UVec2};
+use glam::UVec2;
 
-use super::{Size, Yuv};
-
-/// The type of one sample. Samples are in the machine's byte order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Depth {
-    /// 0 to 255.
-    U8,
-    /// 0 to 65535.
-    U16,
-    /// Any value; 1 is white.
-    F32,
-}
-
-impl Depth {
-    /// Every depth.
-    pub const ALL: &[Self] = &[Self::U8, Self::U16, Self::F32];
-
-    /// Bytes per sample.
-    pub const fn bytes(self) -> usize {
-        match self {
-            Self::U8 => 1,
-            Self::U16 => 2,
-            Self::F32 => 4,
-        }
-    }
-}
-
-/// The channels of one pixel, in memory order. Alpha is straight, not premultiplied.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Channels {
-    /// Grey.
-    Grey,
-    /// Grey and alpha.
-    GreyAlpha,
-    /// Red, green and blue.
-    Rgb,
-    /// Red, green, blue and alpha.
-    Rgba,
-}
-
-impl Channels {
-    /// Every set of channels.
-    pub const ALL: &[Self] = &[Self::Grey, Self::GreyAlpha, Self::Rgb, Self::Rgba];
-
-    /// Samples per pixel.
-    pub const fn count(self) -> usize {
-        match self {
-            Self::Grey => 1,
-            Self::GreyAlpha => 2,
-            Self::Rgb => 3,
-            Self::Rgba => 4,
-        }
-    }
-
-    /// Whether the last channel is alpha.
-    pub const fn has_alpha(self) -> bool {
-        matches!(self, Self::GreyAlpha | Self::Rgba)
-    }
-
-    pub(crate) const fn with_alpha(self) -> Self {
-        match self {
-            Self::Grey | Self::GreyAlpha => Self::GreyAlpha,
-            Self::Rgb | Self::Rgba => Self::Rgba,
-        }
-    }
-}
+use super::{Channels, Depth, PlaneFormat, SampleType, Size, Texel, Yuv};
 
 /// How a frame's pixels lie in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,6 +14,13 @@ pub enum PixelFormat {
     Packed(Channels, Depth),
     /// Video: a luma plane and up to two chroma planes.
     Yuv(Yuv),
+    /// One plane, with each pixel's bands side by side. They are independent, and none is alpha.
+    Bands {
+        /// Samples per pixel, at least 1.
+        count: u16,
+        /// The type of each.
+        sample: SampleType,
+    },
 }
 
 impl PixelFormat {
@@ -93,11 +33,33 @@ impl PixelFormat {
     /// Float RGB.
     pub const RGB32F: Self = Self::Packed(Channels::Rgb, Depth::F32);
 
-    /// The type of each sample.
+    /// The type of each sample. For bands of a type that pictures do not have, it is [`Depth::F32`], in which they
+    /// are filtered; [`sample_type`](Self::sample_type) tells how they are stored.
     pub const fn depth(self) -> Depth {
         match self {
             Self::Packed(_, depth) => depth,
             Self::Yuv(yuv) => yuv.depth(),
+            Self::Bands { sample, .. } => match sample.as_depth() {
+                Some(depth) => depth,
+                None => Depth::F32,
+            },
+        }
+    }
+
+    /// How each sample is stored.
+    pub const fn sample_type(self) -> SampleType {
+        match self {
+            Self::Bands { sample, .. } => sample,
+            _ => self.depth().sample_type(),
+        }
+    }
+
+    /// The samples of one pixel in the first plane, which for video is the luma alone.
+    pub const fn samples_per_pixel(self) -> usize {
+        match self {
+            Self::Packed(channels, _) => channels.count(),
+            Self::Yuv(_) => 1,
+            Self::Bands { count, .. } => count as usize,
         }
     }
 
@@ -116,6 +78,11 @@ impl PixelFormat {
         match self {
             Self::Packed(channels, depth) => vec![PlaneFormat::full(Texel::packed(channels, depth))],
             Self::Yuv(yuv) => yuv.planes(),
+            Self::Bands { count, sample } => vec![PlaneFormat::full(match sample.as_depth() {
+                Some(depth) => Texel::lanes(count.into(), depth),
+                // No back end reads such a plane, so only the number of its bytes matters.
+                None => Texel::lanes(usize::from(count) * sample.bytes(), Depth::U8),
+            })],
         }
     }
 
@@ -130,6 +97,8 @@ impl fmt::Display for PixelFormat {
         let (channels, depth) = match self {
             Self::Packed(channels, depth) => (channels, depth),
             Self::Yuv(yuv) => return yuv.fmt(f),
+            Self::Bands { count: 1, sample } => return write!(f, "1 band of {sample}"),
+            Self::Bands { count, sample } => return write!(f, "{count} bands of {sample}"),
         };
         let depth = match depth {
             Depth::U8 => "8-bit",
@@ -143,69 +112,5 @@ impl fmt::Display for PixelFormat {
             Channels::Rgba => "RGBA",
         };
         write!(f, "{depth} {channels}")
-    }
-}
-
-/// How one element of a plane is stored. Back ends see only this, never a [`PixelFormat`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Texel {
-    /// Samples per texel, alpha included.
-    pub channels: usize,
-    /// Whether the last sample is alpha.
-    pub alpha: bool,
-    pub depth: Depth,
-    /// The code that stands for 1; it is 1 for floats.
-    pub peak: u32,
-    /// Unused low bits under the code: 6 for P010.
-    pub padding: u32,
-}
-
-impl Texel {
-    pub(crate) const fn packed(channels: Channels, depth: Depth) -> Self {
-        let peak = match depth {
-            Depth::U8 => 255,
-            Depth::U16 => 65535,
-            Depth::F32 => 1,
-        };
-        Self { channels: channels.count(), alpha: channels.has_alpha(), depth, peak, padding: 0 }
-    }
-
-    pub(crate) const fn bytes(self) -> usize {
-        self.channels * self.depth.bytes()
-    }
-
-    /// Samples that are not alpha.
-    pub(crate) const fn colors(self) -> usize {
-        self.channels - self.alpha as usize
-    }
-
-    /// The stored number that stands for 1.
-    pub(crate) const fn unit(self) -> u32 {
-        self.peak << self.padding
-    }
-}
-
-/// One plane of a format: its texels, and where they sit among the frame's pixels.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct PlaneFormat {
-    pub texel: Texel,
-    /// Texels are `1 << shift` pixels apart.
-    pub shift: UVec2,
-    /// The pixel position of the first texel.
-    pub origin: DVec2,
-}
-
-impl PlaneFormat {
-    pub(super) const fn full(texel: Texel) -> Self {
-        Self { texel, shift: UVec2::ZERO, origin: DVec2::ZERO }
-    }
-
-    /// The plane's size in texels, in a frame of `size` pixels.
-    pub(crate) fn size(&self, size: Size) -> Size {
-        Size::new(size.width.div_ceil(1 << self.shift.x), size.height.div_ceil(1 << self.shift.y))
-    }
-
-    pub(crate) fn row_bytes(&self, size: Size) -> usize {
-        self.size(size).width as usize * self.texel.bytes()
     }
 }

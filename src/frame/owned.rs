@@ -1,12 +1,16 @@
 //! A frame that owns its pixels.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use super::view::check_shape;
+use bytemuck::Pod;
+
+use super::view::{check_length, check_shape};
 use super::{Buffer, FrameView, FrameViewMut, PixelFormat, Size};
 use crate::{Error, Result};
 
 /// An image or a video frame. Its planes follow one another, and rows have no padding.
+#[derive(Clone)]
 pub struct Frame {
     size: Size,
     format: PixelFormat,
@@ -25,6 +29,26 @@ impl Frame {
         Ok(Self { size, format, bytes: Buffer::zeroed(len.unsigned_abs())? })
     }
 
+    /// A frame that takes over `samples`, such as a `Vec<u8>` or a `Vec<f32>`, with no copy.
+    ///
+    /// ```
+    /// use rewarp::{Frame, PixelFormat, Size};
+    ///
+    /// let frame = Frame::from_vec(Size::new(3, 2), PixelFormat::GREY8, vec![1_u8, 2, 3, 4, 5, 6])?;
+    /// assert_eq!(frame.rows(0).last(), Some(&[4, 5, 6][..]));
+    /// # Ok::<(), rewarp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If their length in bytes is not [`PixelFormat::frame_bytes`].
+    pub fn from_vec<T>(size: Size, format: PixelFormat, samples: Vec<T>) -> Result<Self>
+    where
+        T: Pod + Send + Sync + UnwindSafe + RefUnwindSafe,
+    {
+        check_length(size, format, size_of_val(&samples[..]))?;
+        Ok(Self { size, format, bytes: Buffer::adopt(samples) })
+    }
+
     /// The size in pixels.
     pub fn size(&self) -> Size {
         self.size
@@ -35,7 +59,7 @@ impl Frame {
         self.format
     }
 
-    /// All planes, aligned so that they can be cast to `u16` or `f32`.
+    /// All planes, aligned so that they can be cast to the type of their samples.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -43,6 +67,28 @@ impl Frame {
     /// All planes, to write to.
     pub fn bytes_mut(&mut self) -> &mut [u8] {
         &mut self.bytes
+    }
+
+    /// The bytes of each plane. Only video formats have more than one.
+    pub fn planes(&self) -> impl ExactSizeIterator<Item = &[u8]> {
+        self.view().planes.into_iter().map(|plane| plane.bytes)
+    }
+
+    /// The rows of a plane, from the top down.
+    ///
+    /// # Panics
+    /// If the format has no such plane.
+    pub fn rows(&self, plane: usize) -> impl ExactSizeIterator<Item = &[u8]> {
+        self.view().rows(plane)
+    }
+
+    /// The rows of a plane, to write to.
+    ///
+    /// # Panics
+    /// If the format has no such plane.
+    pub fn rows_mut(&mut self, plane: usize) -> impl ExactSizeIterator<Item = &mut [u8]> {
+        let plane = self.view_mut().planes.swap_remove(plane);
+        plane.bytes.chunks_exact_mut(plane.stride)
     }
 
     /// The same bytes as a frame whose width and height are swapped. The format has to be packed.
@@ -58,6 +104,18 @@ impl Frame {
     /// Borrows the frame as a target.
     pub fn view_mut(&mut self) -> FrameViewMut<'_> {
         FrameViewMut::split(self.size, self.format, &mut self.bytes)
+    }
+}
+
+impl FrameView<'_> {
+    /// Copies the pixels into a frame of their own.
+    ///
+    /// # Errors
+    /// If the memory is not there.
+    pub fn to_frame(&self) -> Result<Frame> {
+        let mut frame = Frame::new(self.size(), self.format())?;
+        frame.view_mut().copy_from(self)?;
+        Ok(frame)
     }
 }
 

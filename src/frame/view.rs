@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use super::{Frame, PixelFormat, PlaneFormat, Rect, Size, Texel};
+use rayon::prelude::*;
+
+use super::{PixelFormat, PlaneFormat, Rect, Size, Texel};
 use crate::{Error, Result};
 
 /// One plane's texels. `bytes` reaches at least to the end of the last row, at any alignment.
@@ -55,17 +57,23 @@ impl PlaneMut<'_> {
         let len = self.row_bytes();
         &mut self.bytes[y as usize * self.stride..][..len]
     }
+
+    pub(crate) fn par_rows_mut(&mut self) -> impl IndexedParallelIterator<Item = &mut [u8]> {
+        let len = self.row_bytes();
+        self.bytes.par_chunks_mut(self.stride).take(self.size.height as usize).map(move |row| &mut row[..len])
+    }
 }
 
 pub(super) fn check_shape(size: Size, format: PixelFormat) -> Result<()> {
     size.check("the frame", u64::MAX)?;
     match format {
         PixelFormat::Yuv(yuv) => yuv.check(),
-        PixelFormat::Packed(..) => Ok(()),
+        PixelFormat::Bands { count: 0, .. } => Err(Error::invalid("a frame needs at least one band")),
+        PixelFormat::Packed(..) | PixelFormat::Bands { .. } => Ok(()),
     }
 }
 
-fn check_length(size: Size, format: PixelFormat, len: usize) -> Result<()> {
+pub(super) fn check_length(size: Size, format: PixelFormat, len: usize) -> Result<()> {
     check_shape(size, format)?;
     let needed = format.frame_bytes(size);
     if len as u64 == needed {
@@ -131,6 +139,11 @@ impl<'a> FrameView<'a> {
         Ok(Self { size, format, planes: check_planes(size, format, planes)? })
     }
 
+    /// Views planes that need not be those of `format`, as the groups of lanes that back ends filter are not.
+    pub(crate) fn of_planes(size: Size, format: PixelFormat, planes: Vec<Plane<'a>>) -> Self {
+        Self { size, format, planes }
+    }
+
     pub(super) fn split(size: Size, format: PixelFormat, mut rest: &'a [u8]) -> Self {
         let take = |plane: PlaneFormat| {
             let (stride, size) = (plane.row_bytes(size), plane.size(size));
@@ -165,14 +178,18 @@ impl<'a> FrameView<'a> {
         Ok(Self { size: rect.size(), format: self.format, planes })
     }
 
-    /// Copies the pixels into a frame of their own.
+    /// Each plane with its stride, as [`with_strides`](Self::with_strides) takes them.
+    pub fn planes(&self) -> impl ExactSizeIterator<Item = (&'a [u8], usize)> {
+        self.planes.iter().map(|plane| (plane.bytes, plane.stride))
+    }
+
+    /// The rows of a plane, from the top down and without their padding.
     ///
-    /// # Errors
-    /// If the memory is not there.
-    pub fn to_frame(&self) -> Result<Frame> {
-        let mut frame = Frame::new(self.size, self.format)?;
-        frame.view_mut().copy_from(self)?;
-        Ok(frame)
+    /// # Panics
+    /// If the format has no such plane. Only video formats have more than one.
+    pub fn rows(&self, plane: usize) -> impl ExactSizeIterator<Item = &'a [u8]> + use<'a> {
+        let plane = self.planes[plane];
+        (0..plane.size.height).map(move |y| plane.row(y))
     }
 }
 
@@ -204,6 +221,11 @@ impl<'a> FrameViewMut<'a> {
         planes: impl IntoIterator<Item = (&'a mut [u8], usize)>,
     ) -> Result<Self> {
         Ok(Self { size, format, planes: check_planes(size, format, planes)? })
+    }
+
+    /// As [`FrameView::of_planes`].
+    pub(crate) fn of_planes(size: Size, format: PixelFormat, planes: Vec<PlaneMut<'a>>) -> Self {
+        Self { size, format, planes }
     }
 
     pub(super) fn split(size: Size, format: PixelFormat, mut rest: &'a mut [u8]) -> Self {
@@ -240,6 +262,16 @@ impl<'a> FrameViewMut<'a> {
         Ok(FrameViewMut { size: rect.size(), format: self.format, planes })
     }
 
+    /// The rows of a plane, from the top down and without their padding.
+    ///
+    /// # Panics
+    /// If the format has no such plane. Only video formats have more than one.
+    pub fn rows_mut(&mut self, plane: usize) -> impl ExactSizeIterator<Item = &mut [u8]> {
+        let plane = &mut self.planes[plane];
+        let len = plane.row_bytes();
+        plane.bytes.chunks_mut(plane.stride).take(plane.size.height as usize).map(move |row| &mut row[..len])
+    }
+
     /// Overwrites the pixels with those of `source`.
     ///
     /// # Errors
@@ -266,5 +298,23 @@ impl fmt::Debug for FrameView<'_> {
 impl fmt::Debug for FrameViewMut<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "a {} frame of {}", self.size, self.format)
+    }
+}
+
+/// Copies the first `len` bytes of each pixel.
+pub(crate) fn copy_runs<'a, 'b>(
+    from: impl Iterator<Item = &'a [u8]>,
+    to: impl Iterator<Item = &'b mut [u8]>,
+    len: usize,
+) {
+    let pairs = to.zip(from);
+    // A fixed length saves a call per pixel.
+    match len {
+        1 => pairs.for_each(|(to, from)| to[0] = from[0]),
+        2 => pairs.for_each(|(to, from)| to[..2].copy_from_slice(&from[..2])),
+        4 => pairs.for_each(|(to, from)| to[..4].copy_from_slice(&from[..4])),
+        8 => pairs.for_each(|(to, from)| to[..8].copy_from_slice(&from[..8])),
+        16 => pairs.for_each(|(to, from)| to[..16].copy_from_slice(&from[..16])),
+        _ => pairs.for_each(|(to, from)| to[..len].copy_from_slice(&from[..len])),
     }
 }

@@ -196,6 +196,36 @@ impl Geometry {
         self.second.is_some()
     }
 
+    /// Reads each point through only the view that has the larger share of it.
+    pub(crate) fn drop_second_view(&mut self) {
+        self.second = None;
+    }
+
+    /// Whether a map takes or gives distances along an axis, so that values change as they move.
+    pub(crate) fn measures_along_axis(&self) -> bool {
+        self.links().any(|link| link.step.distances().is_some())
+    }
+
+    /// What turns the value of a source pixel into the distance along its ray.
+    pub(crate) fn source_distance_factor(&self, x: u32, y: u32) -> f64 {
+        self.first.step.distances().map_or(1.0, |distances| distances.input_to_ray(DVec2::new(x.into(), y.into())))
+    }
+
+    /// What turns the distance along the source's ray into the value of an output pixel.
+    pub(crate) fn output_distance_factor(&self, x: u32, y: u32) -> f64 {
+        let mut point = DVec2::new(x.into(), y.into());
+        let mut factor = 1.0;
+        for link in self.rest.iter().rev() {
+            let Some(input) = link.to_source(point) else { return factor };
+            if let Some(distances) = link.step.distances() {
+                factor *= distances.input_to_ray(input.position) * distances.ray_to_output(point);
+            }
+            let (low, high) = Rect::from(link.input).edges();
+            point = input.position.clamp(low, high);
+        }
+        factor * self.first.step.distances().map_or(1.0, |distances| distances.ray_to_output(point))
+    }
+
     /// What a point of the output shows. Its margin takes in every outline and every crop along the chain.
     pub(crate) fn map(&self, point: DVec2, view: View) -> Option<Mapped> {
         let mut outer = Mapped::at(point);

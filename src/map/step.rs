@@ -120,4 +120,18 @@ pub(crate) trait Step: Debug + Send + Sync {
     fn second_view(&self) -> Option<Arc<dyn Step>> {
         None
     }
+
+    /// There if the input's or the output's values are distances along an axis.
+    fn distances(&self) -> Option<&dyn Distances> {
+        None
+    }
+}
+
+/// The factors between a step's values and distances along the rays of its pixels.
+pub(crate) trait Distances {
+    /// At a point of the input.
+    fn input_to_ray(&self, point: DVec2) -> f64;
+
+    /// At a point of the output.
+    fn ray_to_output(&self, point: DVec2) -> f64;
 }

@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use super::Filter;
-use crate::{DEFAULT_MAX_PIXELS, Depth, Error, Rect, Result};
+use super::{Content, Filter};
+use crate::{DEFAULT_MAX_PIXELS, Depth, Error, Rect, Result, SampleValue};
 
 /// The largest N of [`Antialias::Supersample`].
 pub const MAX_SUPERSAMPLES: u8 = 16;
@@ -107,11 +107,15 @@ impl FromStr for Background {
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Options {
+    pub(crate) content: Content,
     pub(crate) filter: Filter,
     pub(crate) antialias: Option<Antialias>,
     pub(crate) light: Light,
     pub(crate) edge: Edge,
     pub(crate) background: Option<Background>,
+    /// Empty if it is not set.
+    pub(crate) fill: Vec<SampleValue>,
+    pub(crate) nodata: Option<SampleValue>,
     pub(crate) region: Option<Rect>,
     pub(crate) depth: Option<Depth>,
     pub(crate) max_pixels: u64,
@@ -127,11 +131,14 @@ impl Options {
     /// Catmull-Rom with automatic antialiasing, over the whole output.
     pub const fn new() -> Self {
         Self {
+            content: Content::Picture,
             filter: Filter::CatmullRom,
             antialias: None,
             light: Light::Encoded,
             edge: Edge::Background,
             background: None,
+            fill: Vec::new(),
+            nodata: None,
             region: None,
             depth: None,
             max_pixels: DEFAULT_MAX_PIXELS,
@@ -143,43 +150,84 @@ impl Options {
         Self::new().filter(Filter::Bilinear).antialias(Antialias::Off)
     }
 
+    /// Sets what the samples stand for. The default is [`Content::Picture`].
+    pub const fn content(mut self, content: Content) -> Self {
+        self.content = content;
+        self
+    }
+
     /// Sets the interpolation filter.
-    pub const fn filter(self, filter: Filter) -> Self {
-        Self { filter, ..self }
+    pub const fn filter(mut self, filter: Filter) -> Self {
+        self.filter = filter;
+        self
     }
 
     /// Sets the antialiasing. The default is [`Antialias::Auto`], or none with [`Filter::Nearest`].
-    pub const fn antialias(self, antialias: Antialias) -> Self {
-        Self { antialias: Some(antialias), ..self }
+    pub const fn antialias(mut self, antialias: Antialias) -> Self {
+        self.antialias = Some(antialias);
+        self
     }
 
     /// Sets which values are filtered.
-    pub const fn light(self, light: Light) -> Self {
-        Self { light, ..self }
+    pub const fn light(mut self, light: Light) -> Self {
+        self.light = light;
+        self
     }
 
     /// Sets what lies outside a flat source.
-    pub const fn edge(self, edge: Edge) -> Self {
-        Self { edge, ..self }
+    pub const fn edge(mut self, edge: Edge) -> Self {
+        self.edge = edge;
+        self
     }
 
     /// Sets the background. The default is transparent if the source has alpha, and else black.
-    pub const fn background(self, background: Background) -> Self {
-        Self { background: Some(background), ..self }
+    pub const fn background(mut self, background: Background) -> Self {
+        self.background = Some(background);
+        self
+    }
+
+    /// Sets the background as stored values: one for all bands, or one for each.
+    ///
+    /// A picture with alpha stays opaque there, unless there is a value for alpha too.
+    pub fn fill(mut self, values: impl IntoIterator<Item: Into<SampleValue>>) -> Self {
+        self.fill = values.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Sets the value that marks holes. Such taps are left out, and a sample with under half of its weight left takes
+    /// this value. It is the default [`fill`](Self::fill).
+    ///
+    /// Each band of data has its own holes. A picture has one where all of a pixel's channels have the value.
+    pub fn nodata(mut self, value: impl Into<SampleValue>) -> Self {
+        self.nodata = Some(value.into());
+        self
     }
 
     /// Renders only this part of the output. It equals the same crop of the whole.
-    pub const fn region(self, region: Rect) -> Self {
-        Self { region: Some(region), ..self }
+    pub const fn region(mut self, region: Rect) -> Self {
+        self.region = Some(region);
+        self
     }
 
-    /// Sets the output's depth. Values are only rescaled, so that white stays white. The default is the source's.
-    pub const fn depth(self, depth: Depth) -> Self {
-        Self { depth: Some(depth), ..self }
+    /// Sets the output's depth. A picture is rescaled, so that white stays white, and data keeps its values.
+    /// The default is the source's.
+    pub const fn depth(mut self, depth: Depth) -> Self {
+        self.depth = Some(depth);
+        self
     }
 
     /// Sets the most pixels that the source or the output may have. The default is [`DEFAULT_MAX_PIXELS`].
-    pub const fn max_pixels(self, max_pixels: u64) -> Self {
-        Self { max_pixels, ..self }
+    pub const fn max_pixels(mut self, max_pixels: u64) -> Self {
+        self.max_pixels = max_pixels;
+        self
+    }
+
+    /// Without what the content rules out, so that one set of options serves a picture, its depth map and its mask.
+    pub(crate) fn for_content(&self) -> Self {
+        match self.content {
+            Content::Picture => self.clone(),
+            Content::Data => self.clone().light(Light::Encoded),
+            Content::Labels => self.clone().light(Light::Encoded).filter(Filter::Nearest).antialias(Antialias::Off),
+        }
     }
 }

@@ -4,6 +4,7 @@ mod batch;
 mod catalog;
 mod command;
 mod conformal;
+mod data;
 mod files;
 mod gpu;
 mod guest;
