@@ -14,13 +14,14 @@ use super::jobs::{BatchArgs, Jobs};
 #[derive(Clone, Debug, clap::Args)]
 #[group(skip)]
 pub struct Args {
-    /// Images, videos, folders or numbered sequences (frame_%04d.png); - is Y4M on standard input
+    /// Images, videos, folders or numbered sequences (frame_%04d.png); - is a still or Y4M on standard input
     #[arg(required = true, value_name = "INPUT", help_heading = MAIN)]
     inputs: Vec<PathBuf>,
     /// The file to write, whose extension names the format; for several inputs, a pattern such as 'out/{stem}.jpg'
     ///
     /// A pattern may hold the input's {stem}, {ext}, {name}, {parent} and {dir}, and its number as %d or %04d.
     /// A folder stands for 'folder/{name}'. The folders of a pattern are created.
+    /// - is standard output: Y4M, or a still with --format.
     #[arg(short, long, help_heading = MAIN, display_order = 0)]
     output: PathBuf,
     #[command(flatten)]

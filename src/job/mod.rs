@@ -1,6 +1,7 @@
 //! Whole conversions, from files to files, as the command runs them.
 
 pub mod batch;
+mod info;
 mod options;
 mod over;
 pub mod panorama;
@@ -8,5 +9,6 @@ mod side_files;
 mod still;
 pub mod video;
 
+pub use info::FileInfo;
 pub use options::JobOptions;
 pub use still::{Outcome, StillJob, Times};

@@ -50,7 +50,12 @@ impl Opened {
         if file.is_terminal() {
             return Err(Error::invalid(format!("{} is a terminal: pipe video into it", name.display())));
         }
-        let mut input = Input::from_file(file);
+        // Telling video from a still may have taken the start of a pipe.
+        let taken = if is_standard { crate::io::still::standard_input::take_start() } else { Vec::new() };
+        let mut input = match taken.is_empty() {
+            true => Input::from_file(file),
+            false => Input::from_stream(io::Read::chain(io::Cursor::new(taken), pipe::enlarged(file))),
+        };
         let is_native = options.raw.is_some()
             || pipe::is_stream(path)
             || Kind::of(path) == Some(Kind::Y4m)

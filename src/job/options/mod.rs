@@ -14,10 +14,10 @@ use super::still::StillJob;
 use super::video::VideoJob;
 use crate::catalog::MapInfo;
 use crate::catalog::text::Line;
-use crate::io::still::WriteOptions;
 use crate::io::still::tone::Tone;
+use crate::io::still::{self, Container, WriteOptions};
 use crate::option::{Given, Mode, OptionInfo, OptionKind, OptionSet, Value, options};
-use crate::{Antialias, EngineBuilder, Filter, Map, Options, Result};
+use crate::{Antialias, EngineBuilder, Error, Filter, Map, Options, Result};
 
 /// Everything about a job but its map and its files: sampling, encoding, video and the device.
 ///
@@ -43,6 +43,7 @@ pub struct JobOptions {
     fast: bool,
     pub(super) over: Option<PathBuf>,
     quality: Option<u8>,
+    format: Option<Container>,
     tone: Tone,
     strip: bool,
     emit_wgsl: Option<PathBuf>,
@@ -79,7 +80,9 @@ fn still_options() -> Vec<OptionInfo> {
         "exposure" "STOPS" => job.tone.exposure;
         /// For light that is brighter than white: cut it off in an integer format, or roll it off
         "tone-map" => job.tone.map;
-        /// Drop the colour profile, EXIF and XMP
+        /// The format of a still whose name gives none, such as png for - (standard output)
+        "format" "EXTENSION" => job.format;
+        /// Drop the colour profile, EXIF, XMP and all other metadata but the resolution
         "strip" => job.strip;
         /// Also write the complete shader for this job
         "emit-wgsl" "FILE" => job.emit_wgsl, written;
@@ -191,6 +194,7 @@ impl JobOptions {
             .tone_map(self.tone.map)
             .strip(self.strip)
             .given(self.quality, WriteOptions::quality)
+            .given(self.format, WriteOptions::container)
     }
 
     /// The conversion of one still with these options.
@@ -203,8 +207,15 @@ impl JobOptions {
     }
 
     /// Whether these files, with these options, make a video and not a still.
+    ///
+    /// Standard output is video unless `format` is set. Where standard input decides, this waits for its first bytes.
     pub fn is_video(&self, input: &Path, output: &Path) -> bool {
-        self.video.applies(input, output) || self.over.as_deref().is_some_and(crate::io::video::is_video)
+        let no_file = Path::new("");
+        let output = if self.format.is_some() && still::is_standard(output) { no_file } else { output };
+        let is_piped = still::is_standard(input);
+        self.video.applies(if is_piped { no_file } else { input }, output)
+            || self.over.as_deref().is_some_and(crate::io::video::is_video)
+            || (is_piped && !still::is_image(input))
     }
 
     /// The conversion of one video with these options. Its keyframes are read now.
@@ -212,6 +223,11 @@ impl JobOptions {
     /// # Errors
     /// If the keyframes cannot be read, or a column is no numeric option of the map.
     pub fn video_job(&self, map: &Map, input: &Path, output: &Path) -> Result<VideoJob> {
+        if self.format.is_some() && crate::io::video::is_video(output) {
+            return Err(Error::invalid(
+                "`format` is for a still, but the input is no picture or the output is a video",
+            ));
+        }
         let job = VideoJob::new(map, input, output)
             .options(self.render_options())
             .given(self.over.clone(), VideoJob::over)

@@ -246,10 +246,15 @@ impl VideoJob {
         if panorama::makes_tiles(&self.map) {
             return Err(Error::invalid("`tiles` are made of a still, and not of a video"));
         }
+        let keyframes = self.animation.iter().map(|animation| &animation.keyframes);
+        keyframes.flat_map(Keyframes::notes).for_each(|note| report(Event::Note(note)));
         if let Some(base) = self.base.take() {
             return self.lay_over(&base, engine, &rig, report);
         }
-        let may_be_still = !video::is_stream(&self.input) && !video::is_video(&self.input);
+        let may_be_still = match still::is_standard(&self.input) {
+            true => self.raw.is_none(),
+            false => !video::is_stream(&self.input) && !video::is_video(&self.input),
+        };
         if may_be_still && (inputs.len() > 1 || still::is_image(&self.input)) {
             self.fly_through(engine, &rig, report)?;
         } else {
@@ -323,25 +328,29 @@ impl VideoJob {
         let rate = self.rate.unwrap_or_default();
         let frames = self.frames.or_else(|| Some(self.animation.as_ref()?.keyframes.frames_at(rate)));
         let frames = frames.or(rig.second.as_ref().map(|_| 1));
-        let frames =
-            frames.ok_or_else(|| Error::invalid(format!("{name} is a still: give `frames N` or `keyframes FILE`")))?;
+        let frames = frames.ok_or_else(|| {
+            let as_still = if still::is_standard(&self.output) { ", or `format png` to write a still" } else { "" };
+            Error::invalid(format!("{name} is a still: give `frames N` or `keyframes FILE`{as_still}"))
+        })?;
         self.frames = Some(frames);
 
         let (header, settle, still) =
-            if rig.second.is_some() { self.read_pair(rig, report)? } else { self.read_still(rate)? };
+            if rig.second.is_some() { self.read_pair(rig, report)? } else { self.read_still(rate, report)? };
         let camera = self.camera(&header, settle)?;
         let branches = self.branches(engine, &header, &camera, report)?;
         report(Event::Started(Some(frames)));
         pipeline::fly_through(&still, (0..frames).map(|index| header.stamp(index)), camera, branches, report)
     }
 
-    fn read_still(&self, rate: Rate) -> Result<(Header, Settle, Frame)> {
+    fn read_still(&self, rate: Rate, report: &mut dyn FnMut(Event<'_>)) -> Result<(Header, Settle, Frame)> {
         let read = still::ReadOptions::new().max_pixels(self.options.max_pixels);
         let (found, settled) = panorama::probe_source(&self.map, &self.input, &read)?;
         let mut header = Header::new(found.size, found.format, rate);
         header.linear = found.metadata.linear;
         let settle = sphere::settle_still(&self.map, &settled, &self.input, &read);
-        Ok((header, settle, panorama::read_source(&settled, &self.input, &read)?.frame))
+        let still = panorama::read_source(&settled, &self.input, &read)?;
+        found.metadata.notes().iter().chain(still.metadata.notes()).for_each(|note| report(Event::Note(note)));
+        Ok((header, settle, still.frame))
     }
 
     /// Two stills, one for each lens.

@@ -181,7 +181,7 @@ impl VideoJob {
 
     fn open_source(&self, rig: &Rig, report: &mut dyn FnMut(Event<'_>)) -> Result<(Track, Settle)> {
         if is_still(&self.input) || panorama::input_paths(&self.map, &self.input).len() > 1 {
-            let (header, settle, frame) = self.read_still(self.rate.unwrap_or_default())?;
+            let (header, settle, frame) = self.read_still(self.rate.unwrap_or_default(), report)?;
             return Ok((Track::still(header, frame), settle));
         }
         let reader = self.open(rig)?;

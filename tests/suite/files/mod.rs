@@ -8,6 +8,7 @@ mod formats;
 mod jpegs;
 mod metadata;
 mod outputs;
+mod pipes;
 mod reading;
 mod resolution;
 mod tables;

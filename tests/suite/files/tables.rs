@@ -34,7 +34,8 @@ fn every_kind_of_table_passes_its_notes_on() {
     let folder = tempdir().unwrap();
     let folder = folder.path();
     write(&folder.join("in.png"), &slopes(Size::new(32, 16)));
-    let tables: [(&[u8], &str, &str); 5] = [
+    let tables: [(&[u8], &str, &str); 6] = [
+        (b"frame,angle\n0,0\n#1,5\n2,9\n", "rotate --keyframes t.csv in.png -o a.y4m", "line 3"),
         (b"input,output,map\nin.png,\xe9.png,rotate --angle 1\n", "batch t.csv", "Windows-1252"),
         (b"input,output,map\nin.png,a.png,rotate --angle 1\n#1.png,b.png,resize\n", "batch t.csv", "line 3"),
         (b"name,yaw\na,0\n#2,90\n", "pano --to perspective --views t.csv in.png -o {view}.png", "line 3"),
