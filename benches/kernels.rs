@@ -1,7 +1,7 @@
 //! The CPU back end's kernels, map included, from memory to memory.
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
-use rewarp::map::{Fit, Pano, Projection, Resize, Rotate};
+use rewarp::map::{Fit, Lens, Pano, Projection, Remap, RemapTable, Resize, Rotate, Undistort};
 use rewarp::{
     Antialias, Backend, Channels, Depth, Engine, Filter, Frame, Map, Options, PixelFormat, Size, Subsampling, Yuv,
 };
@@ -86,5 +86,18 @@ fn conversions(criterion: &mut Criterion) {
     measure(criterion, "video/cube", cube, frame, yuv, &Options::fast());
 }
 
-criterion_group!(benches, interpolation, conversions);
+/// A 4K camera's picture straightened, by its lens and by a ready-made table. benches/peers/lenses.py has the same camera.
+fn lenses(criterion: &mut Criterion) {
+    let size = Size::new(3840, 2160);
+    let matrix = [[3000.0, 0.0, 1930.0], [0.0, 3000.0, 1070.0], [0.0, 0.0, 1.0]];
+    let undistort = Undistort::new(Lens::brown(matrix, &[-0.27, 0.09, 0.001, -0.0005, -0.01]).unwrap());
+    let geometry = Map::from(undistort.clone()).geometry(size).unwrap();
+    let remap = Remap::new(RemapTable::from_fn(size, |point| geometry.to_source(point)).unwrap());
+    for (pixels, format) in [("grey", PixelFormat::GREY8), ("rgb", PixelFormat::RGB8)] {
+        measure(criterion, &format!("undistort/{pixels}/bilinear"), undistort.clone(), size, format, &Options::fast());
+        measure(criterion, &format!("remap/{pixels}/bilinear"), remap.clone(), size, format, &Options::fast());
+    }
+}
+
+criterion_group!(benches, interpolation, conversions, lenses);
 criterion_main!(benches);

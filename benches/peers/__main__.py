@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import kernels, scale, whole_runs
+from . import kernels, lenses, scale, whole_runs
 from .bench import ROOT, Bench
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
@@ -17,6 +17,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "fast": whole_runs.fast,
     "kernels": kernels.beside_opencv,
     "projections": kernels.projections,
+    "lenses": lenses.measure,
     "batch": scale.batch,
     "gigapixel": scale.gigapixel,
 }

@@ -40,8 +40,7 @@ def view_map() -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     return across.astype(np.float32), down.astype(np.float32)
 
 
-def own_times() -> dict[str, float]:
-    wanted = "/(grey|rgb|rgba)/(bilinear|catmull-rom)"
+def own_times(wanted: str = "/(view|rotate)/(grey|rgb|rgba)/(bilinear|catmull-rom)") -> dict[str, float]:
     settings = ["--output-format", "bencher", "--warm-up-time", 0.5, "--measurement-time", 1.5]
     text = output_of(["cargo", "bench", "--quiet", "--bench", "kernels", "--", *settings, wanted])
     found = re.findall(r"test cpu/(\S+) \.\.\. bench:\s+([\d,]+) ns", text)

@@ -1,4 +1,4 @@
-// A calibrated lens: the twin of optics.rs, ideal.rs and distortion.rs in src/map/lens. Rays have y down.
+// A calibrated lens: the twin of src/map/optics.rs, lens/ideal.rs and lens/distortion.rs. Rays have y down.
 
 const LENS_TINY: f32 = 1e-18;
 // The inverse stops when its error, or its step, is down to a few roundings of f32.

@@ -18,7 +18,7 @@ pub(crate) fn parse(text: &str) -> Result<Value, String> {
     if start.starts_with('<') {
         return xml(start);
     }
-    if !start.starts_with('{') && !start.starts_with('[') {
+    if !start.starts_with(['{', '[', '/']) {
         return yaml(text);
     }
     match serde_json::from_str(text) {
@@ -70,11 +70,12 @@ fn yaml(text: &str) -> Result<Value, String> {
     let lines = Vec::from_iter(text.lines().map(|line| if line.starts_with("%YAML") { "---" } else { line }));
     let read = |text: &str| Yaml { parser: Parser::new_from_str(text), anchors: HashMap::new(), copies: 0 }.documents();
     let text = lines.join("\n");
-    read(&text).or_else(|reason| read(&with_lists_on_one_line(&text)).map_err(|_| reason))
+    read(&text).or_else(|reason| read(&loosened(&text)).map_err(|_| reason))
 }
 
-/// Most readers let a list in brackets go on at any indentation, which YAML itself does not.
-fn with_lists_on_one_line(text: &str) -> String {
+/// Mends what YAML forbids and people write: tabs, no-break spaces, and a list in brackets at any indentation.
+fn loosened(text: &str) -> String {
+    let text = text.replace('\t', "    ").replace('\u{a0}', " ");
     let mut joined = String::new();
     let mut open = 0;
     for line in text.lines() {

@@ -10,6 +10,7 @@ mod geometry;
 mod hull;
 pub(crate) mod info;
 pub(crate) mod lens;
+mod optics;
 mod output_size;
 pub(crate) mod plane;
 pub(crate) mod remap;
@@ -17,6 +18,7 @@ pub(crate) mod shader;
 pub(crate) mod sphere;
 pub(crate) mod step;
 pub(crate) mod surface;
+mod undistort;
 
 use std::any::Any;
 use std::sync::Arc;
@@ -24,11 +26,12 @@ use std::sync::Arc;
 pub use conformal::public::*;
 pub use geometry::Geometry;
 pub(crate) use geometry::{OUTLINE_SLACK, View};
-pub use lens::{Lens, LensModel, Undistort};
+pub use lens::{Lens, LensModel};
 pub use output_size::OutputSize;
 pub use plane::public::*;
 pub use remap::{Remap, RemapTable, TableKind};
 pub use sphere::public::*;
+pub use undistort::Undistort;
 
 use crate::{Edge, Error, Result, Size};
 use step::Spec;
@@ -124,7 +127,7 @@ impl From<&Self> for Map {
 
 /// The description of every map.
 pub(crate) fn infos() -> Vec<info::MapInfo> {
-    [sphere::infos(), plane::infos(), conformal::infos(), vec![lens::info(), remap::info()]]
+    [sphere::infos(), plane::infos(), conformal::infos(), vec![undistort::info(), remap::info()]]
         .into_iter()
         .flatten()
         .collect()
@@ -147,7 +150,7 @@ impl Specimen {
 
     /// One for every map, and for every variant of its shader.
     pub(crate) fn all() -> Vec<Self> {
-        [plane::specimens(), sphere::specimens(), conformal::specimens(), lens::specimens(), remap::specimens()]
+        [plane::specimens(), sphere::specimens(), conformal::specimens(), undistort::specimens(), remap::specimens()]
             .into_iter()
             .flatten()
             .collect()

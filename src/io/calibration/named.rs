@@ -52,13 +52,17 @@ pub(super) fn basalt(section: Section<'_>) -> Vec<Camera> {
         let size = section.get("resolution").and_then(|sizes| sizes.get(index)).map_or(Ok(None), size_in);
         Camera { name: format!("cam{index}"), draft: size.and_then(|size| Ok(basalt_camera(camera)?.sized(size))) }
     };
-    cameras.filter(|camera| camera.get("camera_type").is_some()).enumerate().map(read).collect()
+    cameras
+        .filter(|camera| camera.get("camera_type").or(camera.get("intrinsics")).is_some())
+        .enumerate()
+        .map(read)
+        .collect()
 }
 
 fn basalt_camera(camera: Section<'_>) -> Result<Draft, String> {
     let values = camera.get("intrinsics").and_then(Section::of).ok_or("it has no intrinsics")?;
-    let kind = camera.text("camera_type").unwrap_or_default();
-    let (model, keys): (_, &[&str]) = match kind {
+    let kind = camera.text("camera_type").ok_or("\"camera_type\" is missing")?.to_lowercase();
+    let (model, keys): (_, &[&str]) = match kind.as_str() {
         "pinhole" => (LensModel::Brown, &[]),
         "pinhole-radtan8" => (LensModel::Brown, &["k1", "k2", "p1", "p2", "k3", "k4", "k5", "k6"]),
         "kb4" => (LensModel::KannalaBrandt, &["k1", "k2", "k3", "k4"]),
@@ -66,7 +70,7 @@ fn basalt_camera(camera: Section<'_>) -> Result<Draft, String> {
         "eucm" => (LensModel::Eucm, &["alpha", "beta"]),
         "ucm" => (LensModel::Eucm, &["alpha"]),
         "fov" => (LensModel::Fov, &["w"]),
-        _ => return Err(format!("its camera type {} is unknown", quoted(kind))),
+        _ => return Err(format!("its camera type {} is unknown", quoted(&kind))),
     };
     let mut terms = keys.iter().map(|key| values.number(key)).collect::<Result<Vec<_>, _>>()?;
     // The unified model is the extended one with a beta of 1.

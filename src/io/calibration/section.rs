@@ -72,7 +72,7 @@ impl<'a> Section<'a> {
     }
 
     pub(super) fn text(self, key: &str) -> Option<&'a str> {
-        self.get(key)?.as_str().filter(|text| !text.is_empty())
+        self.get(key)?.as_str().map(str::trim).filter(|text| !text.is_empty())
     }
 
     /// Whether the key is there, and is true or 1.

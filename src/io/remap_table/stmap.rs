@@ -24,8 +24,14 @@ pub(super) fn read(path: &Path) -> Result<RemapTable> {
         Depth::U16 => f32::from(u16::from_ne_bytes(pixel.as_chunks().0[channel])),
         _ => f32::from_ne_bytes(pixel.as_chunks().0[channel]),
     };
+    // OpenEXR's colours count as premultiplied, so the reader has divided them by any alpha.
+    let is_divided = texel.alpha && texel.channels == 4 && image.metadata.linear;
+    let entry = |pixel: &[u8]| {
+        let alpha = is_divided.then(|| sample(pixel, 3));
+        [0, 1].map(|channel| sample(pixel, channel) * alpha.filter(|&alpha| alpha > 0.0).unwrap_or(1.0))
+    };
     let mut entries = RemapTable::room_for(frame.size())?;
-    entries.extend(frame.bytes().chunks_exact(texel.bytes()).map(|pixel| [sample(pixel, 0), sample(pixel, 1)]));
+    entries.extend(frame.bytes().chunks_exact(texel.bytes()).map(entry));
     let white = if texel.depth == Depth::F32 { 1.0 } else { texel.peak.into() };
     Ok(RemapTable::new(frame.size(), entries)?.with_kind(TableKind::StMap).with_white(white))
 }

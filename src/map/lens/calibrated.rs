@@ -33,15 +33,15 @@ const ROTATION_SLACK: f64 = 0.01;
 pub struct Lens {
     model: LensModel,
     coefficients: Vec<f64>,
-    pub(super) stages: Stages,
-    pub(super) matrix: DMat3,
+    pub(crate) stages: Stages,
+    pub(crate) matrix: DMat3,
     size: Option<Size>,
-    pub(super) rectified: Option<Rectified>,
+    pub(crate) rectified: Option<Rectified>,
 }
 
 /// The pinhole camera that a calibration wants its undistorted pictures to have.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Rectified {
+pub(crate) struct Rectified {
     /// R: from the lens's axes to this camera's.
     pub rotation: DMat3,
     /// The left three columns of P.
@@ -52,12 +52,12 @@ pub(super) struct Rectified {
 
 impl Rectified {
     /// A camera that is its own rectified camera.
-    pub(super) fn unturned(matrix: DMat3) -> Self {
+    pub(crate) fn unturned(matrix: DMat3) -> Self {
         Self { rotation: DMat3::IDENTITY, matrix, last_column: DVec3::ZERO }
     }
 
     /// The same camera, with its pixels scaled and shifted by `change`.
-    pub(super) fn moved(self, change: DMat3) -> Self {
+    pub(crate) fn moved(self, change: DMat3) -> Self {
         Self { matrix: change * self.matrix, last_column: change * self.last_column, ..self }
     }
 }
@@ -89,13 +89,13 @@ fn camera_matrix(name: &str, rows: [[f64; 3]; 3]) -> Result<DMat3> {
 }
 
 /// Takes the pixels of a picture to those of a resized copy. Edges stay edges, so centres move.
-pub(super) fn resizing(from: Size, to: Size) -> DMat3 {
+pub(crate) fn resizing(from: Size, to: Size) -> DMat3 {
     let scale = to.as_dvec2() / from.as_dvec2();
     DMat3::from_scale_angle_translation(scale, 0.0, (scale - 1.0) / 2.0)
 }
 
 /// Whether one size is the other scaled, with each side rounded.
-pub(super) fn have_one_shape(first: Size, second: Size) -> bool {
+pub(crate) fn have_one_shape(first: Size, second: Size) -> bool {
     let [first, second] = [first, second].map(Size::as_dvec2);
     first.perp_dot(second).abs() <= first.max(second).element_sum()
 }
@@ -184,7 +184,7 @@ impl Lens {
         Some((rotation.transpose().to_cols_array_2d(), projection))
     }
 
-    pub(super) fn center(&self) -> DVec2 {
+    pub(crate) fn center(&self) -> DVec2 {
         self.matrix.z_axis.truncate()
     }
 

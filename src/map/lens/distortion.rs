@@ -14,7 +14,7 @@ const START_WITHIN: f64 = 0.9;
 
 /// `shaders/map/lens.wgsl` has its twin.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Distortion {
+pub(crate) struct Distortion {
     /// The radial factor's numerator: the terms in r², r⁴ and so on.
     pub numerator: [f64; 6],
     /// Its denominator, likewise.
@@ -29,7 +29,7 @@ pub(super) struct Distortion {
 
 /// A function's value at a point, and its derivative there.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Local<Value, Slope> {
+pub(crate) struct Local<Value, Slope> {
     pub value: Value,
     pub slope: Slope,
 }
@@ -50,17 +50,17 @@ fn outer(column: DVec2, row: DVec2) -> DMat2 {
 
 impl Distortion {
     /// Whether every direction from the centre is distorted alike.
-    pub(super) fn is_radial(&self) -> bool {
+    pub(crate) fn is_radial(&self) -> bool {
         self.tangential == DVec2::ZERO && self.prism == [DVec2::ZERO; 2]
     }
 
     /// Whether both halves of the radial factor are positive at `radius`, as they are at the centre.
-    pub(super) fn keeps_its_sign(&self, radius: f64) -> bool {
+    pub(crate) fn keeps_its_sign(&self, radius: f64) -> bool {
         [&self.numerator[..], &self.denominator].iter().all(|terms| series(terms, radius * radius).value > 0.0)
     }
 
     /// Where `point` moves to, and the Jacobian.
-    pub(super) fn apply(&self, point: DVec2) -> Local<DVec2, DMat2> {
+    pub(crate) fn apply(&self, point: DVec2) -> Local<DVec2, DMat2> {
         let numerator = series(&self.numerator, point.length_squared());
         let denominator = series(&self.denominator, point.length_squared());
         let factor = numerator.value / denominator.value;
@@ -88,7 +88,7 @@ impl Distortion {
     /// The point within `limit` of the centre that moves to `target`. There has to be one, and no fold in that disc.
     ///
     /// It is Newton's method, with a step halved until it brings the point nearer.
-    pub(super) fn undo(&self, target: DVec2, limit: f64) -> DVec2 {
+    pub(crate) fn undo(&self, target: DVec2, limit: f64) -> DVec2 {
         let mut point = DVec2::ZERO;
         let mut step = target.clamp_length_max(START_WITHIN * limit);
         let mut error = target.length();

@@ -11,7 +11,7 @@ const TINY: f64 = 1e-30;
 
 /// `shaders/map/lens.wgsl` has its twin.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Ideal {
+pub(crate) enum Ideal {
     /// The ray's point on a unit sphere moves `xi` along the axis, and then goes through the extended unified model.
     ///
     /// This holds the pinhole, the unified model of Mei and Rives (2007), that of Khomutenko, Garcia and Martinet
@@ -24,11 +24,11 @@ pub(super) enum Ideal {
 }
 
 impl Ideal {
-    pub(super) const PINHOLE: Self = Self::Unified { xi: 0.0, alpha: 0.0, beta: 1.0 };
-    pub(super) const EQUIDISTANT: Self = Self::Angular { stretch: 1.0, gain: 1.0 };
+    pub(crate) const PINHOLE: Self = Self::Unified { xi: 0.0, alpha: 0.0, beta: 1.0 };
+    pub(crate) const EQUIDISTANT: Self = Self::Angular { stretch: 1.0, gain: 1.0 };
 
     /// The radius at which a ray lands. Past the model's range it is NaN, negative, or falling.
-    pub(super) fn radius(self, ray: DVec2) -> f64 {
+    pub(crate) fn radius(self, ray: DVec2) -> f64 {
         match self {
             Self::Unified { xi, alpha, beta } => {
                 let depth = ray.y + xi * ray.length();
@@ -40,7 +40,7 @@ impl Ideal {
     }
 
     /// A ray that lands at `radius`, which has to be within the model's range.
-    pub(super) fn ray(self, radius: f64) -> DVec2 {
+    pub(crate) fn ray(self, radius: f64) -> DVec2 {
         match self {
             Self::Unified { xi, alpha, beta } => {
                 let square = radius * radius;

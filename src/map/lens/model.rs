@@ -44,7 +44,7 @@ pub enum LensModel {
 
 /// A model's coefficients, sorted into the three stages that every model has.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Stages {
+pub(crate) struct Stages {
     pub ideal: Ideal,
     pub distortion: Distortion,
     /// The homography onto a sensor that is not square to the axis.
@@ -111,7 +111,7 @@ impl LensModel {
     }
 
     /// Checks the coefficients, and sorts them into stages.
-    pub(super) fn stages(self, coefficients: &[f64]) -> Result<Stages> {
+    pub(crate) fn stages(self, coefficients: &[f64]) -> Result<Stages> {
         self.check_count(coefficients.len())?;
         let mut terms = [0.0; MAX_TERMS];
         terms[..coefficients.len()].copy_from_slice(coefficients);

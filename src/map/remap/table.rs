@@ -160,10 +160,6 @@ impl PartialEq for RemapTable {
 
 impl fmt::Debug for RemapTable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("RemapTable")
-            .field("size", &self.size)
-            .field("kind", &self.kind)
-            .field("entries", &Arc::as_ptr(&self.entries))
-            .finish_non_exhaustive()
+        f.debug_struct("RemapTable").field("size", &self.size).field("kind", &self.kind).finish_non_exhaustive()
     }
 }

@@ -6,7 +6,7 @@ use super::field::Request;
 use super::picture::{Code, Joins, Picture, Ray};
 use super::projection::Projection;
 use crate::map::Lens;
-use crate::map::lens::optics::{self, Optics};
+use crate::map::optics::{self, Optics};
 use crate::map::step::Mapped;
 use crate::{Error, Rect, Result};
 

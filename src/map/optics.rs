@@ -2,13 +2,11 @@
 //!
 //! Rays have OpenCV's axes: x right, y down and z forward. They need not have unit length.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 
-use super::calibrated::Lens;
-use super::distortion::Distortion;
-use super::ideal::Ideal;
+use super::lens::{Distortion, Ideal, Lens};
 use crate::map::shader::{Module, TRIG, module, uniform};
 use crate::map::step::{Mapped, NO_OUTLINE};
 use crate::math::trig::atan2;
@@ -285,7 +283,9 @@ impl Optics {
                 self.size
             ));
         }
-        if self.border(0.5, 1).iter().any(|corner| corner.margin < 0.0) {
+        // The sphere models end by design, in the black corners round a fisheye's image circle.
+        let ends_by_design = !self.is_distorted() && self.rim_angle > FRAC_PI_2;
+        if !ends_by_design && self.border(0.5, 1).iter().any(|corner| corner.margin < 0.0) {
             warnings.push(format!(
                 "the lens's model ends inside its picture, {:.1}° off the axis; what lies further out is blank",
                 self.rim_angle.to_degrees()

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 
-use super::calibrated::{Lens, Rectified, have_one_shape, resizing};
+use super::lens::{Lens, Rectified, have_one_shape, resizing};
 use super::optics::{Optics, SHADER};
 use crate::map::info::MapInfo;
 use crate::map::shader::{Program, uniform};
@@ -76,7 +76,7 @@ const EXAMPLES: &[&str] = &[
     "--lens calibration.yaml --inverse render.png -o distorted.png",
 ];
 
-pub(in crate::map) fn info() -> MapInfo {
+pub(super) fn info() -> MapInfo {
     let options = options! { |map: Undistort|
         /// A calibration file of OpenCV, ROS, Kalibr, Basalt, COLMAP, NeRF or Gyroflow
         "lens" "FILE" => map.lens, required;
@@ -91,6 +91,16 @@ pub(in crate::map) fn info() -> MapInfo {
         "size" => map.size, output_size;
     };
     MapInfo::new("undistort", "Remove a calibrated lens's distortion", Undistort::blank(), options).examples(EXAMPLES)
+}
+
+#[cfg(test)]
+pub(super) fn specimens() -> Vec<super::Specimen> {
+    let source = Size::new(96, 64);
+    let undistort = Undistort::new(super::lens::specimen(source)).fit(Fit::Expand);
+    vec![
+        super::Specimen::new("undistort", source, undistort.clone()),
+        super::Specimen::new("undistort inverse", source, undistort.inverse(true)),
+    ]
 }
 
 impl Spec for Undistort {
