@@ -87,6 +87,10 @@ fn run(matches: &ArgMatches) -> Result<()> {
 }
 
 pub fn main() -> ExitCode {
+    // Windows's shells leave it to each program to expand *.jpg.
+    #[cfg(windows)]
+    let matches = command().get_matches_from(wild::args_os());
+    #[cfg(not(windows))]
     let matches = command().get_matches();
     interrupt::survive_file_size_limit();
     let result = run(&matches);

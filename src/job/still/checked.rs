@@ -154,7 +154,7 @@ impl<'a> Checked<'a> {
 
     /// Readies the device for the first part, which can be done while the source is decoded.
     pub(in crate::job) fn warm_up(&self, warps: &Warps) -> Result<()> {
-        self.first_key().map_or(Ok(()), |key| warps.get(key).map(drop))
+        self.first_key().map_or(Ok(()), |key| warps.get_first_of(self.parts.len(), key).map(drop))
     }
 
     /// That of the warp which reads the job's own source first.
@@ -192,9 +192,10 @@ impl<'a> Checked<'a> {
         let mut outcome = self.outcome.clone();
         outcome.times.read = decoded.1;
         let mut side_files = Vec::from_iter(self.rig.as_ref().map(RigFile::stage).transpose()?);
-        if let Some((path, key)) = self.job.wgsl.as_ref().zip(self.first_key()) {
+        let first_warp = self.first_key().map(|key| warps.get(key)).transpose()?;
+        if let Some((path, warp)) = self.job.wgsl.as_ref().zip(first_warp.as_ref()) {
             let mut file = AtomicFile::create(path)?;
-            file.write_all(warps.get(key)?.wgsl().as_bytes()).map_err(|cause| Error::io("write", path, cause))?;
+            file.write_all(warp.wgsl().as_bytes()).map_err(|cause| Error::io("write", path, cause))?;
             side_files.push(file.close()?);
         }
         if let Some(layers) = &self.layers {
@@ -206,6 +207,10 @@ impl<'a> Checked<'a> {
         if let Some(tiles) = &self.tiles {
             tiles.render(&source, warps, &Watch { go_on: &go_on, progress: &|_, _| {} }, &mut outcome)?;
         }
+        if let Some(warp) = first_warp {
+            outcome.details.extend(warp.reason().map(String::from));
+            add_new(&mut outcome.notes, warp.fallback().map(String::from));
+        }
         let mut finished = Vec::new();
         for (part, key) in &self.parts {
             let start = Instant::now();
@@ -215,6 +220,7 @@ impl<'a> Checked<'a> {
             outcome.times.prepare += start.elapsed();
 
             renderer.run(&warp, &source, &mut writer, &mut outcome.times, go_on)?;
+            add_new(&mut outcome.notes, warp.fallback().map(String::from));
             add_new(&mut outcome.notes, writer.notes().iter().cloned());
             let start = Instant::now();
             finished.push(writer.finish()?);
