@@ -32,7 +32,7 @@ struct Coded {
 }
 
 impl<W: Write> Encoder<W> {
-    /// Writes the header, then `chunks`, each a type and its data.
+    /// Writes the header, then `chunks`, each a type and its data. With a palette among them, grey is its indices.
     pub(crate) fn new(
         mut writer: W,
         size: Size,
@@ -47,6 +47,7 @@ impl<W: Write> Encoder<W> {
             Depth::F32 => return Err(invalid("PNG cannot hold floats".into())),
         };
         let color_type = match channels {
+            Channels::Grey if chunks.iter().any(|(kind, _)| kind == b"PLTE") => 3,
             Channels::Grey => 0,
             Channels::Rgb => 2,
             Channels::GreyAlpha => 4,

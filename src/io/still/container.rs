@@ -116,7 +116,7 @@ impl Container {
     }
 
     /// The depth nearest to `depth` that the format holds.
-    pub(super) fn nearest_depth(self, depth: Depth) -> Depth {
+    pub(crate) fn nearest_depth(self, depth: Depth) -> Depth {
         match (self, depth) {
             (Self::Jpeg | Self::WebP | Self::Tga | Self::Bmp | Self::Gif | Self::Pbm | Self::Qoi, _) => Depth::U8,
             (Self::Exr | Self::Hdr | Self::Pfm, _) => Depth::F32,

@@ -21,6 +21,7 @@ pub(super) mod tag {
     pub const X_RESOLUTION: u16 = 282;
     pub const Y_RESOLUTION: u16 = 283;
     pub const PLANAR_CONFIGURATION: u16 = 284;
+    pub const GROUP3_OPTIONS: u16 = 292;
     pub const RESOLUTION_UNIT: u16 = 296;
     pub const DATE_TIME: u16 = 306;
     pub const ARTIST: u16 = 315;
@@ -36,7 +37,9 @@ pub(super) mod tag {
     pub const JPEG_TABLES: u16 = 347;
     pub const THUMBNAIL_OFFSET: u16 = 513;
     pub const THUMBNAIL_LENGTH: u16 = 514;
+    pub const YCBCR_COEFFICIENTS: u16 = 529;
     pub const YCBCR_SUBSAMPLING: u16 = 530;
+    pub const REFERENCE_BLACK_WHITE: u16 = 532;
     pub const XMP: u16 = 700;
     pub const COPYRIGHT: u16 = 33432;
     pub const EXPOSURE_TIME: u16 = 33434;
@@ -47,11 +50,36 @@ pub(super) mod tag {
     pub const EXIF_WIDTH: u16 = 40962;
     pub const EXIF_HEIGHT: u16 = 40963;
     pub const INTEROPERABILITY_DIRECTORY: u16 = 40965;
+    pub const GDAL_METADATA: u16 = 42112;
+    pub const GDAL_NODATA: u16 = 42113;
+    pub const IMAGEJ_BYTE_COUNTS: u16 = 50838;
+    pub const IMAGEJ_METADATA: u16 = 50839;
+    /// GeoTIFF's pixel scale, tie points, transformation and keys, and a sensor's rational polynomials.
+    pub const GEOREFERENCING: [u16; 5] = [33550, 33922, 34264, 34735, 50844];
+}
+
+/// What a pixel's first samples are.
+pub(super) mod photometric {
+    pub const WHITE_IS_ZERO: u64 = 0;
+    pub const BLACK_IS_ZERO: u64 = 1;
+    pub const RGB: u64 = 2;
+    pub const PALETTE: u64 = 3;
+    pub const MASK: u64 = 4;
+    pub const CMYK: u64 = 5;
+    pub const YCBCR: u64 = 6;
+}
+
+/// What a sample past those is.
+pub(super) mod extra_sample {
+    pub const UNSPECIFIED: u64 = 0;
+    pub const ASSOCIATED_ALPHA: u64 = 1;
+    pub const STRAIGHT_ALPHA: u64 = 2;
 }
 
 /// The types of values.
 pub(super) mod kind {
     pub const BYTE: u16 = 1;
+    pub const ASCII: u16 = 2;
     pub const SHORT: u16 = 3;
     pub const LONG: u16 = 4;
     pub const RATIONAL: u16 = 5;
@@ -93,6 +121,8 @@ pub(super) struct Directory<'a, S: ?Sized> {
     /// Whether offsets have 64 bits.
     big: bool,
     pub entries: Vec<Entry>,
+    /// Where the directory lies.
+    pub start: u64,
     /// Where the offset of the next directory lies.
     pub link_at: u64,
 }
@@ -106,7 +136,7 @@ impl<'a, S: Fetch + ?Sized> Directory<'a, S> {
             b"MM\0+" => (true, true),
             _ => return Err(Fault::damaged("it has no byte-order mark")),
         };
-        let start = Self { source, big_endian, big, entries: Vec::new(), link_at: if big { 8 } else { 4 } };
+        let start = Self { source, big_endian, big, entries: Vec::new(), start: 0, link_at: if big { 8 } else { 4 } };
         start.next()?.ok_or_else(|| Fault::damaged("it holds no image"))
     }
 
@@ -120,7 +150,8 @@ impl<'a, S: Fetch + ?Sized> Directory<'a, S> {
         self.at(self.number(tag).filter(|&offset| offset != 0)?).ok()
     }
 
-    fn at(&self, offset: u64) -> Decoded<Self> {
+    /// Another directory of the same file.
+    pub(super) fn at(&self, offset: u64) -> Decoded<Self> {
         let (word, count_bytes) = (word_bytes(self.big), if self.big { 8 } else { 2 });
         let count = u16::try_from(self.unsigned(&self.source.fetch(offset, count_bytes)?))
             .map_err(|_| Fault::damaged("a directory has more entries than there are tags"))?;
@@ -139,7 +170,7 @@ impl<'a, S: Fetch + ?Sized> Directory<'a, S> {
             entry
         };
         let entries = table.chunks_exact(entry_bytes).enumerate().map(entry).filter(|entry| entry.len() > 0).collect();
-        Ok(Self { entries, link_at: start + table.len() as u64, ..*self })
+        Ok(Self { entries, start: offset, link_at: start + table.len() as u64, ..*self })
     }
 
     pub(super) fn entry(&self, tag: u16) -> Option<Entry> {
@@ -159,6 +190,22 @@ impl<'a, S: Fetch + ?Sized> Directory<'a, S> {
 
     pub(super) fn bytes(&self, tag: u16) -> Option<Vec<u8>> {
         self.bytes_of(self.entry(tag)?).ok()
+    }
+
+    /// All values of a tag of unsigned integers or fractions, and none if it cannot be read.
+    pub(super) fn reals(&self, tag: u16) -> Vec<f64> {
+        if self.entry(tag).is_none_or(|entry| entry.kind != kind::RATIONAL) {
+            return self.numbers(tag).unwrap_or_default().into_iter().map(|number| number as f64).collect();
+        }
+        let quotient = |fraction: &[u8]| self.unsigned(&fraction[..4]) as f64 / self.unsigned(&fraction[4..]) as f64;
+        self.bytes(tag).unwrap_or_default().chunks_exact(8).map(quotient).collect()
+    }
+
+    /// A tag's text, which is read as Latin-1 unless it is UTF-8.
+    pub(super) fn text(&self, tag: u16) -> Option<String> {
+        let bytes = self.bytes(tag)?;
+        let text = bytes.split(|&byte| byte == 0).next()?;
+        Some(str::from_utf8(text).map_or_else(|_| text.iter().copied().map(char::from).collect(), str::to_owned))
     }
 
     /// An entry as it is written to another file.
@@ -184,7 +231,7 @@ impl<'a, S: Fetch + ?Sized> Directory<'a, S> {
 /// A tag to be written.
 #[derive(Clone)]
 pub(super) struct Field {
-    tag: u16,
+    pub tag: u16,
     value: Value,
 }
 
@@ -200,6 +247,14 @@ impl Field {
         Self { tag, value: Value::Plain(kind, bytes) }
     }
 
+    pub(super) fn text(tag: u16, text: &str) -> Self {
+        Self::new(tag, kind::ASCII, text.bytes().chain([0]).collect())
+    }
+
+    pub(super) fn shorts(tag: u16, values: impl IntoIterator<Item = u64>) -> Self {
+        Self::new(tag, kind::SHORT, values.into_iter().flat_map(|value| (value as u16).to_ne_bytes()).collect())
+    }
+
     pub(super) fn directory(tag: u16, fields: Vec<Self>) -> Self {
         Self { tag, value: Value::Directory(fields) }
     }
@@ -212,23 +267,43 @@ impl Field {
 
 /// The start of a TIFF file in the machine's byte order: its signature and one directory with its values.
 pub(super) fn serialize(fields: Vec<Field>, big: bool) -> Vec<u8> {
-    let mut bytes = if cfg!(target_endian = "big") { b"MM" } else { b"II" }.to_vec();
-    let version: &[u16] = if big { &[43, 8, 0] } else { &[42] };
-    bytes.extend(bytemuck::cast_slice(version));
-    bytes.extend(word(big, 2 * word_bytes(big) as u64));
-    append(&mut bytes, fields, big);
+    let mut bytes = signature(big, 2 * word_bytes(big) as u64);
+    append(&mut bytes, 0, fields, big);
     bytes
 }
 
-fn append(bytes: &mut Vec<u8>, mut fields: Vec<Field>, big: bool) {
+/// The first bytes of a TIFF file in the machine's byte order, whose first directory lies at `first`.
+pub(super) fn signature(big: bool, first: u64) -> Vec<u8> {
+    let mut bytes = if cfg!(target_endian = "big") { b"MM" } else { b"II" }.to_vec();
+    let version: &[u16] = if big { &[43, 8, 0] } else { &[42] };
+    bytes.extend(bytemuck::cast_slice(version));
+    bytes.extend(word(big, first));
+    bytes
+}
+
+/// A directory with its values, to lie at the even offset `at`. Unless it is the last, it links to what follows it.
+pub(super) fn serialize_at(at: u64, fields: Vec<Field>, big: bool, is_last: bool) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let link = append(&mut bytes, at, fields, big);
+    bytes.resize(bytes.len().next_multiple_of(2), 0);
+    if !is_last {
+        let next = word(big, at + bytes.len() as u64);
+        bytes[link..][..next.len()].copy_from_slice(&next);
+    }
+    bytes
+}
+
+/// Adds a directory to `bytes`, which start at `base` in the file. Returns the place in them of its link, which is 0.
+fn append(bytes: &mut Vec<u8>, base: u64, mut fields: Vec<Field>, big: bool) -> usize {
     fields.sort_by_key(|field| field.tag);
+    fields.dedup_by_key(|field| field.tag);
     bytes.extend(if big { word(big, fields.len() as u64) } else { (fields.len() as u16).to_ne_bytes().into() });
     let (table, entry_bytes) = (bytes.len(), 4 + 2 * word_bytes(big));
-    // The table ends in a link to the next directory, which stays 0.
-    bytes.resize(table + fields.len() * entry_bytes + word_bytes(big), 0);
+    let link = table + fields.len() * entry_bytes;
+    bytes.resize(link + word_bytes(big), 0);
     for (index, Field { tag, value }) in fields.into_iter().enumerate() {
         bytes.resize(bytes.len().next_multiple_of(2), 0);
-        let offset = word(big, bytes.len() as u64);
+        let offset = word(big, base + bytes.len() as u64);
         let (kind, count, inline) = match value {
             Value::Plain(kind, values) if values.len() <= offset.len() => {
                 (kind, values.len() / kind::bytes(kind), values)
@@ -238,13 +313,14 @@ fn append(bytes: &mut Vec<u8>, mut fields: Vec<Field>, big: bool) {
                 (kind, values.len() / kind::bytes(kind), offset)
             }
             Value::Directory(fields) => {
-                append(bytes, fields, big);
+                append(bytes, base, fields, big);
                 (word_kind(big), 1, offset)
             }
         };
         let entry = [&tag.to_ne_bytes()[..], &kind.to_ne_bytes(), &word(big, count as u64), &inline].concat();
         bytes[table + index * entry_bytes..][..entry.len()].copy_from_slice(&entry);
     }
+    link
 }
 
 fn word_bytes(big: bool) -> usize {

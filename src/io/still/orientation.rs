@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::{Frame, Result, Size};
+use crate::frame::copy_runs;
+use crate::{Frame, PixelFormat, Result, Size};
 
 /// The side of the squares that a transposition works through.
 const TILE: usize = 32;
@@ -53,7 +54,10 @@ impl Orientation {
         if self.transpose {
             let mut turned = Frame::new(self.upright_size(frame.size()), frame.format())?;
             let width = frame.size().width as usize;
-            by_pixel_bytes!(pixel_bytes(&frame), transpose(frame.bytes(), width, turned.bytes_mut()));
+            match frame.format() {
+                PixelFormat::Bands { .. } => transpose_bands(&frame, &mut turned),
+                _ => by_pixel_bytes!(pixel_bytes(&frame), transpose(frame.bytes(), width, turned.bytes_mut())),
+            }
             frame = turned;
         }
         self.flip(&mut frame);
@@ -73,7 +77,7 @@ impl Orientation {
         Ok(frame)
     }
 
-    /// The same with no second frame, but more slowly.
+    /// The same with no second frame, but more slowly. The format has to be packed.
     pub(super) fn apply_in_place(self, mut frame: Frame) -> Frame {
         if self.transpose {
             let width = frame.size().width as usize;
@@ -92,7 +96,13 @@ impl Orientation {
 
     fn flip_rows(self, bytes: &mut [u8], row_bytes: usize, pixel_bytes: usize) {
         if self.mirror {
-            bytes.par_chunks_mut(row_bytes).for_each(|row| by_pixel_bytes!(pixel_bytes, reverse(row)));
+            bytes.par_chunks_mut(row_bytes).for_each(|row| match pixel_bytes {
+                1..=4 => by_pixel_bytes!(pixel_bytes, reverse(row)),
+                _ => {
+                    row.reverse();
+                    row.chunks_exact_mut(pixel_bytes).for_each(<[u8]>::reverse);
+                }
+            });
         }
         if self.upend {
             let half = bytes.len() / row_bytes / 2;
@@ -115,6 +125,15 @@ fn pixel_bytes(frame: &Frame) -> usize {
 
 fn reverse<const N: usize>(row: &mut [u8]) {
     row.as_chunks_mut::<N>().0.reverse();
+}
+
+/// For pixels of any length.
+fn transpose_bands(source: &Frame, target: &mut Frame) {
+    let len = pixel_bytes(source);
+    let row_bytes = source.size().height as usize * len;
+    target.bytes_mut().par_chunks_mut(row_bytes).enumerate().for_each(|(x, row)| {
+        copy_runs(source.rows(0).map(|row| &row[x * len..]), row.chunks_mut(len), len);
+    });
 }
 
 /// `width` is that of `source`.

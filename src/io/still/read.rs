@@ -5,39 +5,14 @@ use std::path::Path;
 use super::decode::{self, Opened, Pixels};
 use super::signature::{self, Foreign, SIGNATURE_BYTES};
 use super::source::{Decoded, Fetch, Source};
-use super::{Container, Metadata, orientation, standard_input};
+use super::{Container, Metadata, ReadOptions, orientation, standard_input};
 use crate::frame::Buffer;
-use crate::{DEFAULT_MAX_PIXELS, Depth, Error, Frame, PixelFormat, Result, Size};
+use crate::{Depth, Error, Frame, PixelFormat, Result, Size};
 
 /// What messages call a file that is given as bytes.
 const IN_MEMORY: &str = "the image in memory";
 /// A larger frame is transposed in place, which is slower than through a second one.
 const MAX_COPIED_BYTES: u64 = 64 << 20;
-
-/// How a still is read.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ReadOptions {
-    pub(super) max_pixels: u64,
-}
-
-impl Default for ReadOptions {
-    fn default() -> Self {
-        Self { max_pixels: DEFAULT_MAX_PIXELS }
-    }
-}
-
-impl ReadOptions {
-    /// A limit of [`DEFAULT_MAX_PIXELS`].
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The most pixels that a file may have.
-    #[must_use]
-    pub fn max_pixels(self, max_pixels: u64) -> Self {
-        Self { max_pixels }
-    }
-}
 
 /// What [`read`] would return, short of the pixels.
 #[derive(Clone, Debug)]
@@ -51,6 +26,13 @@ pub struct Header {
     pub metadata: Metadata,
     /// The memory that decoding takes, the frame included.
     pub peak_bytes: u64,
+}
+
+impl Header {
+    /// The number of pages. Only a TIFF can have more than one.
+    pub fn pages(&self) -> usize {
+        self.metadata.values.pages.len().max(1)
+    }
 }
 
 /// A decoded file.
@@ -194,5 +176,5 @@ fn decode(mut opened: Opened<'_>) -> Decoded<Still> {
 }
 
 fn turns_in_place(opened: &Opened<'_>) -> bool {
-    opened.format.frame_bytes(opened.size) > MAX_COPIED_BYTES
+    !matches!(opened.format, PixelFormat::Bands { .. }) && opened.format.frame_bytes(opened.size) > MAX_COPIED_BYTES
 }

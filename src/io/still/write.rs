@@ -4,14 +4,14 @@ use std::fmt;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use super::Metadata;
 use super::container::Container;
 use super::convert::{Conversion, Curve};
-use super::encode::{self, Encoder, Layout};
+use super::encode::{self, Compression, Encoder, Layout};
 use super::tone::{Tone, ToneMap};
+use super::{Metadata, recast};
 use crate::io::atomic::{AtomicFile, AtomicPath};
 use crate::io::jpeg;
-use crate::{Depth, Error, FrameView, PixelFormat, Rect, Result, Size};
+use crate::{Channels, Content, Depth, Error, FrameView, PixelFormat, Rect, Result, Size};
 
 /// The most converted pixels that are held at a time.
 const CONVERTED_BYTES: u64 = 8 << 20;
@@ -26,13 +26,24 @@ pub struct WriteOptions {
     pub(crate) tone: Tone,
     quality: Option<u8>,
     depth: Option<Depth>,
+    compression: Option<Compression>,
+    content: Content,
     strip: bool,
     matte: [f32; 3],
 }
 
 impl Default for WriteOptions {
     fn default() -> Self {
-        Self { container: None, tone: Tone::default(), quality: None, depth: None, strip: false, matte: [0.0; 3] }
+        Self {
+            container: None,
+            tone: Tone::default(),
+            quality: None,
+            depth: None,
+            compression: None,
+            content: Content::Picture,
+            strip: false,
+            matte: [0.0; 3],
+        }
     }
 }
 
@@ -70,6 +81,19 @@ impl WriteOptions {
     #[must_use]
     pub fn tone_map(self, map: ToneMap) -> Self {
         Self { tone: Tone { map, ..self.tone }, ..self }
+    }
+
+    /// How a TIFF is compressed. The default is [`Compression::Deflate`].
+    #[must_use]
+    pub fn compression(self, compression: Compression) -> Self {
+        Self { compression: Some(compression), ..self }
+    }
+
+    /// Data and labels are written with their values as they are, or else refused. So are
+    /// [bands](PixelFormat::Bands), whatever the content.
+    #[must_use]
+    pub fn content(self, content: Content) -> Self {
+        Self { content, ..self }
     }
 
     /// Whether to leave out the ICC profile, EXIF, XMP and all other metadata but the resolution.
@@ -146,15 +170,46 @@ pub fn write_to(
 /// Writes a still from strips of rows, so that it need not fit in memory. Dropping it leaves no file.
 pub struct Writer {
     path: PathBuf,
-    /// Of the rows that it takes.
+    options: WriteOptions,
+    page: Page,
+    /// The note that a further page makes untrue.
+    first_page_note: Option<String>,
+    converted: Vec<u8>,
+    encoder: Box<dyn Encoder>,
+    notes: Vec<String>,
+}
+
+/// The image that a [`Writer`] is working on.
+struct Page {
+    /// That of the rows that come in.
     format: PixelFormat,
     layout: Layout,
     conversion: Conversion,
     linear: bool,
-    converted: Vec<u8>,
-    encoder: Box<dyn Encoder>,
     rows_left: u32,
-    notes: Vec<String>,
+}
+
+impl Page {
+    /// Also returns the metadata that is to be written, and adds to `notes` what is new.
+    fn new(
+        path: &Path,
+        size: Size,
+        format: PixelFormat,
+        metadata: &Metadata,
+        options: &WriteOptions,
+        notes: &mut Vec<String>,
+    ) -> Result<(Self, Metadata)> {
+        let (layout, conversion) = plan(path, size, format, metadata, options)?;
+        let mut own_notes = Vec::from_iter(describe(format, &layout, &conversion, options));
+        own_notes.extend(cautions(&layout, options));
+        let linear = layout.container.is_linear(layout.depth) || (metadata.linear && conversion.curve == Curve::Keep);
+        let stripped = options.strip.then(|| metadata.stripped());
+        let metadata =
+            stripped.as_ref().unwrap_or(metadata).for_output(layout.container, size, layout.format(), &mut own_notes);
+        own_notes.retain(|note| !notes.contains(note));
+        notes.append(&mut own_notes);
+        Ok((Self { format, layout, conversion, linear, rows_left: size.height }, metadata))
+    }
 }
 
 impl Writer {
@@ -183,17 +238,45 @@ impl Writer {
         options: &WriteOptions,
         open: impl FnOnce(Container) -> Result<AtomicFile>,
     ) -> Result<Self> {
-        let (layout, conversion) = plan(path, size, format, metadata, options)?;
-        let mut notes = Vec::from_iter(describe(&layout, &conversion, options));
-        notes.extend(cautions(&layout, options));
-        let linear = layout.container.is_linear(layout.depth) || (metadata.linear && conversion.curve == Curve::Keep);
-        let stripped = options.strip.then(|| metadata.stripped());
-        let metadata =
-            stripped.as_ref().unwrap_or(metadata).for_output(layout.container, size, layout.channels, &mut notes);
-        let encoder = encode::start(open(layout.container)?, &layout, &metadata, &mut notes)
+        let first_page_note = metadata.values.first_page_note();
+        let mut notes = Vec::new();
+        let (page, metadata) = Page::new(path, size, format, metadata, options, &mut notes)?;
+        let encoder = encode::start(open(page.layout.container)?, &page.layout, &metadata, &mut notes)
             .map_err(|cause| Error::io("write", path, cause))?;
-        let (path, converted) = (path.to_owned(), Vec::new());
-        Ok(Self { path, format, layout, conversion, linear, converted, encoder, rows_left: size.height, notes })
+        let options = options.clone();
+        Ok(Self { path: path.to_owned(), options, page, first_page_note, converted: Vec::new(), encoder, notes })
+    }
+
+    /// Whether the format has pages, as only TIFF does.
+    pub fn takes_pages(&self) -> bool {
+        self.page.layout.container == Container::Tiff
+    }
+
+    /// Starts on a further page, which the following rows fill.
+    ///
+    /// # Errors
+    /// As for [`create`](Self::create), and if the format [takes no pages](Self::takes_pages) or rows are missing.
+    pub fn add_page(&mut self, size: Size, format: PixelFormat, metadata: &Metadata) -> Result<()> {
+        if !self.takes_pages() {
+            let container = self.page.layout.container;
+            return Err(Error::Unsupported(format!(
+                "{container} holds one page; use TIFF for {}",
+                self.path.display()
+            )));
+        }
+        self.check_complete()?;
+        let (page, metadata) = Page::new(&self.path, size, format, metadata, &self.options, &mut self.notes)?;
+        self.encoder.add_page(&page.layout, &metadata).map_err(|cause| Error::io("write", &self.path, cause))?;
+        self.notes.retain(|note| Some(note) != self.first_page_note.as_ref());
+        self.page = page;
+        Ok(())
+    }
+
+    fn check_complete(&self) -> Result<()> {
+        match self.page.rows_left {
+            0 => Ok(()),
+            rows => Err(Error::invalid(format!("{} lacks its last {rows} rows", self.path.display()))),
+        }
     }
 
     /// What the format made necessary, such as dropping alpha, in one line each.
@@ -207,28 +290,39 @@ impl Writer {
     /// If the rows do not fit what [`create`](Self::create) was told, or the disk is full.
     pub fn write_rows(&mut self, rows: &FrameView<'_>) -> Result<()> {
         let Size { width, height } = rows.size();
-        let format = self.format;
-        if (width, rows.format()) != (self.layout.size.width, format) || height > self.rows_left {
-            let rest = Size::new(self.layout.size.width, self.rows_left);
+        let Page { format, layout, conversion, linear, rows_left } = self.page;
+        if (width, rows.format()) != (layout.size.width, format) || height > rows_left {
+            let rest = Size::new(layout.size.width, rows_left);
             return Err(Error::invalid(format!(
                 "{} has room for {rest} of {format}, not {rows:?}",
                 self.path.display()
             )));
         }
+        let taken = layout.bands.unwrap_or(PixelFormat::Packed(conversion.from.0, conversion.from.1));
+        let recast = (layout.keeps_values && taken != format)
+            .then(|| recast::recast(rows, taken))
+            .transpose()
+            .map_err(|fault| match fault {
+                Error::Unsupported(reason) => {
+                    Error::Unsupported(format!("cannot write {}: {reason}", self.path.display()))
+                }
+                other => other,
+            })?;
+        let rows = &recast.as_ref().map_or_else(|| rows.clone(), |frame| frame.view());
         let failed = |cause| Error::io("write", &self.path, cause);
-        if self.conversion.changes_nothing() {
+        if conversion.changes_nothing() {
             self.encoder.write_rows(rows).map_err(failed)?;
         } else {
-            let step = (CONVERTED_BYTES as usize / self.layout.row_bytes()).max(1);
+            let step = (CONVERTED_BYTES as usize / layout.row_bytes()).max(1);
             for y in (0..height).step_by(step) {
                 let strip = rows.crop(Rect::new(0, y, width, (height - y).min(step as u32)))?;
-                self.converted.resize(strip.size().height as usize * self.layout.row_bytes(), 0);
-                self.conversion.run(&strip.planes[0], &mut self.converted, self.linear);
-                let converted = FrameView::new(strip.size(), self.layout.format(), &self.converted)?;
+                self.converted.resize(strip.size().height as usize * layout.row_bytes(), 0);
+                conversion.run(&strip.planes[0], &mut self.converted, linear);
+                let converted = FrameView::new(strip.size(), layout.format(), &self.converted)?;
                 self.encoder.write_rows(&converted).map_err(failed)?;
             }
         }
-        self.rows_left -= height;
+        self.page.rows_left -= height;
         Ok(())
     }
 
@@ -237,9 +331,7 @@ impl Writer {
     /// # Errors
     /// If rows are missing, or the disk is full.
     pub fn finish(self) -> Result<Finished> {
-        if self.rows_left > 0 {
-            return Err(Error::invalid(format!("{} lacks its last {} rows", self.path.display(), self.rows_left)));
-        }
+        self.check_complete()?;
         let file = self.encoder.finish().map_err(|cause| Error::io("write", &self.path, cause))?;
         Ok(Finished(file.close()?))
     }
@@ -247,7 +339,7 @@ impl Writer {
 
 impl fmt::Debug for Writer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Writer({}, {} rows left)", self.path.display(), self.rows_left)
+        write!(f, "Writer({}, {} rows left)", self.path.display(), self.page.rows_left)
     }
 }
 
@@ -298,9 +390,21 @@ fn plan(
     let container = Container::of_output(path, options.container)?;
     let refusal = |reason: String| format!("cannot write {}: {reason}", path.display());
     let format = if options.planes_for(path) == Some(format) { PixelFormat::RGB8 } else { format };
-    let PixelFormat::Packed(channels, depth) = format else {
-        return Err(Error::Unsupported(refusal(format!("{container} cannot hold {format}"))));
+    let keeps_values = options.content != Content::Picture || matches!(format, PixelFormat::Bands { .. });
+    let taken = match format {
+        PixelFormat::Yuv(_) => return Err(Error::Unsupported(refusal(format!("{container} cannot hold {format}")))),
+        _ if !keeps_values => format,
+        _ if !options.tone.changes_nothing() => {
+            return Err(Error::invalid("`exposure` and `tone-map` apply to pictures, and not to data or labels"));
+        }
+        _ => recast::stored_format(container, format, options.content, options.depth)
+            .map_err(|reason| Error::invalid(refusal(reason)))?,
     };
+    let (channels, bands) = match taken {
+        PixelFormat::Packed(channels, _) => (channels, None),
+        _ => (Channels::Grey, Some(taken)),
+    };
+    let depth = taken.depth();
     options.tone.check()?;
     let quality = options.quality.unwrap_or(DEFAULT_QUALITY);
     if !(1..=100).contains(&quality) {
@@ -317,7 +421,9 @@ fn plan(
     }
     let stored = container.nearest_depth(options.depth.unwrap_or(depth));
     let has_halves = stored == Depth::F32 && (container == Container::Exr || container.is_texture());
-    let suits_halves = metadata.half || (container.is_texture() && depth == Depth::U16);
+    let suits_halves = metadata.half
+        || format.sample_type() == crate::SampleType::F16
+        || (container.is_texture() && depth == Depth::U16);
     let half = has_halves && options.depth.map_or(suits_halves, |depth| depth == Depth::U16);
     if let Some(wanted) = options.depth.filter(|&wanted| wanted != stored && !half) {
         let (samples, formats) = match wanted {
@@ -327,7 +433,9 @@ fn plan(
         };
         return Err(Error::invalid(refusal(format!("{container} cannot hold {samples} samples; use {formats}"))));
     }
-    let curve = if metadata.linear && depth == Depth::F32 && stored != Depth::F32 {
+    let curve = if keeps_values {
+        Curve::Keep
+    } else if metadata.linear && depth == Depth::F32 && stored != Depth::F32 {
         Curve::Apply
     } else if container.is_linear(stored) && !metadata.linear && (depth != Depth::F32 || metadata.from_integers) {
         Curve::Remove
@@ -335,7 +443,9 @@ fn plan(
         Curve::Keep
     };
     let to = (container.nearest_channels(channels), stored);
-    let layout = Layout { container, size, channels: to.0, depth: stored, half, quality };
+    let compression = options.compression.unwrap_or_default();
+    let layout =
+        Layout { container, size, channels: to.0, depth: stored, half, quality, compression, keeps_values, bands };
     let is_srgb = depth != Depth::F32 || metadata.from_integers;
     Ok((layout, Conversion { from: (channels, depth), to, tone: options.tone, is_srgb, curve, matte: options.matte }))
 }
@@ -355,11 +465,15 @@ fn cautions(layout: &Layout, options: &WriteOptions) -> impl Iterator<Item = Str
         Container::Pbm => Some("PBM holds black and white, so any greys were split at one half".into()),
         _ => None,
     };
-    of_quality.into_iter().chain(of_format)
+    let of_compression = (options.compression.is_some() && container != Container::Tiff)
+        .then(|| format!("`compression` is for TIFF, and has no effect on {container}"));
+    let of_values = (layout.keeps_values && recast::is_lossy(container))
+        .then(|| format!("{container} is lossy, so the values changed; use TIFF"));
+    [of_quality, of_compression, of_format, of_values].into_iter().flatten()
 }
 
 /// One line on what the conversion does that the caller did not ask for.
-fn describe(layout: &Layout, conversion: &Conversion, options: &WriteOptions) -> Option<String> {
+fn describe(format: PixelFormat, layout: &Layout, conversion: &Conversion, options: &WriteOptions) -> Option<String> {
     let Conversion { from, to, curve, .. } = *conversion;
     let flattened = if options.matte == [0.0; 3] { "flattened on black" } else { "flattened on the background" };
     let steps = [
@@ -372,12 +486,11 @@ fn describe(layout: &Layout, conversion: &Conversion, options: &WriteOptions) ->
         (conversion.drops_alpha(), flattened),
     ];
     let steps: String = steps.iter().filter(|(done, _)| *done).map(|(_, step)| format!(", {step}")).collect();
-    let unasked = from.0 != to.0 || (from.1 != to.1 && options.depth.is_none());
-    let from = PixelFormat::Packed(from.0, from.1);
+    let unasked = from.0 != to.0 || (format.sample_type() != layout.format().sample_type() && options.depth.is_none());
     let to = if layout.half {
         layout.format().to_string().replace("float", "half-float")
     } else {
         layout.format().to_string()
     };
-    (unasked || !steps.is_empty()).then(|| format!("{from} was written to {} as {to}{steps}", layout.container))
+    (unasked || !steps.is_empty()).then(|| format!("{format} was written to {} as {to}{steps}", layout.container))
 }

@@ -8,12 +8,14 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use device::DeviceOptions;
+use values::Fill;
 use video::VideoOptions;
 
 use super::still::StillJob;
 use super::video::VideoJob;
 use crate::catalog::MapInfo;
 use crate::catalog::text::Line;
+use crate::io::still::Compression;
 use crate::io::still::tone::Tone;
 use crate::io::still::{self, Container, WriteOptions};
 use crate::option::{Given, Mode, OptionInfo, OptionKind, OptionSet, Value, options};
@@ -41,6 +43,10 @@ pub struct JobOptions {
     filter: Option<Filter>,
     antialias: Option<Antialias>,
     fast: bool,
+    fill: Option<Fill>,
+    /// Counted from 1.
+    page: Option<u32>,
+    compression: Option<Compression>,
     pub(super) over: Option<PathBuf>,
     quality: Option<u8>,
     format: Option<Container>,
@@ -65,6 +71,12 @@ fn still_options() -> Vec<OptionInfo> {
         "edge" => job.render.edge;
         /// '#rrggbb[aa]' or transparent [default: transparent if the image has alpha, else black]
         "background" "COLOUR" => job.render.background;
+        /// data keeps every band and its type; labels are never blended
+        "content" => job.render.content;
+        /// The background as stored values, such as -1000 or nan: one, or one for each band [default: `nodata`, or 0]
+        "fill" "V[,V...]" => job.fill;
+        /// The value of holes, which are left out of the filter [default: a GeoTIFF's own]
+        "nodata" "V" => job.render.nodata;
         /// Render only this part of the output
         "region" "x,y,w,h" => job.render.region;
         /// The most pixels that a source or an output may have
@@ -82,6 +94,10 @@ fn still_options() -> Vec<OptionInfo> {
         "tone-map" => job.tone.map;
         /// The format of a still whose name gives none, such as png for - (standard output)
         "format" "EXTENSION" => job.format;
+        /// How a TIFF is compressed [default: deflate]
+        "compression" => job.compression;
+        /// Take only this page of a TIFF, counted from 1 [default: all into TIFF, else the first]
+        "page" "N" => job.page, within(1.0, f64::INFINITY);
         /// Drop the colour profile, EXIF, XMP and all other metadata but the resolution
         "strip" => job.strip;
         /// Also write the complete shader for this job
@@ -184,7 +200,7 @@ impl JobOptions {
         if let Some(antialias) = self.antialias.or(self.fast.then_some(Antialias::Off)) {
             options = options.antialias(antialias);
         }
-        options
+        options.given(self.fill.clone(), |options, Fill(values)| options.fill(values))
     }
 
     /// How a still is encoded.
@@ -194,6 +210,7 @@ impl JobOptions {
             .tone_map(self.tone.map)
             .strip(self.strip)
             .given(self.quality, WriteOptions::quality)
+            .given(self.compression, WriteOptions::compression)
             .given(self.format, WriteOptions::container)
     }
 
@@ -203,6 +220,7 @@ impl JobOptions {
             .options(self.render_options())
             .write_options(self.write_options())
             .given(self.over.clone(), StillJob::over)
+            .given(self.page, |job, page| job.page(page as usize - 1))
             .given(self.emit_wgsl.clone(), StillJob::emit_wgsl)
     }
 

@@ -8,7 +8,7 @@ mod blend;
 pub(super) use blend::{Blend, Overlay, Values};
 
 use crate::map::{CubeLayout, OutputSize, Pano, Projection, Resize};
-use crate::{Antialias, Background, Error, Filter, Map, Options, PixelFormat, Result, Size};
+use crate::{Antialias, Background, Content, Error, Filter, Map, Options, PixelFormat, Result, Size};
 
 /// The chain with the base's size as its default size.
 ///
@@ -49,6 +49,11 @@ pub(super) fn fit_to_base(map: &Map, layer: Size, base: Size) -> Result<Map> {
 /// # Errors
 /// If the options ask for another background.
 pub(super) fn layer_options(job: &Options, layer: PixelFormat, base: PixelFormat) -> Result<Options> {
+    if job.content != Content::Picture || job.nodata.is_some() || !job.fill.is_empty() {
+        return Err(Error::invalid(
+            "`over` lays a picture over a picture, so `content`, `fill` and `nodata` do not apply",
+        ));
+    }
     if job.background.is_some() {
         return Err(Error::invalid("`over` gives the background, so `background` does not apply"));
     }

@@ -68,12 +68,15 @@ impl<'a> Faces<'a> {
 
     fn plan(&self, options: &ReadOptions) -> Result<Assembly> {
         let headers = self.paths.iter().map(|path| still::probe(path, options)).collect::<Result<Vec<_>>>()?;
-        let kind = |header: &Header| (header.size, header.format.depth());
+        // Bands have no meaning by which a missing one could be made up.
+        let has_bands = headers.iter().any(|header| matches!(header.format, PixelFormat::Bands { .. }));
+        let kind = |header: &Header| (header.size, header.format.depth(), has_bands.then_some(header.format));
         // The odd one out is the one to name, so compare with the kind that most faces have.
         let likeness = |&place: &usize| headers.iter().filter(|other| kind(other) == kind(&headers[place])).count();
         let usual = (0..6).rev().max_by_key(likeness).unwrap_or(0);
-        let ((file, depth), other) = (kind(&headers[usual]), self.paths[usual].display());
-        let odd = self.paths.iter().zip(&headers).find(|(_, header)| kind(header) != (file, depth));
+        let (file, depth, bands) = kind(&headers[usual]);
+        let other = self.paths[usual].display();
+        let odd = self.paths.iter().zip(&headers).find(|(_, header)| kind(header) != (file, depth, bands));
         if let Some((path, Header { size, format, .. })) = odd {
             let reason = if *size == file {
                 format!("this face is {format}, but {other} is {}: all six need one depth", headers[usual].format)
@@ -88,17 +91,24 @@ impl<'a> Faces<'a> {
         }
 
         // Optimisers store a face that happens to be grey or opaque with fewer channels.
-        let has_colour = headers.iter().any(|header| channel_count(header.format) >= 3);
+        let has_colour = headers.iter().any(|header| header.format.samples_per_pixel() >= 3);
         let channels = if has_colour { Channels::Rgb } else { Channels::Grey };
         let has_alpha = headers.iter().any(|header| header.format.has_alpha());
-        let format = PixelFormat::Packed(if has_alpha { channels.with_alpha() } else { channels }, depth);
+        let format =
+            bands.unwrap_or(PixelFormat::Packed(if has_alpha { channels.with_alpha() } else { channels }, depth));
         let grid = layout(stereo).grid();
         let size = Size::new(file.width * grid.x, file.height * grid.y).check("the cube", u64::MAX)?;
         let each = headers.iter().map(|header| header.peak_bytes).fold(1, u64::max);
         let at_once = (DECODING_BYTES / each).clamp(2, 6).min(rayon::current_num_threads() as u64);
-        let richest = headers.iter().rev().max_by_key(|header| channel_count(header.format)).unwrap_or(&headers[0]);
+        let richest =
+            headers.iter().rev().max_by_key(|header| header.format.samples_per_pixel()).unwrap_or(&headers[0]);
         let peak_bytes = format.frame_bytes(size).saturating_add(each.saturating_mul(at_once));
-        let whole = Header { size, format, metadata: richest.metadata.clone(), peak_bytes };
+        let mut metadata = richest.metadata.clone();
+        metadata.leave_out_later_pages("of each face");
+        let palettes = headers.iter().filter_map(|header| header.metadata.values.palette.clone());
+        metadata.values.palette =
+            palettes.max_by_key(|palette| palette.0.len()).filter(|_| format.samples_per_pixel() == 1);
+        let whole = Header { size, format, metadata, peak_bytes };
         Ok(Assembly { whole, file, at_once: at_once as usize })
     }
 
@@ -107,7 +117,7 @@ impl<'a> Faces<'a> {
         let frame = Mutex::new(Frame::new(whole.size, whole.format)?);
         let read = |place: usize| {
             let face = still::read(&self.paths[place], options)?.frame;
-            let fits = face.size() == file && face.format().depth() == whole.format.depth();
+            let fits = face.size() == file && face.format().sample_type() == whole.format.sample_type();
             if !fits {
                 return Err(Error::content(&self.paths[place], "the file changed while it was being read"));
             }
@@ -135,17 +145,13 @@ fn pixel_bytes(format: PixelFormat) -> usize {
     format.frame_bytes(Size::new(1, 1)) as usize
 }
 
-fn channel_count(format: PixelFormat) -> usize {
-    pixel_bytes(format) / format.depth().bytes()
-}
-
 /// Copies `face` to `area`, adding the colour or alpha that `cube` has and it lacks.
 fn paste(face: &Frame, cube: &mut Frame, area: Rect) {
     let (from, to) = (face.format(), cube.format());
     let (sample, pixel, stride) = (to.depth().bytes(), pixel_bytes(to), cube.size().width as usize * pixel_bytes(to));
     let opaque = if sample == 4 { 1_f32.to_ne_bytes() } else { [u8::MAX; 4] };
-    let colours = |format: PixelFormat| channel_count(format) - usize::from(format.has_alpha());
-    let origins = Vec::from_iter((0..channel_count(to)).map(|channel| {
+    let colours = |format: PixelFormat| format.samples_per_pixel() - usize::from(format.has_alpha());
+    let origins = Vec::from_iter((0..to.samples_per_pixel()).map(|channel| {
         if channel < colours(to) { Some(channel % colours(from)) } else { from.has_alpha().then(|| colours(from)) }
     }));
     let rows = cube.bytes_mut().chunks_exact_mut(stride).skip(area.y as usize);

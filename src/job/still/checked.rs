@@ -7,15 +7,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::cache::Key;
+use super::content::{read_options, share_options};
 use super::layers::{Base, Layers};
+use super::pages::Stack;
 use super::planar::JpegSource;
 use super::tiles::{Tiles, Watch};
 use super::{Outcome, Plans, StillJob, Warps, add_new, create_folder_of, overwrites, strips};
+use crate::engine::staged::staged_bytes;
 use crate::io::atomic::{AtomicFile, same_file};
-use crate::io::still::{self, Header, ReadOptions, WriteOptions, Writer};
+use crate::io::still::{self, Header, WriteOptions, Writer};
 use crate::io::video::is_stream;
 use crate::job::panorama::{self, Part, RigFile};
-use crate::{Error, Frame, Map, Options, Result, Source};
+use crate::{Error, Frame, Map, Result, Source};
 
 pub(in crate::job) struct Checked<'a> {
     /// Over a base, it is the job that copies the base.
@@ -47,8 +50,11 @@ impl<'a> Checked<'a> {
         let start = Instant::now();
         let job = given.copy_of_base().map_or(Cow::Borrowed(given), Cow::Owned);
         job.output_files()?;
-        let (header, map) = panorama::probe_source(&job.map, &job.input, &read_options(&job))?;
-        let (options, write) = share_options(&job, &header);
+        let (mut header, map) = panorama::probe_source(&job.map, &job.input, &read_options(&job))?;
+        if given.base.is_some() || panorama::makes_tiles(&map) {
+            header.metadata.leave_out_later_pages("of the stack");
+        }
+        let (options, write) = share_options(&job, &mut header)?;
         let mut outcome = Outcome::default();
         outcome.details.push(format!("source: {}, {} {}", job.input.display(), header.size, header.format));
 
@@ -113,7 +119,7 @@ impl<'a> Checked<'a> {
         part.metadata = part.metadata.warped(&plan.geometry);
         let (size, format) = (plan.region.size(), plan.output_format);
         let writer_bytes = still::check_output(&part.path, size, format, &self.write)?;
-        self.part_bytes = self.part_bytes.max(writer_bytes + strips::held_bytes(size, format));
+        self.part_bytes = self.part_bytes.max(writer_bytes + strips::held_bytes(size, format) + staged_bytes(&plan));
         self.has_pyramid |= plan.top_level > 0;
         add_new(&mut self.outcome.notes, plan.geometry.warnings());
         add_new(&mut self.outcome.details, plan.geometry.describe());
@@ -149,7 +155,9 @@ impl<'a> Checked<'a> {
     pub(in crate::job) fn peak_bytes(&self) -> u64 {
         let pyramid = if self.has_pyramid { self.source_bytes().div_ceil(3) } else { 0 };
         let painting = self.layers.as_ref().map_or(0, |layers| layers.peak_bytes);
-        self.header.peak_bytes.max(self.source_bytes() + painting.max(pyramid + self.part_bytes))
+        let one_page = self.header.peak_bytes.max(self.source_bytes() + painting.max(pyramid + self.part_bytes));
+        // The first page of a stack stays in memory while the others pass through.
+        if self.header.pages() > 1 { 2 * one_page } else { one_page }
     }
 
     /// Readies the device for the first part, which can be done while the source is decoded.
@@ -212,7 +220,7 @@ impl<'a> Checked<'a> {
             add_new(&mut outcome.notes, warp.fallback().map(String::from));
         }
         let mut finished = Vec::new();
-        for (part, key) in &self.parts {
+        for (index, (part, key)) in self.parts.iter().enumerate() {
             let start = Instant::now();
             let warp = warps.get(key)?;
             let mut writer =
@@ -221,6 +229,10 @@ impl<'a> Checked<'a> {
 
             renderer.run(&warp, &source, &mut writer, &mut outcome.times, go_on)?;
             add_new(&mut outcome.notes, warp.fallback().map(String::from));
+            if writer.takes_pages() {
+                let stack = Stack { job: &self.job, map: &self.map, header: &self.header, part: index };
+                stack.write(&mut writer, warps, renderer, &mut outcome.times, go_on)?;
+            }
             add_new(&mut outcome.notes, writer.notes().iter().cloned());
             let start = Instant::now();
             finished.push(writer.finish()?);
@@ -233,22 +245,4 @@ impl<'a> Checked<'a> {
         outcome.times.write += start.elapsed();
         Ok(outcome)
     }
-}
-
-fn read_options(job: &StillJob) -> ReadOptions {
-    ReadOptions::new().max_pixels(job.options.max_pixels)
-}
-
-/// Shares the depth and the background out between the warp and the writer.
-fn share_options(job: &StillJob, header: &Header) -> (Options, WriteOptions) {
-    let (mut options, mut write) = (job.options.clone(), job.write.clone());
-    if let Some(depth) = options.depth {
-        // The warp widens, which keeps the bits that filtering gains. The writer narrows, since it knows the curves.
-        write = write.depth(depth);
-        options.depth = options.depth.filter(|depth| depth.bytes() > header.format.depth().bytes());
-    }
-    if let Some(background) = options.background.filter(|background| background.0[3] > 0) {
-        write = write.matte(std::array::from_fn(|channel| f32::from(background.0[channel]) / 255.0));
-    }
-    (options, write)
 }

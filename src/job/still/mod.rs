@@ -2,7 +2,9 @@
 
 mod cache;
 mod checked;
+mod content;
 mod layers;
+mod pages;
 mod planar;
 mod strips;
 mod tiles;
@@ -69,6 +71,7 @@ pub struct StillJob {
     base: Option<PathBuf>,
     options: Options,
     write: WriteOptions,
+    page: Option<usize>,
     pub(super) wgsl: Option<PathBuf>,
     interrupt: Option<Arc<AtomicBool>>,
 }
@@ -85,6 +88,7 @@ impl StillJob {
             base: None,
             options: Options::new(),
             write: WriteOptions::new(),
+            page: None,
             wgsl: None,
             interrupt: None,
         }
@@ -111,6 +115,11 @@ impl StillJob {
     /// With [`Pano::views`](crate::map::Pano::views) and `{view}` in the input, each view is a source that goes back.
     pub fn over(self, base: impl Into<PathBuf>) -> Self {
         Self { base: Some(base.into()), ..self }
+    }
+
+    /// Takes only this page of a TIFF, counted from 0. By default a TIFF output gets every page, and another the first.
+    pub fn page(self, index: usize) -> Self {
+        Self { page: Some(index), ..self }
     }
 
     /// Also writes the job's complete shader to this file. Of several outputs, it is that of the first.

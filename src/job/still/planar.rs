@@ -15,7 +15,7 @@ use crate::io::still::{Header, JpegFile, WriteOptions};
 use crate::job::panorama;
 use crate::map::View;
 use crate::sample::footprint::Slopes;
-use crate::{Filter, Frame, PixelFormat, Result};
+use crate::{Content, Filter, Frame, PixelFormat, Result};
 
 /// A map is probed on a grid of this many points a side.
 const PROBES: u32 = 16;
@@ -73,7 +73,9 @@ impl JpegSource {
 
 /// Whether the job asks for nothing that needs whole pixels.
 fn suits(job: &StillJob) -> bool {
-    job.options.filter != Filter::Nearest && job.wgsl.is_none()
+    let options = &job.options;
+    let is_picture = options.content == Content::Picture && options.fill.is_empty() && options.nodata.is_none();
+    is_picture && options.filter != Filter::Nearest && job.wgsl.is_none()
 }
 
 /// Whether warping in `planes` leaves the result all the chroma that it could hold.

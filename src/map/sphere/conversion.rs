@@ -4,15 +4,19 @@ use std::sync::Arc;
 
 use glam::{DMat3, DVec2, DVec3};
 
+use super::measure::Measure;
 use super::picture::{Code, Joins, Picture, padded};
 use super::projection::Projection;
 use super::shortcut::{Relayout, Slide};
 use super::stereo::Eyes;
 use crate::map::shader::{Program, uniform};
-use crate::map::step::{Mapped, Step};
+use crate::map::step::{Distances, Mapped, Step};
 use crate::map::surface::{Fold, Seams, Surface};
 use crate::map::{Lens, OUTLINE_SLACK};
 use crate::{Result, Size};
+
+/// A ray this nearly square to the axis has no length that its distance along the axis could tell.
+const LEAST_COSINE: f64 = 1e-6;
 
 uniform! {
     struct TurnParams {
@@ -31,6 +35,11 @@ pub(super) struct Image {
 }
 
 impl Image {
+    fn measure_unit_ray(&self, measure: Measure, point: DVec2) -> f64 {
+        let (_, point) = self.eyes.split(point);
+        measure.of_unit_ray(self.projection, self.picture.as_ref(), point)
+    }
+
     fn describe(&self) -> String {
         let stereo = if self.eyes.is_pair() { "stereo, " } else { "" };
         format!("{} {} ({stereo}{})", self.projection, self.eyes.whole(), self.picture.describe())
@@ -84,6 +93,8 @@ pub(super) struct Conversion {
     /// From the target's directions to the source's. It may mirror.
     turn: DMat3,
     route: Route,
+    pub source_measure: Measure,
+    pub target_measure: Measure,
     /// Doubts about the options.
     pub warnings: Vec<String>,
 }
@@ -94,7 +105,15 @@ impl Conversion {
         let slide = || Slide::new(from.get()?, to.get()?, turn).map(Box::new).map(Route::Slide);
         let relayout = || Relayout::new(from.get()?, to.get()?, turn).map(Box::new).map(Route::Relayout);
         let route = slide().or_else(relayout).unwrap_or(Route::Directions);
-        Self { source, target, turn, route, warnings: Vec::new() }
+        Self {
+            source,
+            target,
+            turn,
+            route,
+            source_measure: Measure::Ray,
+            target_measure: Measure::Ray,
+            warnings: Vec::new(),
+        }
     }
 
     /// Whether the target's first picture comes from the source's second.
@@ -123,6 +142,17 @@ impl Conversion {
             Route::Slide(slide) => slide.write(code),
             Route::Relayout(relayout) => relayout.write(code),
         }
+    }
+}
+
+impl Distances for Conversion {
+    fn input_to_ray(&self, point: DVec2) -> f64 {
+        let cosine = self.source.measure_unit_ray(self.source_measure, point);
+        if cosine.abs() < LEAST_COSINE { 0.0 } else { cosine.recip() }
+    }
+
+    fn ray_to_output(&self, point: DVec2) -> f64 {
+        self.target.measure_unit_ray(self.target_measure, point)
     }
 }
 
@@ -182,6 +212,10 @@ impl Step for Conversion {
             Joins::Folded | Joins::Rimmed => Seams::Custom(Arc::new(self.source.clone())),
         };
         Some(Surface { charts: self.source.eyes.repeat(self.source.picture.charts()), seams })
+    }
+
+    fn distances(&self) -> Option<&dyn Distances> {
+        [self.source_measure, self.target_measure].contains(&Measure::Axis).then_some(self as _)
     }
 
     fn fills_output(&self) -> bool {

@@ -11,6 +11,7 @@ mod dual_fisheye;
 mod field;
 mod formula;
 mod gopro;
+mod measure;
 mod options;
 mod outline;
 mod pano;
@@ -39,6 +40,7 @@ pub(super) fn infos() -> Vec<super::info::MapInfo> {
 /// The items that `rewarp::map` exports.
 pub(super) mod public {
     pub use super::cube_layout::{CubeFace, CubeLayout};
+    pub use super::measure::Measure;
     pub use super::pano::{Cap, Pano, PanoView};
     pub use super::pose::Handedness;
     pub use super::projection::Projection;

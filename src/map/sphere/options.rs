@@ -1,6 +1,7 @@
 //! The options of `pano`, by name.
 
 use super::cube_layout::{CubeFace, CubeLayout};
+use super::measure::Measure;
 use super::pano::Pano;
 use super::pose::Handedness;
 use super::projection::Projection;
@@ -56,6 +57,8 @@ pub(super) fn info() -> MapInfo {
         "distance" "D" => pano.target.parameters.distance;
         /// Write a stereo pair, side by side or top and bottom; rl and bt have the right eye first
         "stereo" => pano.target.stereo;
+        /// With `content data`: the output holds distances along each ray, or along the axis of the view or face
+        "measure" => pano.target.measure;
 
         /// The source's horizontal field of view
         "in-hfov" "DEGREES" => pano.source.hfov, section("Source");
@@ -75,6 +78,8 @@ pub(super) fn info() -> MapInfo {
         "in-lens-pose" "YAW,PITCH,ROLL" => pano.source.lens_poses, repeats(2);
         /// The source's Pannini distance [default: `distance`]
         "in-distance" "D" => pano.source.parameters.distance;
+        /// What the source's values are distances along
+        "in-measure" => pano.source.measure;
         /// Read a stereo pair; a mono output shows the left eye
         "in-stereo" => pano.source.stereo;
 
@@ -117,6 +122,7 @@ pub(super) fn info() -> MapInfo {
 choices!(Projection: table Projection::ALL.iter().chain(&[Projection::Lens]).map(|&each| (each.name(), each)));
 choices!(CubeLayout: named CubeLayout::ALL);
 choices!(Stereo: "mono" => Mono, "sbs" => SideBySide, "tb" => TopBottom, "rl" => RightLeft, "bt" => BottomTop);
+choices!(Measure: "ray" => Ray, "axis" => Axis);
 choices!(Handedness: "left" => Left, "right" => Right);
 
 /// A side's vertical field of view, which is two of its fields.

@@ -2,6 +2,7 @@
 
 use super::attachment::Attached;
 use super::cube_layout::{CubeFace, CubeLayout};
+use super::measure::Measure;
 use super::pose::Handedness;
 use super::projection::Projection;
 use super::side::Side;
@@ -168,6 +169,8 @@ impl Pano {
         padding(pixels: u32) => target.padding = pixels;
         /// Writes a stereo pair. A mono source goes to both eyes.
         stereo(stereo: Stereo) => target.stereo = stereo;
+        /// Sets what the output's values are distances along. [`Measure::Axis`] needs the content to be data.
+        measure(measure: Measure) => target.measure = measure;
         /// Sets Pannini's distance, from 0 (perspective) to 100. The default is 1.
         distance(distance: f64) => target.parameters.distance = Some(distance);
         /// Lets fisheyes fill the frame, beyond the circle that their field of view spans.
@@ -208,6 +211,8 @@ impl Pano {
         in_padding(pixels: u32) => source.padding = pixels;
         /// Reads a stereo pair. A mono output shows the left eye.
         in_stereo(stereo: Stereo) => source.stereo = stereo;
+        /// Sets what the source's values are distances along.
+        in_measure(measure: Measure) => source.measure = measure;
         /// Sets the source's Pannini distance. The default is [`distance`](Self::distance).
         in_distance(distance: f64) => source.parameters.distance = Some(distance);
     }

@@ -64,6 +64,10 @@ impl Pano {
         // A partial panorama is centred on its own middle, so that longitudes wrap as far from it as they can.
         let longitude = self.source.center.map_or(0.0, |[longitude, _]| longitude);
         let mut conversion = Conversion::new(source, target, pose::from_angles([-longitude, 0.0, 0.0]) * turn);
+        self.source.measure.check(from.projection, "in-measure")?;
+        self.target.measure.check(to.projection, "measure")?;
+        conversion.source_measure = self.source.measure;
+        conversion.target_measure = self.target.measure;
         conversion.warnings.extend(self.attached.get().and_then(|files| files.warning_if_unused()).map(String::from));
         conversion.warnings.extend(self.doubt_about_stretch(&conversion.source));
         if self.source.level {

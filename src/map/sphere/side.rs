@@ -1,6 +1,7 @@
 //! One side of a conversion.
 
 use super::cube_layout::{CubeFace, CubeLayout};
+use super::measure::Measure;
 use super::projection::Parameters;
 use super::stereo::Stereo;
 use crate::map::Lens;
@@ -24,6 +25,7 @@ pub(crate) struct Side {
     pub face_rotation: Option<[u8; 6]>,
     pub stereo: Stereo,
     pub parameters: Parameters,
+    pub measure: Measure,
     /// The longitude and latitude of the middle of a partial panorama.
     pub center: Option<[f64; 2]>,
     /// The x, y and radius of each lens's image circle, from the left.

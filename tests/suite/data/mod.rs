@@ -1,9 +1,12 @@
 //! Frames that hold numbers: bands of any type, holes, labels and distances.
 
 mod bands;
+mod command;
+mod distances;
 mod frames;
 mod holes;
 mod labels;
+mod stacks;
 
 use exr::prelude::f16;
 use rewarp::map::{Affine, Fit, Pano, Projection, Rotate};

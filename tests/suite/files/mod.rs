@@ -12,7 +12,7 @@ mod pipes;
 mod reading;
 mod resolution;
 mod tables;
-mod tiffs;
+pub mod tiffs;
 mod writing;
 
 use std::path::Path;

@@ -43,7 +43,13 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
     let block = header.max_block_pixel_size();
     let block_pixels = stored.pixels().min(block.x() as u64 * block.y() as u64);
     let scratch_bytes = 3 * block_pixels * pixel_bytes * blocks.min(rayon::current_num_threads() as u64);
-    let format = PixelFormat::Packed(Channels::ALL[layer.channels.len() - 1], Depth::F32);
+    let is_integer = |&channel: &usize| header.channels.list[channel].sample_type == SampleType::U32;
+    let keeps_values = options.keeps_values();
+    let format = if keeps_values && layer.channels.iter().all(is_integer) {
+        PixelFormat::Bands { count: layer.channels.len() as u16, sample: crate::SampleType::U32 }
+    } else {
+        PixelFormat::Packed(Channels::ALL[layer.channels.len() - 1], Depth::F32)
+    };
     let metadata = exr_header::metadata(reader.headers(), layer.index, &layer.channels);
     let pixels = Pixels::Fill(Box::new(move |bytes, notes| {
         let meta = reader.meta_data().clone();
@@ -54,7 +60,7 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
         let chunks = std::iter::from_fn(|| without_panic(|| Ok(chunks.next().transpose()?)).transpose());
         chunks.par_bridge().try_for_each(|chunk| {
             let block = without_panic(|| Ok(UncompressedBlock::decompress_chunk(chunk?, &meta, false)?))?;
-            layer.place(&meta.headers[layer.index], &block, size, &target);
+            layer.place(&meta.headers[layer.index], &block, size, format, keeps_values, &target);
             Ok::<_, Fault>(())
         })?;
         if format.has_alpha() && has_light_without_alpha(bytemuck::cast_slice(bytes), layer.channels.len()) {
@@ -110,7 +116,15 @@ impl Layer {
     }
 
     /// Copies the part of a block that lies in the display window.
-    fn place(&self, header: &Header, block: &UncompressedBlock, size: Size, target: &Mutex<&mut [f32]>) {
+    fn place(
+        &self,
+        header: &Header,
+        block: &UncompressedBlock,
+        size: Size,
+        format: PixelFormat,
+        keeps_values: bool,
+        target: &Mutex<&mut [f32]>,
+    ) {
         let (count, width) = (self.channels.len(), block.index.pixel_size.x());
         let (data, display) = (header.own_attributes.layer_position, header.shared_attributes.display_window.position);
         let left = block.index.pixel_position.x() as i64 + i64::from(data.x()) - i64::from(display.x());
@@ -124,9 +138,11 @@ impl Layer {
             for (slot, &channel) in self.channels.iter().enumerate() {
                 let list = &header.channels.list;
                 let before: usize = list[..channel].iter().map(|other| other.sample_type.bytes_per_sample()).sum();
-                read_samples(list[channel].sample_type, &line[before * width..], row[slot..].iter_mut().step_by(count));
+                // Integers that stay integers are moved bit for bit, as floats are.
+                let kind = if format.sample_type().is_float() { list[channel].sample_type } else { SampleType::F32 };
+                read_samples(kind, &line[before * width..], row[slot..].iter_mut().step_by(count));
             }
-            if Channels::ALL[count - 1].has_alpha() {
+            if format.has_alpha() && !keeps_values {
                 row.chunks_exact_mut(count).for_each(unpremultiply);
             }
             let visible = &row[(start - left) as usize * count..(end - left) as usize * count];

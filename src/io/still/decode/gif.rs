@@ -5,6 +5,7 @@ use std::io::Read;
 use gif::{DecodeOptions, Decoder, DecodingError, MemoryLimit};
 
 use super::{Opened, Pixels, check_room, claimed_size, without_panic};
+use crate::io::still::metadata::values::Palette;
 use crate::io::still::orientation::Orientation;
 use crate::io::still::source::{Decoded, Fault, Source};
 use crate::io::still::{Metadata, ReadOptions};
@@ -51,7 +52,16 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
     if let Some(index) = first.transparent {
         colors[usize::from(index)][3] = 0;
     }
-    let format = if is_opaque { PixelFormat::RGB8 } else { PixelFormat::RGBA8 };
+    let mut metadata = survey(source)?;
+    let format = if options.keeps_values() {
+        let entries = colors.iter().take(decoder.palette()?.len() / 3);
+        metadata.values.palette = Some(Palette(entries.map(|color| color.map(|code| u16::from(code) * 257)).collect()));
+        colors = std::array::from_fn(|index| [index as u8; 4]);
+        PixelFormat::GREY8
+    } else {
+        metadata.values.had_palette = true;
+        if is_opaque { PixelFormat::RGB8 } else { PixelFormat::RGBA8 }
+    };
     let pixel_bytes = format.frame_bytes(Size::new(1, 1)) as usize;
     let pixels = Pixels::fill(move |bytes| {
         let mut indices = vec![0; stored.pixels() as usize];
@@ -64,7 +74,6 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
         }
         Ok(())
     });
-    let metadata = survey(source)?;
     Ok(Opened { size, format, orientation: Orientation::default(), metadata, scratch_bytes: stored.pixels(), pixels })
 }
 

@@ -56,10 +56,13 @@ impl<'a> Pixels<'a> {
 
 /// Nothing that is allocated here grows with the size that the file claims, until that size has been checked.
 pub(super) fn open<'a>(container: Container, source: &'a Source, options: &ReadOptions) -> Decoded<Opened<'a>> {
+    if let Some(index @ 1..) = options.page.filter(|_| container != Container::Tiff) {
+        return Err(no_such_page(index, 1));
+    }
     match container {
         Container::Jpeg => jpeg::open(source, options),
         Container::Png => png::open(source, options),
-        Container::Tiff => tiff::open(source, options.max_pixels),
+        Container::Tiff => tiff::open(source, options),
         Container::WebP => webp::open(source, options),
         Container::Tga => plain::open_tga(source, options),
         Container::Exr => exr::open(source, options),
@@ -74,6 +77,11 @@ pub(super) fn open<'a>(container: Container, source: &'a Source, options: &ReadO
         Container::Qoi => plain::open_qoi(source, options),
         Container::JpegXl => jxl::open(source, options),
     }
+}
+
+fn no_such_page(index: usize, pages: usize) -> Fault {
+    let count = if pages == 1 { "one page".into() } else { format!("{pages} pages") };
+    Fault::Other(Error::invalid(format!("there is no page {}, as the file has {count}", index.saturating_add(1))))
 }
 
 /// Checks the size that a header claims against the limits.

@@ -11,6 +11,7 @@ use image::{ImageDecoder, ImageError};
 
 use super::{Opened, Pixels, check_room, claimed_size, without_panic};
 use crate::io::still::metadata::extras::Extra;
+use crate::io::still::metadata::values::Palette;
 use crate::io::still::orientation::Orientation;
 use crate::io::still::source::{Decoded, Fault, Fetch, Source, read_array};
 use crate::io::still::{Metadata, ReadOptions, Resolution};
@@ -46,6 +47,12 @@ fn open<'a>(decoder: impl ImageDecoder + 'a, options: &ReadOptions) -> Decoded<O
     })
 }
 
+fn note_expanded_palette(metadata: &mut Metadata, options: &ReadOptions) {
+    if options.keeps_values() {
+        metadata.notes.push("the palette's colours were read, and not its indices; PNG and TIFF give those".into());
+    }
+}
+
 pub(super) fn open_tga<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Opened<'a>> {
     const RUN_LENGTH_CODED: u8 = 8;
     const MAX_RUN: u64 = 128;
@@ -57,6 +64,9 @@ pub(super) fn open_tga<'a>(source: &'a Source, options: &ReadOptions) -> Decoded
     if has_map == 1 || matches!(bits, 15 | 16) {
         opened.scratch_bytes = stored_bytes;
     }
+    if has_map == 1 {
+        note_expanded_palette(&mut opened.metadata, options);
+    }
     let id = source.fetch(18, id_bytes.into())?;
     opened.metadata.extras.extend(id.iter().any(|&byte| byte != 0).then(|| Extra::comment(&id)));
     Ok(opened)
@@ -67,7 +77,18 @@ pub(super) fn open_bmp<'a>(source: &'a Source, options: &ReadOptions) -> Decoded
     const MAX_PIXELS_PER_BYTE: u64 = 128;
     let word = |at| Some(u32::from_le_bytes(source.fetch(at, 4).ok()?.try_into().ok()?));
     let header_bytes = word(14).ok_or(Fault::Truncated)?;
-    let mut opened = open(without_panic(|| Ok(BmpDecoder::new(source.reader())?))?, options)?;
+    let mut decoder = without_panic(|| Ok(BmpDecoder::new(source.reader())?))?;
+    let palette = decoder.get_palette().map(|colors| Palette::from_png(colors.as_flattened(), &[]));
+    // The decoder gives the indices only of 8-bit pixels that are not run-length coded.
+    let is_plain = header_bytes >= 40 && word(26) == Some(8 << 16 | 1) && word(30) == Some(0);
+    let keeps_indices = options.keeps_values() && is_plain;
+    decoder.set_indexed_color(keeps_indices);
+    let mut opened = open(decoder, options)?;
+    if keeps_indices {
+        opened.metadata.values.palette = palette;
+    } else if palette.is_some() {
+        note_expanded_palette(&mut opened.metadata, options);
+    }
     check_room(opened.size, source.len, opened.size.pixels() / MAX_PIXELS_PER_BYTE)?;
     // The offsets are those of BITMAPINFOHEADER and BITMAPV5HEADER, which follow 14 bytes of the file's own header.
     if header_bytes >= 124 && word(70) == Some(u32::from_be_bytes(*b"MBED")) {

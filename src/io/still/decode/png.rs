@@ -2,14 +2,16 @@
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
-use png::{BitDepth, Decoder, DecodingError, Limits, Transformations};
+use png::{BitDepth, ColorType, Decoder, DecodingError, Limits, Transformations};
 use rayon::prelude::*;
 
 use super::{MAX_DEFLATE_RATIO, Opened, Pixels, check_room, claimed_size, exif_orientation, without_panic};
 use crate::io::still::metadata::chunks;
+use crate::io::still::metadata::extras::Extra;
+use crate::io::still::metadata::values::Palette;
 use crate::io::still::source::{Decoded, Fault, Fetch, Source, read_array};
 use crate::io::still::{Metadata, ReadOptions};
-use crate::{Channels, Depth, PixelFormat, Size};
+use crate::{Channels, Content, Depth, PixelFormat, Size};
 
 const SIGNATURE_BYTES: u64 = 8;
 /// A chunk's length, name and checksum.
@@ -26,11 +28,15 @@ impl From<DecodingError> for Fault {
 }
 
 pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Opened<'a>> {
-    let Survey { metadata, data_bytes, data_end, is_cut } = survey(source)?;
+    let Survey { mut metadata, data_bytes, data_end, is_cut } = survey(source)?;
     // The decoder reads on to the chunk after the pixels, which some files lack. So it is always given the last one.
     let stream = Stream(source.section(0, data_end).chain(END_CHUNK));
     let mut decoder = Decoder::new_with_limits(stream, Limits { bytes: usize::MAX });
-    decoder.set_transformations(Transformations::EXPAND);
+    decoder.set_transformations(if options.keeps_values() {
+        Transformations::IDENTITY
+    } else {
+        Transformations::EXPAND
+    });
     decoder.set_ignore_text_chunk(true);
     decoder.set_ignore_iccp_chunk(true);
     let info = without_panic(|| Ok(decoder.read_header_info()?))?;
@@ -39,6 +45,7 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
 
     let mut reader = without_panic(|| Ok(decoder.read_info()?))?;
     let (color, bits) = reader.output_color_type();
+    describe_values(reader.info(), options.content, &mut metadata)?;
     let depth = if bits == BitDepth::Sixteen { Depth::U16 } else { Depth::U8 };
     let format = PixelFormat::Packed(Channels::ALL[color.samples() - 1], depth);
     let pixels = Pixels::fill(move |bytes| {
@@ -49,11 +56,40 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
         if depth == Depth::U16 {
             let parts = bytemuck::cast_slice_mut::<_, u16>(bytes).par_chunks_mut(1 << 18);
             parts.for_each(|part| part.iter_mut().for_each(|sample| *sample = u16::from_be(*sample)));
+        } else if bits != BitDepth::Eight {
+            unpack(bytes, size.width as usize, bits as usize);
         }
         Ok(())
     });
     let scratch_bytes = format.frame_bytes(Size::new(size.width, 8));
     Ok(Opened { size, format, orientation: exif_orientation(&metadata), metadata, scratch_bytes, pixels })
+}
+
+/// Records the palette, or what else gave the stored values their look.
+fn describe_values(info: &png::Info<'_>, content: Content, metadata: &mut Metadata) -> Decoded<()> {
+    let is_indexed = info.color_type == ColorType::Indexed;
+    if content == Content::Picture {
+        metadata.values.had_palette = is_indexed;
+    } else if is_indexed {
+        let colors = info.palette.as_deref().ok_or_else(|| Fault::damaged("its palette is missing"))?;
+        metadata.values.palette = Some(Palette::from_png(colors, info.trns.as_deref().unwrap_or_default()));
+    } else {
+        let bits = info.bit_depth as usize;
+        metadata.values.palette = (content == Content::Labels && bits < 8).then(|| Palette::greys(bits, false));
+        metadata.extras.extend(info.trns.is_some().then(|| Extra::lost("the transparent colour")));
+    }
+    Ok(())
+}
+
+/// Gives a byte to each sample of the packed rows at the start of `bytes`. It works backwards, and so in place.
+fn unpack(bytes: &mut [u8], width: usize, bits: usize) {
+    let row_bytes = (width * bits).div_ceil(8);
+    for y in (0..bytes.len() / width).rev() {
+        for x in (0..width).rev() {
+            let packed = bytes[y * row_bytes + x * bits / 8];
+            bytes[y * width + x] = packed << (x * bits % 8) >> (8 - bits);
+        }
+    }
 }
 
 struct Survey {

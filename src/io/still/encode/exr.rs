@@ -44,7 +44,8 @@ impl Encoder for Exr {
         let batch_blocks = (BATCH_BYTES / (BLOCK_ROWS * layout.row_bytes())).max(rayon::current_num_threads());
         bands.push(rows, |bands| {
             for batch in bands.chunks(batch_blocks) {
-                let blocks: Vec<_> = batch.par_iter().map(|band| block::encode(band, layout.half)).collect();
+                let blocks: Vec<_> =
+                    batch.par_iter().map(|band| block::encode(band, layout.half, !layout.keeps_values)).collect();
                 for block in blocks {
                     let top = (offsets.len() * BLOCK_ROWS) as u32;
                     file.write_all(&words(&[top, block.len() as u32]))?;

@@ -1,20 +1,23 @@
 //! What a file says about its pixels, and keeping that true of the output.
 
 mod attachments;
+pub(super) mod axes;
 pub(super) mod chunks;
 pub(super) mod exif;
 pub(super) mod extras;
 mod resolution;
 pub(super) mod segments;
 pub(super) mod tags;
+pub(crate) mod values;
 mod xmp;
 
 pub use resolution::{Resolution, Unit};
 
 use super::Container;
 use super::directory::Directory;
-use crate::{Channels, Geometry, Size};
+use crate::{Geometry, PixelFormat, SampleValue, Size};
 use extras::{Block, Extra};
+use values::ValueTags;
 
 /// What is carried from an input file to the output.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -38,6 +41,7 @@ pub struct Metadata {
     pub(crate) is_cube: bool,
     /// The length of an animation, of which only the first frame is read.
     pub(crate) frames: Option<u64>,
+    pub(crate) values: ValueTags,
     pub(crate) extras: Vec<Extra>,
     pub(crate) notes: Vec<String>,
 }
@@ -47,6 +51,25 @@ impl Metadata {
     /// A [`Writer`](super::Writer) repeats them among its own.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The value that marks holes, as a GeoTIFF states it.
+    pub fn nodata(&self) -> Option<SampleValue> {
+        self.values.nodata
+    }
+
+    /// The colours that the samples index, if they were read as data or labels: red, green, blue and alpha, to 65535.
+    pub fn palette(&self) -> Option<&[[u16; 4]]> {
+        self.values.palette.as_ref().map(|palette| &palette.0[..])
+    }
+
+    /// Makes it the metadata of one page, with a note if there were more. `whose` says which pages those are.
+    pub(crate) fn leave_out_later_pages(&mut self, whose: &str) {
+        if let Some(usual) = self.values.first_page_note() {
+            self.notes.retain(|note| *note != usual);
+            self.notes.push(format!("only the first page {whose} was read, of {}", self.values.pages.len()));
+            self.values.pages = Default::default();
+        }
     }
 
     /// The metadata of a warp's output. Under a uniform scale, the resolution keeps the picture's physical size.
@@ -152,16 +175,16 @@ impl Metadata {
         &self,
         container: Container,
         size: Size,
-        channels: Channels,
+        format: PixelFormat,
         notes: &mut Vec<String>,
     ) -> Self {
         notes.extend_from_slice(&self.notes);
         let mut metadata = self.clone();
-        let lost = metadata.fit_into(container);
+        let lost = metadata.fit_into(container, format);
         if !lost.is_empty() {
             notes.push(format!("some metadata is not written to {container}, so it was left out: {lost}"));
         }
-        let wanted = if channels.count() < 3 { "grey" } else { "RGB" };
+        let wanted = if format.samples_per_pixel() < 3 && metadata.values.palette.is_none() { "grey" } else { "RGB" };
         if let Some(profile) = metadata.icc.take_if(|profile| color_space(profile) != wanted) {
             notes.push(format!("the {} ICC profile was left out, as the output is {wanted}", color_space(&profile)));
         }
@@ -185,8 +208,8 @@ impl Metadata {
     }
 
     /// Removes what the format has no place for, and lists that.
-    fn fit_into(&mut self, container: Container) -> String {
-        let mut lost = Vec::new();
+    fn fit_into(&mut self, container: Container, format: PixelFormat) -> String {
+        let mut lost = self.values.fit_into(container, format.sample_type());
         if !container.holds_tags() {
             let blocks = [("the ICC profile", &mut self.icc), ("EXIF", &mut self.exif), ("XMP", &mut self.xmp)];
             lost.extend(blocks.into_iter().filter_map(|(name, block)| block.take().map(|_| name.to_owned())));

@@ -10,12 +10,8 @@ const IPTC: u16 = 33723;
 /// comment, author, keywords and subject.
 const PROPERTIES: [u16; 9] = [269, 285, 18246, 18249, 40091, 40092, 40093, 40094, 40095];
 /// Tags that are not carried, and what a note calls them.
-const LOST: [(u16, &str); 4] = [
-    (34377, "Photoshop's resources"),
-    (37724, "Photoshop's layers"),
-    (50839, "ImageJ's overlays and slice labels"),
-    (52545, "content credentials (C2PA)"),
-];
+const LOST: [(u16, &str); 3] =
+    [(34377, "Photoshop's resources"), (37724, "Photoshop's layers"), (52545, "content credentials (C2PA)")];
 
 /// The values of the tag for the unit.
 const NO_UNIT: u16 = 1;

@@ -2,8 +2,9 @@
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
-use fax::decoder::{DecodeStatus, Group4Decoder};
 use flate2::bufread::ZlibDecoder;
+use image_webp::WebPDecoder;
+use ruzstd::decoding::StreamingDecoder;
 use weezl::decode::Configuration;
 use weezl::{BitOrder, LzwStatus};
 use zune_jpeg::JpegDecoder;
@@ -12,19 +13,20 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::Tags;
+use super::fax::Fax;
 use crate::Size;
-use crate::io::still::decode::MAX_DEFLATE_RATIO;
-use crate::io::still::directory::tag;
+use crate::io::still::decode::{MAX_DEFLATE_RATIO, without_panic};
+use crate::io::still::directory::{photometric, tag};
 use crate::io::still::source::{Decoded, Fault, read_array};
-
-const YCBCR: u64 = 6;
 
 enum Method {
     None,
     PackBits,
     Lzw,
     Deflate,
-    Group4,
+    Zstandard,
+    Fax(Fax),
+    WebP,
     Jpeg {
         /// The segments that all chunks share, as a file with no picture.
         tables: Vec<u8>,
@@ -43,22 +45,22 @@ impl Codec {
         let unsupported = |name: &str| Err(Fault::Unsupported(format!("{name} compression")));
         let method = match tags.number(tag::COMPRESSION).unwrap_or(1) {
             1 => Method::None,
-            4 if [tag::BITS_PER_SAMPLE, tag::SAMPLES_PER_PIXEL].iter().any(|&tag| tags.number(tag) > Some(1)) => {
-                return Err(Fault::damaged("it claims fax compression, but is not bilevel"));
-            }
-            4 => Method::Group4,
+            compression @ 2..=4 => Method::Fax(Fax::new(tags, compression)?),
             5 => Method::Lzw,
             7 => Method::Jpeg {
                 tables: tags.bytes(tag::JPEG_TABLES).unwrap_or_default(),
-                ycbcr: tags.number(tag::PHOTOMETRIC) == Some(YCBCR),
+                ycbcr: tags.number(tag::PHOTOMETRIC) == Some(photometric::YCBCR),
             },
             8 | 32946 => Method::Deflate,
             32773 => Method::PackBits,
-            2 | 3 => return unsupported("CCITT Group 3"),
+            34926 | 50000 => Method::Zstandard,
+            34927 | 50001 => Method::WebP,
             6 => return unsupported("old-style JPEG"),
             34925 => return unsupported("LZMA"),
-            50000 => return unsupported("Zstandard"),
-            50001 => return unsupported("WebP"),
+            33003..=33005 | 34712 => return unsupported("JPEG 2000"),
+            34676 | 34677 => return unsupported("SGI LogLuv"),
+            34887 => return unsupported("LERC"),
+            50002 | 52546 => return unsupported("JPEG XL"),
             other => return unsupported(&format!("type {other}")),
         };
         let reversed = tags.number(tag::FILL_ORDER) == Some(2) && !matches!(method, Method::Jpeg { .. });
@@ -70,7 +72,7 @@ impl Codec {
     }
 
     pub(super) fn has_predictor(&self) -> bool {
-        matches!(self.method, Method::Lzw | Method::Deflate)
+        matches!(self.method, Method::Lzw | Method::Deflate | Method::Zstandard)
     }
 
     pub(super) fn converts_ycbcr(&self) -> bool {
@@ -79,7 +81,7 @@ impl Codec {
 
     /// Whether rows come without the whole chunk being held.
     pub(super) fn streams(&self) -> bool {
-        !matches!(self.method, Method::Group4 | Method::Jpeg { .. })
+        !matches!(self.method, Method::Fax(_) | Method::WebP | Method::Jpeg { .. })
     }
 
     /// The fewest bytes that such rows can be compressed to.
@@ -91,8 +93,12 @@ impl Codec {
             // A 12-bit code stands for at most 4096 bytes.
             Method::Lzw => bytes / 2731,
             Method::Deflate => bytes / MAX_DEFLATE_RATIO,
+            // A block of four bytes repeats one of them at most 128 Ki times.
+            Method::Zstandard => bytes / 32768,
+            // Lossless coding has no floor.
+            Method::WebP => 0,
             // A row that repeats the last takes a bit, and so does a block of 64 pixels of up to four samples.
-            Method::Group4 => rows / 8,
+            Method::Fax(_) => rows / 8,
             Method::Jpeg { .. } => bytes / 2048,
         }
     }
@@ -105,19 +111,24 @@ impl Codec {
         rows: u32,
         row_bytes: usize,
     ) -> Decoded<Box<dyn Read + 'a>> {
-        let chunk: Box<dyn BufRead> =
+        let mut chunk: Box<dyn BufRead> =
             if self.reversed { Box::new(BufReader::new(Reversed(chunk))) } else { Box::new(chunk) };
-        Ok(match &self.method {
-            Method::None => chunk,
-            Method::PackBits => Box::new(PackBits { chunk, left: 0, repeated: None }),
-            Method::Lzw => {
-                let configuration = Configuration::with_tiff_size_switch(BitOrder::Msb, 8);
-                Box::new(Lzw { chunk, decoder: configuration.with_yield_on_full_buffer(true).build() })
-            }
-            Method::Deflate => Box::new(ZlibDecoder::new(chunk)),
-            Method::Group4 => Box::new(Cursor::new(group4(chunk, tile.width, rows)?)),
-            Method::Jpeg { tables, ycbcr } => Box::new(Cursor::new(jpeg(chunk, tables, *ycbcr, tile, row_bytes)?)),
-        })
+        let start = || {
+            Ok::<Box<dyn Read>, _>(match &self.method {
+                Method::None => chunk,
+                Method::PackBits => Box::new(PackBits { chunk, left: 0, repeated: None }),
+                Method::Lzw => {
+                    let configuration = Configuration::with_tiff_size_switch(BitOrder::Msb, 8);
+                    Box::new(Lzw { chunk, decoder: configuration.with_yield_on_full_buffer(true).build() })
+                }
+                Method::Deflate => Box::new(ZlibDecoder::new(chunk)),
+                Method::Zstandard => Box::new(StreamingDecoder::new(chunk).map_err(Fault::damaged)?),
+                Method::Fax(fax) => Box::new(Cursor::new(fax.decode(&read_all(&mut chunk)?, tile.width, rows)?)),
+                Method::WebP => Box::new(Cursor::new(webp(&read_all(&mut chunk)?, tile, row_bytes)?)),
+                Method::Jpeg { tables, ycbcr } => Box::new(Cursor::new(jpeg(chunk, tables, *ycbcr, tile, row_bytes)?)),
+            })
+        };
+        without_panic(start)
     }
 }
 
@@ -174,23 +185,28 @@ impl<R: BufRead> Read for Lzw<R> {
     }
 }
 
-fn group4(chunk: impl BufRead, width: u32, rows: u32) -> Decoded<Vec<u8>> {
-    let width = u16::try_from(width).map_err(|_| Fault::Unsupported("fax rows over 65535 pixels".into()))?;
-    // The decoder looks a few bits past the last code.
-    let mut decoder = Group4Decoder::new(chunk.bytes().chain([Ok(0), Ok(0)]), width)?;
-    let row_bytes = usize::from(width).div_ceil(8);
-    let mut bits = Vec::new();
-    for _ in 0..rows {
-        if decoder.advance().ok() != Some(DecodeStatus::Incomplete) {
-            return Err(Fault::damaged("its fax data is invalid"));
-        }
-        let start = bits.len();
-        bits.resize(start + row_bytes, 0);
-        for (x, _) in decoder.line().pels().enumerate().filter(|(_, color)| *color == fax::Color::Black) {
-            bits[start + x / 8] |= 0x80 >> (x % 8);
-        }
+fn read_all(chunk: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    chunk.read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn webp(file: &[u8], tile: Size, row_bytes: usize) -> Decoded<Vec<u8>> {
+    let mut decoder = WebPDecoder::new(Cursor::new(file))?;
+    let (width, height) = decoder.dimensions();
+    if width != tile.width || height > tile.height {
+        return Err(Fault::damaged(format!("a {tile} strip or tile holds a WebP of {width}x{height}")));
     }
-    Ok(bits)
+    let channels = if decoder.has_alpha() { 4 } else { 3 };
+    let mut pixels = vec![0; width as usize * height as usize * channels];
+    decoder.read_image(&mut pixels)?;
+    match (channels, row_bytes / width as usize) {
+        (3, 3) | (4, 4) => Ok(pixels),
+        // Encoders leave out the alpha of an opaque tile.
+        (3, 4) => Ok(pixels.as_chunks().0.iter().flat_map(|&[red, green, blue]| [red, green, blue, u8::MAX]).collect()),
+        (4, 3) => Ok(pixels.as_chunks().0.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect()),
+        _ => Err(Fault::Unsupported("WebP data in this layout".into())),
+    }
 }
 
 fn jpeg(mut chunk: impl Read, tables: &[u8], ycbcr: bool, tile: Size, row_bytes: usize) -> Decoded<Vec<u8>> {

@@ -1,43 +1,73 @@
-//! TIFF and BigTIFF: the first image of the file, with its strips or tiles decoded on all threads.
+//! TIFF and BigTIFF, a page at a time.
 //!
 //! Chunks are streamed a row at a time, so even a picture in one strip takes no memory beside its frame.
 //! The `tiff` crate holds whole chunks, and does not read palettes or planar tiles.
 
 mod color;
 mod compression;
+mod fax;
+mod image;
+mod pages;
 mod samples;
+mod ycbcr;
 
-use std::io::Read;
-
-use rayon::prelude::*;
-
-use self::color::Color;
-use self::compression::Codec;
+use self::image::Image;
 use self::samples::Samples;
-use super::{Opened, Pixels, check_room, claimed_size, without_panic};
-use crate::io::still::directory::{Directory, tag};
-use crate::io::still::metadata;
+use super::{Opened, Pixels, claimed_size};
+use crate::io::still::directory::{Directory, extra_sample, photometric, tag};
+use crate::io::still::metadata::axes::{Axes, PageShape};
+use crate::io::still::metadata::tags;
+use crate::io::still::metadata::values::{PageAddress, Palette, TiffBands};
 use crate::io::still::orientation::Orientation;
 use crate::io::still::source::{Decoded, Fault, Source};
-use crate::{MAX_SIDE, Size};
+use crate::io::still::{Metadata, ReadOptions};
+use crate::{Content, Error, Size};
 
-/// Uncompressed strips are cut to about this length, so that threads can share a large one.
-const PIECE_BYTES: usize = 1 << 20;
+/// The limit on pixels allows each this many samples, as many as a picture has.
+const SAMPLES_PER_COUNTED_PIXEL: u64 = 4;
 
 type Tags<'a> = Directory<'a, Source>;
 
-pub(super) fn open(source: &Source, max_pixels: u64) -> Decoded<Opened<'_>> {
-    let tags = Directory::first(source)?;
-    if tags.number(tag::SUBFILE_TYPE) == Some(1) && tags.entry(tag::SUBDIRECTORIES).is_some() {
+pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Opened<'a>> {
+    let first = Directory::first(source)?;
+    if first.number(tag::SUBFILE_TYPE) == Some(1) && first.entry(tag::SUBDIRECTORIES).is_some() {
         return Err(Fault::Unsupported("camera raw data behind a thumbnail".into()));
     }
-    let size = claimed_size(required(&tags, tag::WIDTH)?, required(&tags, tag::HEIGHT)?, max_pixels)?;
-    let image = Image::new(source, &tags, size)?;
+    let mut notes = Vec::new();
+    let (address, pages) = match (options.page_address, options.page) {
+        (Some(address), _) => (address, Vec::new()),
+        (None, None) => (PageAddress { directory: first.start, shift: 0 }, pages::find(&first, source.len, &mut notes)),
+        (None, Some(index)) => (chosen_page(&pages::find(&first, source.len, &mut notes), index)?, Vec::new()),
+    };
+    let tags = first.at(address.directory)?;
+    let size = claimed_size(required(&tags, tag::WIDTH)?, required(&tags, tag::HEIGHT)?, options.max_pixels)?;
+    let nodata = tags.text(tag::GDAL_NODATA).and_then(|text| text.parse().ok());
+    let image = Image::new(source, &tags, size, options.content, address.shift, nodata)?;
+    let format = image.color.format;
+    check_samples(size, format.samples_per_pixel(), options.max_pixels)?;
+
+    let mut metadata = tags::read(&tags);
+    let shape = PageShape { size, bands: image.samples.per_pixel, is_planar: image.samples.planar };
+    if options.page_address.is_none() {
+        metadata.values.axes = Axes::read(&first, shape, pages.len().max(1), &mut notes);
+    }
+    metadata.values.pages = pages.into();
+    notes.extend(metadata.values.first_page_note());
+    metadata.values.nodata = nodata.filter(|value| value.fits(image.samples.stored));
+    metadata.notes.append(&mut notes);
+    if image.samples.keeps_values {
+        describe_data(&tags, &image.samples, options.content, &mut metadata)?;
+    } else {
+        describe_picture(&tags, &image, &mut metadata);
+    }
+    if tag::GEOREFERENCING.iter().any(|&tag| tags.entry(tag).is_some()) {
+        metadata.notes.push("the GeoTIFF's georeferencing was left out, since it fits the unwarped pixels".into());
+    }
     Ok(Opened {
         size,
-        format: image.color.format(),
+        format,
         orientation: tags.number(tag::ORIENTATION).map(Orientation::from_exif).unwrap_or_default(),
-        metadata: metadata::tags::read(&tags),
+        metadata,
         scratch_bytes: image.scratch_bytes(),
         pixels: Pixels::fill(move |bytes| image.decode(bytes)),
     })
@@ -47,166 +77,84 @@ fn required(tags: &Tags<'_>, tag: u16) -> Decoded<u64> {
     tags.number(tag).ok_or_else(|| Fault::damaged(format!("it lacks tag {tag}")))
 }
 
-/// Where a strip or tile lies in the file.
-#[derive(Clone, Copy)]
-struct Chunk {
-    at: u64,
-    len: u64,
+fn chosen_page(pages: &[PageAddress], index: usize) -> Decoded<PageAddress> {
+    pages.get(index).copied().ok_or_else(|| super::no_such_page(index, pages.len()))
 }
 
-struct Image<'a> {
-    source: &'a Source,
-    size: Size,
-    /// The size of a whole chunk. Strips are as wide as the image.
-    tile: Size,
-    /// Plane by plane, then from top to bottom and left to right.
-    chunks: Vec<Chunk>,
-    codec: Codec,
-    samples: Samples,
-    color: Color,
+fn check_samples(size: Size, bands: usize, max_pixels: u64) -> Decoded<()> {
+    if size.pixels() * bands as u64 <= max_pixels.saturating_mul(SAMPLES_PER_COUNTED_PIXEL) {
+        return Ok(());
+    }
+    Err(Fault::Other(Error::Limit(format!(
+        "the image is {size} with {bands} bands, past the limit of {max_pixels} pixels of four (`max-pixels` raises it)"
+    ))))
 }
 
-impl<'a> Image<'a> {
-    fn new(source: &'a Source, tags: &Tags<'_>, size: Size) -> Decoded<Self> {
-        let codec = Codec::new(tags)?;
-        let samples = Samples::new(tags, codec.has_predictor())?;
-        let color = Color::new(tags, &samples, codec.converts_ycbcr())?;
-        let (width, height) = match tags.number(tag::TILE_WIDTH) {
-            Some(width) => (width, required(tags, tag::TILE_HEIGHT)?),
-            None => {
-                let rows = tags.number(tag::ROWS_PER_STRIP).filter(|&rows| rows > 0).unwrap_or(u64::MAX);
-                (size.width.into(), rows.min(size.height.into()))
-            }
-        };
-        if width.min(height) == 0 || width.max(height) > MAX_SIDE.into() {
-            return Err(Fault::damaged(format!("it claims tiles of {width}x{height} pixels")));
-        }
-        let tile = Size::new(width as u32, height as u32);
-        let mut image = Self { source, size, tile, chunks: Vec::new(), codec, samples, color };
-        let stored_rows = u64::from(size.height) * (image.across() * image.samples.planes()) as u64;
-        check_room(size, source.len, image.codec.least_bytes(stored_rows, image.row_bytes()))?;
-        image.chunks = image.locate_chunks(tags)?;
-        if image.codec.is_raw() && tile.width == size.width {
-            image.split_strips();
-        }
-        Ok(image)
+/// Records what the stored values mean, so that a TIFF of them can say the same.
+fn describe_data(tags: &Tags<'_>, samples: &Samples, content: Content, metadata: &mut Metadata) -> Decoded<()> {
+    let stated = tags.number(tag::PHOTOMETRIC).unwrap_or(photometric::BLACK_IS_ZERO);
+    let colors = match stated {
+        photometric::WHITE_IS_ZERO | photometric::PALETTE => Some(1),
+        photometric::RGB | 8..=10 => Some(3),
+        photometric::CMYK => Some(4),
+        _ => None,
+    };
+    // Any other model, such as a sensor's mosaic, is no longer true once the pixels have moved.
+    let (model, colors) = match colors {
+        Some(colors) if colors <= samples.per_pixel => (stated, colors),
+        _ => (photometric::BLACK_IS_ZERO, 1),
+    };
+    if model == photometric::PALETTE {
+        metadata.values.palette = Some(color::palette(tags, samples)?);
+    } else if content == Content::Labels && samples.bits < 8 && samples.per_pixel == 1 {
+        metadata.values.palette = Some(Palette::greys(samples.bits, model == photometric::WHITE_IS_ZERO));
     }
-
-    fn across(&self) -> usize {
-        self.size.width.div_ceil(self.tile.width) as usize
-    }
-
-    fn down(&self) -> usize {
-        self.size.height.div_ceil(self.tile.height) as usize
-    }
-
-    /// The rows of the image in a band of chunks.
-    fn rows_in(&self, band: usize) -> u32 {
-        self.tile.height.min(self.size.height - band as u32 * self.tile.height)
-    }
-
-    /// The length of a chunk's row, decompressed.
-    fn row_bytes(&self) -> usize {
-        self.samples.row_bytes(self.tile.width)
-    }
-
-    fn locate_chunks(&self, tags: &Tags<'_>) -> Decoded<Vec<Chunk>> {
-        let either = |tiles, strips| tags.numbers(if tags.entry(tiles).is_some() { tiles } else { strips });
-        let offsets = either(tag::TILE_OFFSETS, tag::STRIP_OFFSETS)?;
-        let lengths = either(tag::TILE_BYTE_COUNTS, tag::STRIP_BYTE_COUNTS)?;
-        let count = self.across() * self.down() * self.samples.planes();
-        if offsets.len() < count {
-            return Err(Fault::damaged(format!(
-                "{} pixels take {count} strips or tiles, not {}",
-                self.size,
-                offsets.len()
-            )));
-        }
-        let locate = |(index, at): (usize, u64)| {
-            let rows = self.rows_in(index / self.across() % self.down());
-            let least = self.codec.least_bytes(rows.into(), self.row_bytes());
-            // Writers often get the lengths of uncompressed strips wrong, and they follow from the size.
-            let stated = lengths.get(index).copied().unwrap_or(self.source.len.saturating_sub(at));
-            let len = if self.codec.is_raw() { least } else { stated };
-            if at == 0 {
-                return Err(Fault::Unsupported("strips or tiles left out".into()));
-            }
-            self.source.check_range(at, len)?;
-            check_room(Size::new(self.tile.width, rows), len, least)?;
-            Ok(Chunk { at, len })
-        };
-        offsets.into_iter().take(count).enumerate().map(locate).collect()
-    }
-
-    /// Cuts an uncompressed plane that is one strip into many.
-    fn split_strips(&mut self) {
-        if self.down() == 1 {
-            self.tile.height = PIECE_BYTES.div_ceil(self.row_bytes()) as u32;
-            let len = self.row_bytes() as u64 * u64::from(self.tile.height);
-            let pieces = |whole: &Chunk| {
-                let start = whole.at;
-                (0..self.down() as u64).map(move |index| Chunk { at: start + index * len, len })
-            };
-            self.chunks = self.chunks.iter().flat_map(pieces).collect();
-        }
-    }
-
-    fn scratch_bytes(&self) -> u64 {
-        let rows = if self.codec.streams() { 8 } else { 2 * u64::from(self.tile.height) };
-        let threads = rayon::current_num_threads().min(self.down());
-        rows * (self.row_bytes() * self.samples.planes() * threads) as u64 + size_of_val(&self.chunks[..]) as u64
-    }
-
-    fn decode(&self, bytes: &mut [u8]) -> Decoded<()> {
-        let stride = bytes.len() / self.size.height as usize;
-        bytes.par_chunks_mut(stride * self.tile.height as usize).enumerate().try_for_each(|(band, rows)| {
-            without_panic(|| (0..self.across()).try_for_each(|column| self.decode_tile(band, column, rows, stride)))
-        })
-    }
-
-    /// Decodes the chunks of every plane at one place into `rows`, which are those of the whole band.
-    fn decode_tile(&self, band: usize, column: usize, rows: &mut [u8], stride: usize) -> Decoded<()> {
-        let (wanted, sample_bytes) = (self.color.samples(), self.samples.depth().bytes());
-        let (per_chunk, planes) = (self.samples.per_chunk(), self.samples.planes().min(wanted));
-        let open = |plane: usize| {
-            let chunk = self.chunks[(plane * self.down() + band) * self.across() + column];
-            self.codec.open(self.source.section(chunk.at, chunk.len), self.tile, self.rows_in(band), self.row_bytes())
-        };
-        let mut readers = (0..planes).map(open).collect::<Decoded<Vec<_>>>()?;
-
-        let left = column * self.tile.width as usize;
-        let width = (self.size.width as usize - left).min(self.tile.width as usize);
-        let pixel_bytes = stride / self.size.width as usize;
-        let (mut stored, mut widened, mut floats) = (vec![0; self.row_bytes()], Vec::new(), Vec::new());
-        let mut gathered = vec![0; width * wanted * sample_bytes];
-        for row in rows.chunks_exact_mut(stride) {
-            let target = &mut row[left * pixel_bytes..][..width * pixel_bytes];
-            for (plane, reader) in readers.iter_mut().enumerate() {
-                reader.read_exact(&mut stored)?;
-                let samples = self.samples.restore(&mut stored, &mut widened);
-                if per_chunk == wanted {
-                    let len = gathered.len();
-                    gathered.copy_from_slice(&samples[..len]);
-                } else {
-                    let from = samples.chunks_exact(per_chunk * sample_bytes);
-                    let to = gathered[plane * sample_bytes..].chunks_mut(wanted * sample_bytes);
-                    gather(from, to, per_chunk.min(wanted) * sample_bytes);
-                }
-            }
-            self.color.convert(&gathered, &mut floats, target);
-        }
-        Ok(())
-    }
+    let mut extra_samples = tags.numbers(tag::EXTRA_SAMPLES).unwrap_or_default();
+    extra_samples.resize(samples.per_pixel - colors, extra_sample::UNSPECIFIED);
+    metadata.values.bands = Some(TiffBands {
+        count: samples.per_pixel,
+        photometric: model as u16,
+        extra_samples: extra_samples.into_iter().map(|kind| kind as u16).collect(),
+        is_planar: samples.planar && samples.per_pixel > 1,
+        gdal_metadata: tags.text(tag::GDAL_METADATA).map(|xml| without_statistics(&xml)),
+    });
+    Ok(())
 }
 
-/// Copies the first `len` bytes of each pixel.
-fn gather<'a>(from: impl Iterator<Item = &'a [u8]>, to: impl Iterator<Item = &'a mut [u8]>, len: usize) {
-    let pairs = to.zip(from);
-    // A fixed length saves a call per sample.
-    match len {
-        1 => pairs.for_each(|(to, from)| to[0] = from[0]),
-        2 => pairs.for_each(|(to, from)| to[..2].copy_from_slice(&from[..2])),
-        4 => pairs.for_each(|(to, from)| to[..4].copy_from_slice(&from[..4])),
-        _ => pairs.for_each(|(to, from)| to[..len].copy_from_slice(&from[..len])),
+/// GDAL keeps each band's least, greatest and mean value among its items, and a warp changes those.
+fn without_statistics(xml: &str) -> String {
+    let Ok(document) = roxmltree::Document::parse(xml) else { return xml.to_owned() };
+    let is_stale =
+        |item: &roxmltree::Node<'_, '_>| item.attribute("name").is_some_and(|name| name.starts_with("STATISTICS_"));
+    let mut kept = xml.to_owned();
+    for item in document.root_element().children().rev().filter(is_stale) {
+        kept.replace_range(item.range(), "");
+    }
+    kept
+}
+
+/// Names what reading the samples as a picture leaves out.
+fn describe_picture(tags: &Tags<'_>, image: &Image<'_>, metadata: &mut Metadata) {
+    let Samples { per_pixel, stored, bits, .. } = image.samples;
+    let used = image.color.samples();
+    if used < per_pixel {
+        let which = if used == 1 { "band was".to_owned() } else { format!("{used} bands were") };
+        metadata.notes.push(format!("only the first {which} read, of {per_pixel}; `content data` keeps them all"));
+    }
+    if stored.as_depth().is_none() {
+        metadata
+            .notes
+            .push(format!("{stored} samples were read as floats; `content data` or `content labels` keeps their type"));
+    }
+    if tags.entry(tag::GDAL_METADATA).is_some() {
+        metadata
+            .notes
+            .push("GDAL's names, scales and offsets of the bands were left out; `content data` keeps them".into());
+    }
+    metadata.values.had_palette = tags.number(tag::PHOTOMETRIC) == Some(photometric::PALETTE);
+    // The value marks holes only among samples that were not converted or rescaled.
+    if !image.color.is_copy() || bits % 8 != 0 {
+        let lost = metadata.values.nodata.take();
+        metadata.notes.extend(lost.map(|value| format!("nodata ({value}) was left out; `content data` keeps it")));
     }
 }

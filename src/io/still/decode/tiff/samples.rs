@@ -1,21 +1,13 @@
-//! From a decompressed TIFF row to samples of a frame's depth: byte order, predictors and odd widths.
-
-use exr::prelude::f16;
+//! From a decompressed TIFF row to the samples of a frame: byte order, predictors and odd widths.
 
 use super::Tags;
-use crate::Depth;
-use crate::io::still::directory::tag;
+use crate::frame::{Number, with_number};
+use crate::io::still::directory::{photometric, tag};
 use crate::io::still::source::{Decoded, Fault};
+use crate::{Content, Depth, SampleType};
 
-/// More than any picture has, and few enough that a row stays small.
-const MAX_SAMPLES_PER_PIXEL: u64 = 256;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Number {
-    Unsigned,
-    Signed,
-    Float,
-}
+/// Far more than the few hundred bands of a hyperspectral cube.
+const MAX_SAMPLES_PER_PIXEL: u64 = 4096;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Predictor {
@@ -29,30 +21,42 @@ enum Predictor {
 pub(super) struct Samples {
     pub per_pixel: usize,
     pub bits: usize,
-    number: Number,
+    /// The narrowest type that holds the stored values.
+    pub stored: SampleType,
+    /// Whether the frame gets those values, and not a picture's.
+    pub keeps_values: bool,
     predictor: Predictor,
-    planar: bool,
+    pub planar: bool,
     big_endian: bool,
 }
 
 impl Samples {
-    pub(super) fn new(tags: &Tags<'_>, has_predictor: bool) -> Decoded<Self> {
+    pub(super) fn new(tags: &Tags<'_>, has_predictor: bool, content: Content) -> Decoded<Self> {
         let uniform = |tag| match &tags.numbers(tag)?[..] {
             [] => Ok(1),
             [first, rest @ ..] if rest.iter().all(|other| other == first) => Ok(*first),
             _ => Err(Fault::Unsupported("channels of different types".into())),
         };
         let bits = uniform(tag::BITS_PER_SAMPLE)?;
-        let number = match (uniform(tag::SAMPLE_FORMAT)?, bits) {
-            (1 | 4, 1..=16 | 32) => Number::Unsigned,
-            (2, 8 | 16 | 32) => Number::Signed,
-            (3, 16 | 32 | 64) => Number::Float,
+        let stored = match (uniform(tag::SAMPLE_FORMAT)?, bits) {
+            (1 | 4, 1..=8) => SampleType::U8,
+            (1 | 4, 9..=16) => SampleType::U16,
+            (1 | 4, 32) => SampleType::U32,
+            (1 | 4, 64) => SampleType::U64,
+            (2, 8) => SampleType::I8,
+            (2, 16) => SampleType::I16,
+            (2, 32) => SampleType::I32,
+            (2, 64) => SampleType::I64,
+            (3, 16) => SampleType::F16,
+            (3, 32) => SampleType::F32,
+            (3, 64) => SampleType::F64,
+            (5 | 6, _) => return Err(Fault::Unsupported("complex samples".into())),
             (format, _) => return Err(Fault::Unsupported(format!("{bits}-bit samples of format {format}"))),
         };
         let predictor = match tags.number(tag::PREDICTOR).filter(|_| has_predictor).unwrap_or(1) {
             1 => Predictor::None,
             2 if bits % 8 == 0 => Predictor::Horizontal,
-            3 if number == Number::Float => Predictor::Float,
+            3 if stored.is_float() => Predictor::Float,
             other => return Err(Fault::Unsupported(format!("predictor {other} on {bits}-bit samples"))),
         };
         let per_pixel = match tags.number(tag::SAMPLES_PER_PIXEL).unwrap_or(1) {
@@ -60,7 +64,21 @@ impl Samples {
             count => return Err(Fault::Unsupported(format!("{count} channels"))),
         };
         let planar = tags.number(tag::PLANAR_CONFIGURATION) == Some(2);
-        Ok(Self { per_pixel, bits: bits as usize, number, predictor, planar, big_endian: tags.big_endian })
+        // YCbCr is only a way of storing RGB.
+        let keeps_values = content != Content::Picture && tags.number(tag::PHOTOMETRIC) != Some(photometric::YCBCR);
+        Ok(Self {
+            per_pixel,
+            bits: bits as usize,
+            stored,
+            keeps_values,
+            predictor,
+            planar,
+            big_endian: tags.big_endian,
+        })
+    }
+
+    pub(super) fn is_predicted(&self) -> bool {
+        self.predictor != Predictor::None
     }
 
     pub(super) fn planes(&self) -> usize {
@@ -76,16 +94,16 @@ impl Samples {
         (u64::from(width) * (self.per_chunk() * self.bits) as u64).div_ceil(8) as usize
     }
 
-    /// Signed and 32-bit integers are measurements, which become floats of the same value.
+    /// The depth of a picture. Signed and wide numbers are measurements, which become floats of the same value.
     pub(super) fn depth(&self) -> Depth {
-        match (self.number, self.bits) {
-            (Number::Unsigned, ..=8) => Depth::U8,
-            (Number::Unsigned, ..=16) => Depth::U16,
-            _ => Depth::F32,
-        }
+        self.stored.as_depth().unwrap_or(Depth::F32)
     }
 
-    /// The samples of a stored row at [`depth`](Self::depth). Either buffer may hold them.
+    pub(super) fn frame_type(&self) -> SampleType {
+        if self.keeps_values { self.stored } else { self.depth().into() }
+    }
+
+    /// The samples of a stored row in the [frame's type](Self::frame_type). Either buffer may hold them.
     pub(super) fn restore<'a>(&self, row: &'a mut [u8], spare: &'a mut Vec<u8>) -> &'a [u8] {
         match self.bits {
             8 => self.undo_coding::<1>(row, spare),
@@ -94,15 +112,7 @@ impl Samples {
             64 => self.undo_coding::<8>(row, spare),
             _ => return self.unpack(row, spare),
         }
-        match (self.number, self.bits) {
-            (Number::Unsigned, 32) => to_floats(row, spare, |bytes| u32::from_ne_bytes(bytes) as f32),
-            (Number::Signed, 8) => to_floats(row, spare, |bytes| i8::from_ne_bytes(bytes).into()),
-            (Number::Signed, 16) => to_floats(row, spare, |bytes| i16::from_ne_bytes(bytes).into()),
-            (Number::Signed, _) => to_floats(row, spare, |bytes| i32::from_ne_bytes(bytes) as f32),
-            (Number::Float, 16) => to_floats(row, spare, |bytes| f16::from_ne_bytes(bytes).into()),
-            (Number::Float, 64) => to_floats(row, spare, |bytes| f64::from_ne_bytes(bytes) as f32),
-            (Number::Unsigned | Number::Float, _) => row,
-        }
+        if self.frame_type() == self.stored { row } else { with_number!(self.stored, T => to_floats::<T>(row, spare)) }
     }
 
     /// Leaves plain samples of `N` bytes in the machine's order.
@@ -123,9 +133,10 @@ impl Samples {
         }
     }
 
-    /// Spreads samples that are packed across bytes, and scales them so that white stays white.
+    /// Spreads samples that are packed across bytes. Those of a picture are scaled, so that white stays white.
     fn unpack<'a>(&self, row: &[u8], samples: &'a mut Vec<u8>) -> &'a [u8] {
         let largest = (1_u32 << self.bits) - 1;
+        let white = if self.keeps_values { largest } else { self.stored.white() as u32 };
         let (mut window, mut held) = (0_u32, 0);
         samples.clear();
         for &byte in row {
@@ -133,10 +144,11 @@ impl Samples {
             while held >= self.bits {
                 held -= self.bits;
                 let code = window >> held & largest;
+                let value = (code * white + largest / 2) / largest;
                 if self.bits < 8 {
-                    samples.push(((code * 255 + largest / 2) / largest) as u8);
+                    samples.push(value as u8);
                 } else {
-                    samples.extend((((code * 65535 + largest / 2) / largest) as u16).to_ne_bytes());
+                    samples.extend((value as u16).to_ne_bytes());
                 }
             }
         }
@@ -144,9 +156,9 @@ impl Samples {
     }
 }
 
-fn to_floats<'a, const N: usize>(row: &[u8], floats: &'a mut Vec<u8>, value: impl Fn([u8; N]) -> f32) -> &'a [u8] {
+fn to_floats<'a, T: Number>(row: &[u8], floats: &'a mut Vec<u8>) -> &'a [u8] {
     floats.clear();
-    floats.extend(row.as_chunks().0.iter().flat_map(|&bytes| value(bytes).to_ne_bytes()));
+    floats.extend(row.chunks_exact(size_of::<T>()).flat_map(|bytes| (T::load(bytes).to_f64() as f32).to_ne_bytes()));
     floats
 }
 

@@ -6,14 +6,14 @@ use crate::FrameView;
 use crate::io::deflate;
 
 /// A block that would grow is stored as it is.
-pub(super) fn encode(rows: &FrameView<'_>, half: bool) -> Vec<u8> {
-    let samples = separate(rows, half);
+pub(super) fn encode(rows: &FrameView<'_>, half: bool, premultiplies: bool) -> Vec<u8> {
+    let samples = separate(rows, half, premultiplies);
     let deflated = deflate::zlib(&residuals(&samples));
     if deflated.len() < samples.len() { deflated } else { samples }
 }
 
-/// Lays each row out channel after channel, the last first, with colours multiplied by alpha.
-fn separate(rows: &FrameView<'_>, half: bool) -> Vec<u8> {
+/// Lays each row out channel after channel, the last first, with colours multiplied by alpha unless they are data.
+fn separate(rows: &FrameView<'_>, half: bool, premultiplies: bool) -> Vec<u8> {
     let plane = &rows.planes[0];
     let width = plane.size.width as usize;
     let line_bytes = width * if half { 2 } else { 4 };
@@ -23,7 +23,7 @@ fn separate(rows: &FrameView<'_>, half: bool) -> Vec<u8> {
     for (y, lines) in (0..).zip(block.chunks_exact_mut(line_bytes * channels)) {
         for (channel, line) in (0..channels).rev().zip(lines.chunks_exact_mut(line_bytes)) {
             let pixels = values.iter_mut().zip(plane.row(y).as_chunks::<4>().0.chunks_exact(channels));
-            if plane.texel.alpha && channel < channels - 1 {
+            if premultiplies && plane.texel.alpha && channel < channels - 1 {
                 pixels.for_each(|(value, pixel)| {
                     *value = f32::from_ne_bytes(pixel[channel]) * f32::from_ne_bytes(pixel[channels - 1]);
                 });
