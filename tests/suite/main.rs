@@ -8,6 +8,7 @@ mod data;
 mod files;
 mod gpu;
 mod guest;
+mod lenses;
 mod plane;
 mod quality;
 mod sphere;
