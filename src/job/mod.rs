@@ -5,6 +5,7 @@ mod info;
 mod options;
 mod over;
 pub mod panorama;
+mod sequence;
 mod side_files;
 mod still;
 pub mod video;

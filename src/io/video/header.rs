@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use glam::DMat3;
 
-use super::ffmpeg::Container;
-use super::{Presentation, Rate, Spherical, y4m};
-use crate::{ColorMatrix, PixelFormat, Size};
+use super::color::ColorTags;
+use super::container::{Container, Frames};
+use super::{Presentation, Rate, Spherical};
+use crate::{PixelFormat, Size};
 
 /// The shape, timing and tags of a video.
 ///
@@ -39,16 +40,6 @@ pub struct Header {
     pub(super) step: u64,
 }
 
-/// The colour tags that a file states, by ffmpeg's names. What it leaves open stays open.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct ColorTags {
-    pub range: Option<String>,
-    pub matrix: Option<String>,
-    pub primaries: Option<String>,
-    pub transfer: Option<String>,
-    pub siting: Option<String>,
-}
-
 impl Header {
     /// A progressive video with square pixels, no tags and no sound.
     pub fn new(size: Size, format: PixelFormat, rate: Rate) -> Self {
@@ -68,6 +59,19 @@ impl Header {
             is_pair: false,
             origin: 0.0,
             step: 1,
+        }
+    }
+
+    /// One video track of a file, with its size as it is stored.
+    pub(super) fn of_track(container: &Arc<Container>, track: &Frames) -> Self {
+        Self {
+            clock: track.clock,
+            frames: track.count,
+            interlacing: track.interlacing,
+            color: track.color.clone(),
+            container: Some(container.clone()),
+            presentation: container.presentation,
+            ..Self::new(track.size, track.format, track.rate)
         }
     }
 
@@ -118,14 +122,22 @@ impl Header {
     /// Says that pixels are square.
     pub(crate) fn square_pixels(&mut self) {
         if let Some(square) = self.pixel_aspect.and(Rate::reduced(1, 1)) {
-            y4m::set_pixel_aspect(self, square);
+            self.set_pixel_aspect(square);
         }
     }
 
     /// Says that the pixels' width and height have changed places.
     pub(crate) fn transpose_pixels(&mut self) {
         if let Some(aspect) = self.pixel_aspect {
-            y4m::set_pixel_aspect(self, aspect.inverse());
+            self.set_pixel_aspect(aspect.inverse());
+        }
+    }
+
+    fn set_pixel_aspect(&mut self, aspect: Rate) {
+        self.pixel_aspect = Some(aspect);
+        let (width, height) = aspect.fraction();
+        for word in self.y4m_words.iter_mut().flatten().filter(|word| word[0] == b'A') {
+            *word = format!("A{width}:{height}").into();
         }
     }
 
@@ -158,20 +170,6 @@ impl Header {
             doubts.push(format!("the video's pixels are {width}:{height}, but maps take them to be square"));
         }
         doubts
-    }
-}
-
-/// The matrix that players assume for video that names none.
-pub(super) fn usual_matrix(size: Size) -> ColorMatrix {
-    if size.width >= 1280 || size.height > 576 { ColorMatrix::Bt709 } else { ColorMatrix::Bt601 }
-}
-
-/// ffmpeg's name for a matrix.
-pub(super) fn matrix_name(matrix: ColorMatrix) -> &'static str {
-    match matrix {
-        ColorMatrix::Bt601 => "smpte170m",
-        ColorMatrix::Bt709 => "bt709",
-        ColorMatrix::Bt2020 => "bt2020nc",
     }
 }
 

@@ -1,8 +1,9 @@
 //! What a video file holds, without decoding it.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use super::ffmpeg::Container;
+use super::container::Container;
 use super::track::Opened;
 use super::{Bounds, Eyes, Header, Mapping, ReadOptions};
 use crate::{Error, Result, Size};
@@ -63,10 +64,10 @@ impl Info {
         Self { tracks: vec![header.size], header, projection, field, stereo, pose, sound: Vec::new() }
     }
 
-    fn of_container(container: &Container) -> Option<Self> {
-        let headers = || container.pictures.iter().filter_map(|picture| picture.header.as_ref());
-        let mut info = Self::of_header(Header { presentation: container.presentation, ..headers().next()?.clone() });
-        info.tracks = headers().map(|header| header.size).collect();
+    fn of_container(container: &Arc<Container>) -> Option<Self> {
+        let tracks = || container.pictures.iter().filter_map(|picture| picture.frames.as_ref());
+        let mut info = Self::of_header(Header::of_track(container, tracks().next()?));
+        info.tracks = tracks().map(|track| track.size).collect();
         for sound in &container.sounds {
             let field = sound.ambisonics.as_ref().map(|field| format!(", ambisonic order {}", field.order));
             let channels = if sound.channels == 1 { "mono".into() } else { format!("{} channels", sound.channels) };

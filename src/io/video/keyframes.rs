@@ -6,10 +6,9 @@ use glam::DQuat;
 
 use super::{Rate, Stamp, orientations};
 use crate::io::table::{Row, Table, is_for_remarks, quoted};
+use crate::option::OptionKind;
 use crate::{Error, Result};
 
-/// The options that are directions, so that 350 and 10 lie 20 apart. Fields of view and spans are not.
-const ANGLES: [&str; 9] = ["yaw", "pitch", "roll", "in-yaw", "in-pitch", "in-roll", "angle", "rotate", "tilt"];
 /// The latest frame or second that a row may name.
 const MAX_POSITION: f64 = 1e12;
 
@@ -33,7 +32,7 @@ const MAX_POSITION: f64 = 1e12;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Keyframes {
-    name: PathBuf,
+    pub(crate) name: PathBuf,
     is_timed: bool,
     /// Never empty.
     tracks: Vec<Track>,
@@ -111,7 +110,7 @@ impl Keyframes {
             let filled = table.rows.iter().zip(&positions).filter(|(row, _)| !row.cell(column).is_empty());
             let keys = filled.map(key).collect::<Result<Vec<_>>>()?;
             if !keys.is_empty() {
-                let is_angle = name.rsplit(':').next().is_some_and(|option| ANGLES.contains(&option));
+                let is_angle = name.rsplit(':').next().is_some_and(is_direction);
                 tracks.push(Track {
                     name: name.clone(),
                     route: if is_angle { Route::Angle } else { Route::Straight },
@@ -228,6 +227,12 @@ impl Track {
             }
         }
     }
+}
+
+/// Whether an option is a direction, so that 350 and 10 lie 20 apart. Fields of view and spans are not.
+fn is_direction(name: &str) -> bool {
+    let mut options = crate::map::infos().into_iter().flat_map(|info| info.options().to_vec());
+    options.any(|option| option.name == name && option.kind == OptionKind::Angle)
 }
 
 /// `Yaw (deg)`, `--yaw` and `YAW` are all `yaw`; `In yaw` is `in-yaw`. Other units stay, and are refused later.

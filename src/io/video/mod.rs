@@ -3,6 +3,8 @@
 //! A [`Reader`] and a [`Writer`] move one frame at a time. [`VideoJob`](crate::job::video::VideoJob) joins them to a
 //! warp, on threads of their own.
 
+mod color;
+mod container;
 mod convert;
 mod ffmpeg;
 mod header;
@@ -34,11 +36,10 @@ pub use header::{Header, Stamp};
 pub use info::Info;
 pub use keyframes::Keyframes;
 pub(crate) use keyframes::clock_seconds;
-pub use pair::Pairing;
 pub(crate) use pipe::is_stream;
 pub use rate::Rate;
 pub use raw::RawFormat;
-pub use read_options::ReadOptions;
+pub use read_options::{Pairing, ReadOptions};
 pub use reader::Reader;
 pub use tags::Spherical;
 pub(crate) use tags::{Bounds, Eyes, Mapping, Presentation};

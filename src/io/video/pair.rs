@@ -1,22 +1,12 @@
 //! Two tracks, or two files, as one video.
 
 use super::track::Track;
-use super::{Header, Presentation, Stamp};
+use super::{Header, Pairing, Presentation, Stamp};
 use crate::{Error, Frame, Result, Size};
 
 /// Frames whose times differ by more than this share of a frame do not belong together.
 /// It is over a half, so that tracks that are half a frame apart keep one pairing despite rounded timestamps.
 const TOLERANCE: f64 = 0.6;
-
-/// How two tracks of one size become one frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Pairing {
-    /// The first track is on the right, where a dual fisheye has its front lens.
-    Lenses,
-    /// The first track is above the second, as in a GoPro MAX's cube.
-    Stacked,
-}
 
 /// The second track, which is kept in step with the first.
 pub(super) struct Partner {

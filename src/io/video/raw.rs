@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::header::usual_matrix;
+use super::color::usual_matrix;
 use crate::map::OutputSize;
 use crate::{Channels, ChromaSiting, Depth, Error, Frame, PixelFormat, Result, Size, Subsampling, Yuv};
 

@@ -1,7 +1,17 @@
 //! How a video is read.
 
-use super::{Pairing, Rate, RawFormat};
+use super::{Rate, RawFormat};
 use crate::DEFAULT_MAX_PIXELS;
+
+/// How two tracks of one size become one frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Pairing {
+    /// The first track is on the right, where a dual fisheye has its front lens.
+    Lenses,
+    /// The first track is above the second, as in a GoPro MAX's cube.
+    Stacked,
+}
 
 /// How a video is read.
 #[derive(Clone, Debug)]

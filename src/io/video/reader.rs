@@ -6,7 +6,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::ffmpeg::{Container, Stopper};
+use super::container::Container;
+use super::ffmpeg::Stopper;
 use super::input::Input;
 use super::pair::Partner;
 use super::track::{Opened, Track};
@@ -116,7 +117,7 @@ impl Reader {
         &self.header
     }
 
-    /// The file's tracks that are not read, in a line if there are any.
+    /// What the file holds that is not read, such as further video tracks.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -209,18 +210,18 @@ fn check(options: &ReadOptions) -> Result<()> {
 }
 
 fn has_twin_tracks(container: &Container) -> bool {
-    let size = |place: usize| Some(container.pictures.get(place)?.header.as_ref()?.size);
+    let size = |place: usize| Some(container.pictures.get(place)?.frames.as_ref()?.size);
     size(0).is_some() && size(0) == size(1)
 }
 
 /// Notes on the tracks of the first file that are neither read nor sound.
 fn left_out(first: &Track, second: Option<&Track>) -> Vec<String> {
-    let Some(container) = &first.header.container else { return Vec::new() };
+    let Some(container) = &first.header.container else { return first.notes.clone() };
     let is_same_file = |track: &Track| track.header.container.as_ref().is_some_and(|own| Arc::ptr_eq(own, container));
     let read = if second.is_some_and(is_same_file) { 2 } else { 1 };
     let mut left = Vec::new();
     for (place, picture) in container.pictures.iter().enumerate().skip(read) {
-        let size = picture.header.as_ref().map(|header| format!(" ({})", header.size)).unwrap_or_default();
+        let size = picture.frames.as_ref().map(|frames| format!(" ({})", frames.size)).unwrap_or_default();
         left.push(format!("video track {}{size}", place + 1));
     }
     left.extend(container.others.iter().cloned());

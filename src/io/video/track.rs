@@ -6,8 +6,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::container::Container;
 use super::convert::convert;
-use super::ffmpeg::{Container, Decoder, Stopper, probe};
+use super::ffmpeg::{Decoder, Stopper, probe};
 use super::input::Input;
 use super::raw::Packing;
 use super::{Header, Kind, Rate, ReadOptions, Stamp, pipe, y4m};
@@ -32,6 +33,8 @@ pub(super) struct Track {
     whole_frames: u64,
     /// Damage that the decoder concealed. It is known after the last frame.
     pub warning: Option<String>,
+    /// What the first of its stills holds besides the picture.
+    pub notes: Vec<String>,
 }
 
 /// A file whose kind is known.
@@ -99,7 +102,8 @@ impl Track {
         let first = still::probe(&name, &read)?;
         let mut header = Header::new(first.size, first.format, options.rate.unwrap_or_default());
         (header.frames, header.linear) = (Some(paths.len() as u64), first.metadata.linear);
-        Ok(Self::with(&name, header, Input::from_stream(io::empty()), Framing::Stills(paths, read)))
+        let track = Self::with(&name, header, Input::from_stream(io::empty()), Framing::Stills(paths, read));
+        Ok(Self { notes: first.metadata.notes().to_vec(), ..track })
     }
 
     pub(super) fn native(mut input: Input, name: &Path, options: &ReadOptions) -> Result<Self> {
@@ -117,7 +121,7 @@ impl Track {
     }
 
     fn with(name: &Path, header: Header, input: Input, framing: Framing) -> Self {
-        Self { name: name.to_owned(), header, input, framing, whole_frames: 0, warning: None }
+        Self { name: name.to_owned(), header, input, framing, whole_frames: 0, warning: None, notes: Vec::new() }
     }
 
     /// Reads what stands before a frame's pixels. [`read_rows`](Self::read_rows) or [`skip`](Self::skip) has to follow.

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 
+use super::color::{matrix_name, usual_matrix};
 use super::convert::convert;
 use super::ffmpeg::{Encoder, Settings, Stopper};
-use super::header::{matrix_name, usual_matrix};
 use super::raw::Packing;
 use super::sequence::Sequence;
 use super::write_options::laid_out;

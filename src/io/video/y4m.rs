@@ -1,6 +1,6 @@
 //! YUV4MPEG2: one line of words, then frames that each follow a line of their own.
 
-use super::header::usual_matrix;
+use super::color::usual_matrix;
 use super::{Header, Rate};
 use crate::io::table::quoted;
 use crate::{ChromaSiting, PixelFormat, Size, Subsampling, Yuv};
@@ -101,15 +101,6 @@ fn color_space_name(yuv: Yuv) -> String {
         (Subsampling::Yuv422, bits, _) => format!("422p{bits}"),
         (Subsampling::Yuv444, bits, _) => format!("444p{bits}"),
         (Subsampling::Mono, bits, _) => format!("mono{bits}"),
-    }
-}
-
-/// Gives a header's pixels another shape.
-pub(super) fn set_pixel_aspect(header: &mut Header, aspect: Rate) {
-    header.pixel_aspect = Some(aspect);
-    let (width, height) = aspect.fraction();
-    for word in header.y4m_words.iter_mut().flatten().filter(|word| word[0] == b'A') {
-        *word = format!("A{width}:{height}").into();
     }
 }
 

@@ -5,10 +5,12 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use super::conflicts::Places;
-use super::listing::{self, Counter, Wanted};
+use super::listing::{self, Wanted};
 use crate::io::still;
 use crate::io::video::is_video;
 use crate::job::panorama;
+use crate::job::sequence::{self, Counter};
+use crate::job::video::is_back_lens;
 use crate::{Map, Result};
 
 const FIELDS: [&str; 5] = ["{stem}", "{ext}", "{name}", "{parent}", "{dir}"];
@@ -85,7 +87,7 @@ impl Naming {
             // Tiles are a folder themselves. That is the one given, unless several panoramas have to share it.
             let mut naming = Self { pattern: folder.components().collect(), folder: None, resume: self.resume };
             let stands_for_many =
-                |input: &Path| input.is_dir() || listing::sequence(map, input).is_ok_and(|found| found.is_some());
+                |input: &Path| input.is_dir() || sequence::list(map, input).is_ok_and(|found| found.is_some());
             let is_one_file = matches!(&inputs[..], [input] if !stands_for_many(input.as_ref()));
             if !is_one_file && !naming.is_pattern() {
                 naming.pattern.push("{stem}");
@@ -105,8 +107,10 @@ impl Naming {
     fn list(&self, map: &Map, input: &Path, notes: &mut Vec<String>) -> Result<Vec<Input>> {
         let plain = |path| Input { path, number: None };
         if input.is_dir() {
-            Ok(listing::folder(input, self.wanted(), notes)?.into_iter().map(plain).collect())
-        } else if let Some(sequence) = listing::sequence(map, input)? {
+            let files = listing::folder(input, self.wanted(), notes)?;
+            // The job of the front lens's file reads both.
+            Ok(files.into_iter().filter(|path| !is_back_lens(map, path)).map(plain).collect())
+        } else if let Some(sequence) = sequence::list(map, input)? {
             Ok(sequence.into_iter().map(|(number, path)| Input { path, number: Some(number) }).collect())
         } else {
             Ok(vec![plain(input.to_owned())])

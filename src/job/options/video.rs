@@ -3,7 +3,6 @@
 use std::any::Any;
 use std::path::{Path, PathBuf};
 
-use crate::catalog::Columns;
 use crate::io::video::{Keyframes, Rate, RawFormat, WriteOptions, clock_seconds, is_video};
 use crate::job::video::VideoJob;
 use crate::map::OutputSize;
@@ -83,10 +82,7 @@ impl VideoOptions {
             .given(self.second.clone(), VideoJob::second)
             .given(self.frames, VideoJob::frames);
         let Some(path) = &self.keyframes else { return Ok(job) };
-        let keyframes = Keyframes::read(path)?;
-        let columns = Columns::new(map, keyframes.names());
-        let columns = columns.map_err(|reason| Error::invalid(format!("{}: {reason}", path.display())))?;
-        Ok(job.animate(keyframes, move |pose| columns.map(pose.values(), pose.size())))
+        job.keyframes(Keyframes::read(path)?)
     }
 }
 

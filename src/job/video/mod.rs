@@ -21,11 +21,13 @@ use branch::Branch;
 pub use camera::Pose;
 use camera::{Animation, Camera, Cutter, Settle};
 use rig::Rig;
+pub(super) use rig::is_back_lens;
 use worker::Interrupt;
 
-use super::batch::Naming;
 use super::panorama::{self, RigFile};
+use super::sequence::{self, Counter};
 use super::side_files::SideFiles;
+use crate::catalog::Columns;
 use crate::io::atomic::same_file;
 use crate::io::still;
 use crate::io::video::{self, Header, Keyframes, Kind, Rate, RawFormat, ReadOptions, Reader, WriteOptions};
@@ -167,6 +169,16 @@ impl VideoJob {
         Self { keeps_size, ..self }
     }
 
+    /// Moves the options that the keyframes' columns name, in whichever map of the chain has them.
+    ///
+    /// # Errors
+    /// If a column is no numeric option of the map.
+    pub fn keyframes(self, keyframes: Keyframes) -> Result<Self> {
+        let columns = Columns::new(&self.map, keyframes.names());
+        let columns = columns.map_err(|reason| Error::invalid(format!("{}: {reason}", keyframes.name.display())))?;
+        Ok(self.animate(keyframes, move |pose| columns.map(pose.values(), pose.size())))
+    }
+
     /// Asks `map` for each frame's map, whenever the keyframes' values change. The output keeps its first size.
     pub fn animate(self, keyframes: Keyframes, map: impl FnMut(&Pose<'_>) -> Result<Map> + Send + 'static) -> Self {
         Self { animation: Some(Animation { keyframes, map: Box::new(map) }), ..self }
@@ -298,11 +310,14 @@ impl VideoJob {
 
     /// The files of an input such as `frame_%04d.png`.
     fn sequence(&self, pattern: &Path) -> Result<Vec<PathBuf>> {
-        let pairs = Naming::new(&self.output).pair(&self.map, [pattern])?;
-        if let Some((input, _)) = pairs.iter().find(|(input, output)| same_file(input, output)) {
-            return Err(Error::invalid(format!("the output would replace the input {}", input.display())));
+        let Some(files) = sequence::list(&self.map, pattern)? else { return Ok(vec![pattern.to_owned()]) };
+        if let Some((before, counter, after)) = self.output.to_str().and_then(Counter::find) {
+            let output = |number: u64| PathBuf::from(format!("{before}{}{after}", counter.format(number)));
+            if let Some((_, input)) = files.iter().find(|(number, input)| same_file(input, &output(*number))) {
+                return Err(Error::invalid(format!("the output would replace the input {}", input.display())));
+            }
         }
-        Ok(pairs.into_iter().map(|(input, _)| input).collect())
+        Ok(files.into_iter().map(|(_, input)| input).collect())
     }
 
     /// What the source's tags and its kind of camera add to each map. Guesses are reported.

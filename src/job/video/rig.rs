@@ -76,6 +76,11 @@ impl Rig {
     }
 }
 
+/// Whether `path` is the second file of a recording whose first file's job reads it too.
+pub(in crate::job) fn is_back_lens(map: &Map, path: &Path) -> bool {
+    Rig::new(map, path, None).is_ok_and(|rig| rig.first != path)
+}
+
 /// The front and back files of a recording, if `input` is one of them and both are there.
 fn lens_files(input: &Path) -> Option<[PathBuf; 2]> {
     let name = input.file_name()?.to_str()?;

@@ -4,28 +4,15 @@ use std::path::Path;
 
 use super::camera::Settle;
 use super::rig::Guess;
+use super::tags::{LAYOUTS, first_pano};
 use crate::Map;
 use crate::io::still::ReadOptions;
 use crate::io::video::{Bounds, Eyes, Mapping, Presentation};
 use crate::job::panorama;
-use crate::map::{CubeLayout, Pano, Projection, Resize, Stereo};
+use crate::map::{CubeLayout, Pano, Projection, Stereo};
 
 /// The up and down faces of a tagged cube are turned half round from ours.
 const TAGGED_CUBE_ROTATION: [u8; 6] = [0, 0, 2, 2, 0, 0];
-
-pub(super) const LAYOUTS: [(Eyes, Stereo); 5] = [
-    (Eyes::Mono, Stereo::Mono),
-    (Eyes::LeftRight, Stereo::SideBySide),
-    (Eyes::RightLeft, Stereo::RightLeft),
-    (Eyes::TopBottom, Stereo::TopBottom),
-    (Eyes::BottomTop, Stereo::BottomTop),
-];
-
-/// The conversion that sees the source as it is, apart from its size, and its place in the chain.
-pub(super) fn first_pano(map: &Map) -> Option<(usize, &Pano)> {
-    let index = (0..map.len()).find(|&index| map.get::<Resize>(index).is_none())?;
-    Some((index, map.get(index)?))
-}
 
 /// Fills in what the map leaves open. Each option that it has overrules only its own fact.
 pub(super) fn settle_video(tags: Presentation, camera: Option<Guess>) -> Settle {
@@ -66,7 +53,9 @@ fn fill_bounds(pano: &mut Pano, bounds: Bounds) {
     if bounds != Bounds::default() {
         let [width, height] = bounds.extent();
         pano.source.hfov.get_or_insert(360.0 * width);
-        pano.source.vfov.get_or_insert(180.0 * height);
+        if !pano.source.has_square_pixels {
+            pano.source.vfov.get_or_insert(180.0 * height);
+        }
         pano.source.center.get_or_insert([180.0 * (bounds.left - bounds.right), 90.0 * (bounds.bottom - bounds.top)]);
     }
 }

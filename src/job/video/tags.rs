@@ -2,11 +2,24 @@
 
 use glam::{DMat3, DVec2};
 
-use super::sphere::{LAYOUTS, first_pano};
 use crate::io::video::{Bounds, Eyes, Header, Mapping, Presentation};
 use crate::map::sphere::pose;
-use crate::map::{Pano, Projection, Resize};
+use crate::map::{Pano, Projection, Resize, Stereo};
 use crate::{Geometry, Map, Rect, Size};
+
+pub(super) const LAYOUTS: [(Eyes, Stereo); 5] = [
+    (Eyes::Mono, Stereo::Mono),
+    (Eyes::LeftRight, Stereo::SideBySide),
+    (Eyes::RightLeft, Stereo::RightLeft),
+    (Eyes::TopBottom, Stereo::TopBottom),
+    (Eyes::BottomTop, Stereo::BottomTop),
+];
+
+/// The conversion that sees the source as it is, apart from its size, and its place in the chain.
+pub(super) fn first_pano(map: &Map) -> Option<(usize, &Pano)> {
+    let index = (0..map.len()).find(|&index| map.get::<Resize>(index).is_none())?;
+    Some((index, map.get(index)?))
+}
 
 fn panos(map: &Map) -> impl Iterator<Item = &Pano> {
     (0..map.len()).filter_map(|index| map.get(index))

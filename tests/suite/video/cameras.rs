@@ -63,6 +63,9 @@ fn two_files_are_two_lenses_and_frames_without_a_partner_are_left_out() {
         assert_eq!(ahead_and_behind(&studio.get("out.y4m")), in_step(&[0, 1, 3, 4]));
     }
 
+    studio.run("resize --scale 1 . -o 'card/{stem}.y4m'");
+    assert!(studio.path("card/VID_1_00_7.y4m").exists() && !studio.path("card/VID_1_10_7.y4m").exists());
+
     studio.put("alone.insv", studio.get("VID_1_00_7.insv"));
     assert!(studio.fail(2, "pano --to equirect alone.insv -o no.mp4").contains("--second"));
     assert!(studio.fail(1, &format!("{LENSES} front.y4m --second out.y4m -o no.y4m")).contains("64x32"));

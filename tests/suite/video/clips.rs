@@ -111,7 +111,9 @@ impl Studio {
         let mut bytes = self.get(name);
         let last =
             |kind: &[u8; 4], before: usize| bytes[..before].windows(4).rposition(|found| found == kind).unwrap() - 4;
-        let start = last(parent, bytes.len());
+        // A sound entry names its type again inside itself.
+        let track = last(b"trak", bytes.len());
+        let start = track + bytes[track..].windows(4).position(|found| found == parent).unwrap() - 4;
         let outer = [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd"];
         let starts = Vec::from_iter(outer.into_iter().take_while(|&kind| kind != parent).map(|kind| last(kind, start)));
         let mut end = 0;

@@ -4,10 +4,9 @@ use std::io;
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
-use super::container::{Clock, Container};
-use super::picture::Picture;
 use super::process::{self, Abilities, Process, Stopper};
-use crate::io::video::header::usual_matrix;
+use crate::io::video::color::usual_matrix;
+use crate::io::video::container::{Clock, Container, Picture};
 use crate::io::video::input::Input;
 use crate::io::video::nut::Demuxer;
 use crate::io::video::{Header, raw};
@@ -35,7 +34,7 @@ impl Decoder {
     ) -> Result<(Self, Input, Header)> {
         let (path, picture) = (&container.path, &container.pictures[place]);
         let undecodable = || Error::content(path, "ffmpeg finds no picture that it can decode in the video stream");
-        let mut header = picture.header.clone().ok_or_else(undecodable)?;
+        let mut header = Header::of_track(container, picture.frames.as_ref().ok_or_else(undecodable)?);
         let what = format!("each frame of {}", path.display());
         header.size.check(&what, max_pixels)?;
 
@@ -57,8 +56,6 @@ impl Decoder {
             // For a bare stream, newer versions of ffprobe report only their default rate.
             header.rate = demuxer.rate.unwrap_or(header.rate);
         }
-        header.presentation = container.presentation;
-        header.container = Some(container.clone());
         let sought_from = (from > 0.0 && container.can_seek()).then_some(picture.first);
         let end = picture.end.filter(|_| container.can_seek());
         Ok((Self { process, demuxer, header: header.clone(), ticks: 0, sought_from, end }, input, header))

@@ -2,8 +2,8 @@
 
 use std::process::Command;
 
-use super::container::Container;
 use super::settings::is_given;
+use crate::io::video::container::Container;
 use crate::io::video::tags::{Family, Hdr10};
 use crate::io::video::{Header, Rate};
 

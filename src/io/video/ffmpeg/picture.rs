@@ -2,27 +2,11 @@
 
 use serde_json::Value;
 
-use super::probe::{number, tag, text};
-use crate::io::video::header::{ColorTags, usual_matrix};
-use crate::io::video::{Header, Rate, raw};
+use super::report::{number, tag, text};
+use crate::io::video::color::{ColorTags, usual_matrix};
+use crate::io::video::container::{Frames, Picture};
+use crate::io::video::{Rate, raw};
 use crate::{Channels, ChromaSiting, ColorMatrix, Depth, PixelFormat, Size, Subsampling, Yuv};
-
-#[derive(Debug)]
-pub(in crate::io::video) struct Picture {
-    pub(super) stream: u64,
-    /// Its size is as stored, before any rotation. `None` if ffmpeg cannot decode the track.
-    pub header: Option<Header>,
-    /// When the first frame is shown, in seconds after the file's start.
-    pub(super) first: f64,
-    /// When the last should end.
-    pub(super) end: Option<f64>,
-    /// ffmpeg's name for the decoder's own pixel format.
-    pub(super) pixel_format: String,
-    /// The decoder that sees the track's alpha, if ffmpeg's usual one does not.
-    pub(super) alpha_decoder: Option<&'static str>,
-    /// Whether the track names its matrix.
-    pub(super) has_matrix: bool,
-}
 
 impl Picture {
     /// `format` is ffprobe's report on the whole file, which starts at `start` seconds.
@@ -36,7 +20,7 @@ impl Picture {
         let first = number(video, "start_time").map_or(0.0, |first| first - start);
         Self {
             stream: video["index"].as_u64().unwrap_or(0),
-            header: pixel_format.and_then(|name| header(video, format, name)),
+            frames: pixel_format.and_then(|name| frames(video, format, name)),
             first,
             end: number(video, "duration").map(|duration| first + duration),
             pixel_format: pixel_format.unwrap_or_default().into(),
@@ -46,7 +30,7 @@ impl Picture {
     }
 }
 
-fn header(video: &Value, file: &Value, pixel_format: &str) -> Option<Header> {
+fn frames(video: &Value, file: &Value, pixel_format: &str) -> Option<Frames> {
     let side = |key| video[key].as_u64().and_then(|side| side.try_into().ok()).filter(|&side| side > 0);
     let size = Size::new(side("width")?, side("height")?);
     let mut color = color_tags(video);
@@ -64,16 +48,14 @@ fn header(video: &Value, file: &Value, pixel_format: &str) -> Option<Header> {
     };
     let estimate = number(video, "duration").or(number(file, "duration")).map(|seconds| seconds * rate.per_second());
 
-    let mut header = Header::new(size, format, rate);
-    header.clock = fraction("time_base").map_or(rate, Rate::inverse);
-    header.frames = number(video, "nb_frames").filter(|&count| count > 0.0).or(estimate).map(|n| n.round() as u64);
-    header.color = color;
-    header.interlacing = match text(video, "field_order") {
+    let clock = fraction("time_base").map_or(rate, Rate::inverse);
+    let count = number(video, "nb_frames").filter(|&count| count > 0.0).or(estimate).map(|n| n.round() as u64);
+    let interlacing = match text(video, "field_order") {
         Some("tt" | "tb") => 't',
         Some("bb" | "bt") => 'b',
         _ => 'p',
     };
-    Some(header)
+    Some(Frames { size, format, rate, clock, count, color, interlacing })
 }
 
 fn color_tags(video: &Value) -> ColorTags {

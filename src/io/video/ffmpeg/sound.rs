@@ -1,9 +1,9 @@
 //! How each sound track reaches the output: copied, encoded again, turned with the picture, or not at all.
 
-use super::container::{Container, Sound};
 use super::process::Abilities;
 use super::settings::{is_given, value_of};
 use crate::io::video::WriteOptions;
+use crate::io::video::container::{Container, Sound};
 use crate::io::video::tags::{Ambisonics, Family};
 
 const CODEC_OPTIONS: [&str; 3] = ["-c:a", "-codec:a", "-acodec"];

@@ -9,10 +9,10 @@ use std::process::Stdio;
 
 use glam::{DMat3, DVec3};
 
-use super::container::Container;
 use super::process::{self, Abilities, Process};
 use super::sound::TurnedTrack;
 use crate::Result;
+use crate::io::video::container::Container;
 use crate::io::video::nut::SoundStream;
 
 /// The most samples of each channel in one packet.

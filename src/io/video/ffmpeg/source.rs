@@ -1,60 +1,11 @@
-//! A file that ffmpeg reads: its tracks, and the clock that they share.
+//! A container as an input of ffmpeg.
 //!
 //! One ffmpeg decodes the picture and another copies the sound, so both must shift the file's timestamps alike.
 
-use std::path::PathBuf;
 use std::process::Command;
 
-use super::picture::Picture;
 use super::process::{self, Abilities};
-use crate::io::video::tags::{Ambisonics, Hdr10, Presentation};
-
-#[derive(Debug)]
-pub(in crate::io::video) struct Container {
-    pub(super) path: PathBuf,
-    /// The time, in seconds, that becomes 0 for every track alike.
-    pub(super) start: f64,
-    pub(super) clock: Clock,
-    /// The video tracks, without thumbnails. Never empty.
-    pub pictures: Vec<Picture>,
-    pub sounds: Vec<Sound>,
-    /// The seconds by which Opus sound starts early, to prime its decoder.
-    pub(super) opus_delay: f64,
-    /// The codec of each subtitle track.
-    pub(super) subtitles: Vec<String>,
-    /// Tracks that no output holds, in words.
-    pub others: Vec<String>,
-    pub presentation: Presentation,
-    pub(super) hdr: Hdr10,
-    pub(super) timecode: Option<String>,
-    /// Whether tags have names such as `com.apple.quicktime.creationdate`, as a phone's do.
-    pub(super) has_named_keys: bool,
-    /// Where a phone was, as in ISO 6709.
-    pub(super) place: Option<String>,
-}
-
-/// How far a file's timestamps can be trusted.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Clock {
-    /// They rise from start to end, so that ffmpeg can seek.
-    Steady,
-    /// They may restart or jump where recordings were joined, as in MPEG-TS. A gap of over `longest_gap` seconds
-    /// counts as a jump.
-    Jumping { longest_gap: f64 },
-    /// A bare stream has none.
-    Absent,
-}
-
-#[derive(Debug)]
-pub(in crate::io::video) struct Sound {
-    /// ffmpeg's name for the codec, or else the file's own.
-    pub codec: String,
-    pub is_known: bool,
-    pub channels: u32,
-    /// Samples per second.
-    pub rate: u32,
-    pub ambisonics: Option<Ambisonics>,
-}
+use crate::io::video::container::{Clock, Container, Sound};
 
 impl Sound {
     /// Whether ffmpeg can do anything with the track. An iPhone's spatial track is one that it cannot.
