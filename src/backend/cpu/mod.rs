@@ -11,6 +11,7 @@
 //! 5. The colours are converted to the output's format, and stored on a [`canvas`].
 
 mod aligned;
+mod axis;
 mod bilinear;
 mod canvas;
 mod classify;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{IVec2, Vec2};
 
-use super::aligned::Axis;
+use super::axis::Axis;
 use super::gather::{Gatherer, Level};
 use super::highlights::Filtered;
 use super::points::{Buffer, Colors, Extent, Footprints, NO_SHEAR, Points};

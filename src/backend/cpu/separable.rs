@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::aligned::Axis;
+use super::axis::Axis;
 use super::points::Colors;
 use super::simd::*;
 use super::window::Window;
