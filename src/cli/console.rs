@@ -71,6 +71,11 @@ impl Console {
 
 /// One write per line, so that the lines of processes that share a log do not mix.
 fn line(message: impl Display) {
+    let _ = io::stderr().write_all(for_people(message).as_bytes());
+}
+
+/// A line with the library's options spelled as flags, and without control characters.
+pub fn for_people(message: impl Display) -> String {
     let mut text = String::new();
     for character in options::spell_flags(&format!("{message}\n")).chars() {
         // File names may hold anything, and must not steer the terminal.
@@ -80,7 +85,7 @@ fn line(message: impl Display) {
             text.push(character);
         }
     }
-    let _ = io::stderr().write_all(text.as_bytes());
+    text
 }
 
 /// Writes a result to standard output. A reader that has gone away wanted no more.

@@ -6,6 +6,7 @@ mod console;
 mod convert;
 mod demo;
 mod help;
+mod info;
 mod interrupt;
 mod jobs;
 mod options;
@@ -24,6 +25,7 @@ const USAGE: &str = "\
 rewarp MAP [map options] INPUT... -o OUTPUT [common options]
        rewarp points --in-size WxH --map \"MAP [map options]\" [--to-output] [FILE]
        rewarp batch JOBS
+       rewarp info [--json] FILE...
        rewarp devices | demo [FOLDER] | completions SHELL";
 
 const EXAMPLES: &str = "\
@@ -41,6 +43,7 @@ Exit status: 0 done, 1 a job failed, 2 bad usage.";
 enum Tool {
     Points(points::Args),
     Batch(batch::Args),
+    Info(info::Args),
     Devices(tools::DevicesArgs),
     Demo(demo::Args),
     Completions(tools::CompletionsArgs),
@@ -80,13 +83,25 @@ fn run(matches: &ArgMatches) -> Result<()> {
     match Tool::from_arg_matches(matches).map_err(usage)? {
         Tool::Points(args) => points::run(&args),
         Tool::Batch(args) => batch::run(args, &common),
+        Tool::Info(args) => info::run(&args),
         Tool::Devices(args) => tools::devices(&args),
         Tool::Demo(args) => demo::run(&args, &common),
         Tool::Completions(args) => tools::completions(&args),
     }
 }
 
+/// A panic in another crate's decoder is reported as an error about its file, and once is enough.
+fn hide_caught_panics() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !rewarp::io::still::catches_panics() {
+            report(panic);
+        }
+    }));
+}
+
 pub fn main() -> ExitCode {
+    hide_caught_panics();
     // Windows's shells leave it to each program to expand *.jpg.
     #[cfg(windows)]
     let matches = command().get_matches_from(wild::args_os());

@@ -10,7 +10,7 @@ use crate::io::calibration::Calibration;
 use crate::io::still::{self, Metadata, ReadOptions, Unit};
 use crate::io::{gpano, video};
 use crate::map::{Lens, Pano, Projection};
-use crate::{Error, Map, PixelFormat, Result, Size};
+use crate::{Content, Error, Map, PixelFormat, Result, Size};
 
 /// The facts about a still, a video or a lens calibration. It prints one line for each.
 ///
@@ -109,11 +109,24 @@ impl FileInfo {
 
     fn describe_still(&mut self, path: &Path) -> Result<()> {
         let conversion = Map::from(Pano::to(Projection::Equirect));
-        let (header, conversion) = panorama::probe_source(&conversion, path, &ReadOptions::new().max_pixels(u64::MAX))?;
+        let options = ReadOptions::new().max_pixels(u64::MAX);
+        let as_data = options.clone().content(Content::Data);
+        let data = still::probe(path, &as_data);
+        // Some files, such as those of 64-bit integers, open only as data.
+        let probe = |options| panorama::probe_source(&conversion, path, options);
+        let (header, conversion) = probe(&options).or_else(|error| probe(&as_data).map_err(|_| error))?;
         let metadata = &header.metadata;
         self.add_text("kind", "still");
         self.add_text("format", still::container_of(path)?);
         self.add_picture(header.size, header.format);
+        if let Some(data) = data.as_ref().ok().filter(|data| data.format != header.format) {
+            self.add_text("as_data", data.format);
+        }
+        self.add("pages", header.pages(), header.pages());
+        if let Some(nodata) = data.ok().and_then(|data| data.metadata.nodata()) {
+            // As text, since JSON has no NaN.
+            self.add_text("nodata", nodata);
+        }
         if let Some(frames) = metadata.frames {
             self.add("frames", frames, frames);
         }

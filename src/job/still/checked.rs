@@ -42,7 +42,11 @@ pub(in crate::job) struct Checked<'a> {
 }
 
 /// A source in memory, and how long it took to get there.
-pub(in crate::job) struct Decoded(Frame, Duration);
+pub(in crate::job) struct Decoded {
+    frame: Frame,
+    time: Duration,
+    notes: Vec<String>,
+}
 
 impl<'a> Checked<'a> {
     /// Without `create_folders`, only those of a pattern are created.
@@ -174,14 +178,17 @@ impl<'a> Checked<'a> {
 
     pub(in crate::job) fn read(&self) -> Result<Decoded> {
         let start = Instant::now();
-        let frame = match &self.jpeg {
-            Some(jpeg) => jpeg.read()?,
-            None => panorama::read_source(&self.map, &self.job.input, &read_options(&self.job))?.frame,
+        let (frame, notes) = match &self.jpeg {
+            Some(jpeg) => (jpeg.read()?, Vec::new()),
+            None => {
+                let still = panorama::read_source(&self.map, &self.job.input, &read_options(&self.job))?;
+                (still.frame, still.metadata.notes)
+            }
         };
         if (frame.size(), frame.format()) != (self.header.size, self.header.format) {
             return Err(Error::content(&self.job.input, "the file changed while it was read"));
         }
-        Ok(Decoded(frame, start.elapsed()))
+        Ok(Decoded { frame, time: start.elapsed(), notes })
     }
 
     /// Renders and writes every part. `interrupt` stops it as the job's own flag does.
@@ -198,7 +205,8 @@ impl<'a> Checked<'a> {
             false => Ok(()),
         };
         let mut outcome = self.outcome.clone();
-        outcome.times.read = decoded.1;
+        outcome.times.read = decoded.time;
+        add_new(&mut outcome.notes, decoded.notes);
         let mut side_files = Vec::from_iter(self.rig.as_ref().map(RigFile::stage).transpose()?);
         let first_warp = self.first_key().map(|key| warps.get(key)).transpose()?;
         if let Some((path, warp)) = self.job.wgsl.as_ref().zip(first_warp.as_ref()) {
@@ -208,10 +216,10 @@ impl<'a> Checked<'a> {
         }
         if let Some(layers) = &self.layers {
             let start = Instant::now();
-            layers.paint(&mut decoded.0, warps, go_on)?;
+            layers.paint(&mut decoded.frame, warps, go_on)?;
             outcome.times.warp += start.elapsed();
         }
-        let source = Source::new(&decoded.0);
+        let source = Source::new(&decoded.frame);
         if let Some(tiles) = &self.tiles {
             tiles.render(&source, warps, &Watch { go_on: &go_on, progress: &|_, _| {} }, &mut outcome)?;
         }

@@ -180,6 +180,24 @@ fn openexr_keeps_its_halves_and_attributes_and_names_its_other_layers() {
 }
 
 #[test]
+fn a_glow_without_alpha_and_cmyk_are_named() {
+    let folder = tempdir().unwrap();
+    let notes = |red: f32| {
+        let channels = [("R", red), ("G", 0.0), ("B", 0.0), ("A", 0.0)];
+        let channels = channels.map(|(name, value)| AnyChannel::new(name, FlatSamples::F32(vec![value; 4])));
+        let mut file = std::io::Cursor::new(Vec::new());
+        let image = Image::from_channels((2, 2), AnyChannels::sort(channels.into_iter().collect()));
+        image.write().non_parallel().to_buffered(&mut file).unwrap();
+        convert(folder.path(), file.get_ref(), "exr", "").1
+    };
+    assert!(notes(0.5).contains("light but no alpha") && notes(0.0).is_empty());
+
+    let mut cmyk = Vec::new();
+    jpeg_encoder::Encoder::new(&mut cmyk, 90).encode(&[9; 4], 1, 1, jpeg_encoder::ColorType::Cmyk).unwrap();
+    assert!(convert(folder.path(), &cmyk, "jpg", "").1.contains("CMYK was converted"));
+}
+
+#[test]
 fn radiance_keeps_its_header() {
     let folder = tempdir().unwrap();
     let file = |lines: &str| [format!("#?RADIANCE\n{lines}\n-Y 1 +X 2\n").as_bytes(), &[128; 8]].concat();

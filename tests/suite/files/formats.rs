@@ -80,6 +80,17 @@ fn netpbm_in_text_and_in_bits() {
 }
 
 #[test]
+fn netpbm_labels_are_not_scaled_to_white() {
+    let options = ReadOptions::new().content(rewarp::Content::Labels);
+    for largest in [1_u32, 5, 254, 256, 4095, 65534] {
+        let values = Vec::from_iter((0..=largest).map(f64::from));
+        let text: String = values.iter().map(|value| format!(" {value}")).collect();
+        let still = still::read_bytes(format!("P2 {} 1 {largest}{text}", largest + 1), &options).unwrap();
+        assert!(samples(&still.frame) == values && still.metadata.notes().is_empty(), "{largest}");
+    }
+}
+
+#[test]
 fn float_maps_run_from_the_bottom_up_in_either_byte_order() {
     let stored = [4.0_f32, 5.5, 2.0, -3.0, 0.0, 1e9];
     let little = [&b"Pf\n2 3\n-1.0\n"[..], stored.map(f32::to_le_bytes).as_flattened()].concat();

@@ -5,6 +5,7 @@ mod damage;
 mod demo;
 mod extras;
 mod formats;
+mod info;
 mod jpegs;
 mod metadata;
 mod outputs;

@@ -132,9 +132,27 @@ pub(super) fn open_netpbm<'a>(source: &'a Source, options: &ReadOptions) -> Deco
         opened.metadata.notes.push("only the first of the file's pictures was read".into());
     }
     let white = if opened.format.depth() == Depth::U8 { 255 } else { 65535 };
-    if largest != 1 && largest != white {
+    if options.keeps_values() && largest != white && !matches!(subtype, PnmSubtype::Bitmap(_)) {
+        opened.pixels = unscaled(opened.pixels, opened.format.depth(), f64::from(largest) / f64::from(white));
+    } else if largest != 1 && largest != white {
         opened.metadata.notes.push(format!("the values were scaled, so that the file's white of {largest} is {white}"));
     }
     opened.scratch_bytes = least;
     Ok(opened)
+}
+
+/// Undoes the decoder's scaling to white. That only spreads the values, so each comes back exactly.
+fn unscaled(pixels: Pixels<'_>, depth: Depth, factor: f64) -> Pixels<'_> {
+    let Pixels::Fill(fill) = pixels else { return pixels };
+    Pixels::Fill(Box::new(move |bytes, notes| {
+        fill(bytes, notes)?;
+        let stored = |scaled: f64| (scaled * factor).round();
+        match depth {
+            Depth::U8 => bytes.iter_mut().for_each(|value| *value = stored((*value).into()) as u8),
+            _ => bytemuck::cast_slice_mut(bytes)
+                .iter_mut()
+                .for_each(|value: &mut u16| *value = stored((*value).into()) as u16),
+        }
+        Ok(())
+    }))
 }
