@@ -1,5 +1,9 @@
 // Conversions that only move pixels about. They skip the trigonometry, so whole-pixel moves are exact.
 
+struct ShortcutParams {
+    is_taken: u32,
+}
+
 struct SlideParams {
     scale: vec2f,
     offset: vec2f,

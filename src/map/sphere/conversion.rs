@@ -7,7 +7,7 @@ use glam::{DMat3, DVec2, DVec3};
 use super::measure::Measure;
 use super::picture::{Code, Joins, Picture, padded};
 use super::projection::Projection;
-use super::shortcut::{Relayout, Slide};
+use super::shortcut::Shortcut;
 use super::stereo::Eyes;
 use crate::map::shader::{Program, uniform};
 use crate::map::step::{Distances, Mapped, Step};
@@ -80,19 +80,12 @@ impl Fold for Image {
 }
 
 #[derive(Clone, Debug)]
-enum Route {
-    Directions,
-    Slide(Box<Slide>),
-    Relayout(Box<Relayout>),
-}
-
-#[derive(Clone, Debug)]
 pub(super) struct Conversion {
     pub source: Image,
     pub target: Image,
     /// From the target's directions to the source's. It may mirror.
     turn: DMat3,
-    route: Route,
+    shortcut: Option<Shortcut>,
     pub source_measure: Measure,
     pub target_measure: Measure,
     /// Doubts about the options.
@@ -101,15 +94,12 @@ pub(super) struct Conversion {
 
 impl Conversion {
     pub(super) fn new(source: Image, target: Image, turn: DMat3) -> Self {
-        let (from, to) = (&source.picture, &target.picture);
-        let slide = || Slide::new(from.get()?, to.get()?, turn).map(Box::new).map(Route::Slide);
-        let relayout = || Relayout::new(from.get()?, to.get()?, turn).map(Box::new).map(Route::Relayout);
-        let route = slide().or_else(relayout).unwrap_or(Route::Directions);
+        let shortcut = Shortcut::new(&source.picture, &target.picture, turn);
         Self {
             source,
             target,
             turn,
-            route,
+            shortcut,
             source_measure: Measure::Ray,
             target_measure: Measure::Ray,
             warnings: Vec::new(),
@@ -130,17 +120,14 @@ impl Conversion {
     /// From `p`, defines `is_right`, and `m` within that eye of the source.
     pub(super) fn write_mapping(&self, code: &mut Code) {
         self.target.eyes.write_split(code);
-        match &self.route {
-            Route::Directions => {
-                self.target.picture.write_to_ray(code);
-                let [right, up, forward] = [self.turn.x_axis, self.turn.y_axis, self.turn.z_axis].map(padded);
-                let turn = code.uniform(TurnParams { right, up, forward });
-                code.line(format!("let direction = turn_direction({turn}, ray.direction);"));
-                self.source.picture.write_to_image(code);
-                code.line("m = mapped_within(m, ray.margin);");
-            }
-            Route::Slide(slide) => slide.write(code),
-            Route::Relayout(relayout) => relayout.write(code),
+        self.target.picture.write_to_ray(code);
+        let [right, up, forward] = [self.turn.x_axis, self.turn.y_axis, self.turn.z_axis].map(padded);
+        let turn = code.uniform(TurnParams { right, up, forward });
+        code.line(format!("let direction = turn_direction({turn}, ray.direction);"));
+        self.source.picture.write_to_image(code);
+        code.line("m = mapped_within(m, ray.margin);");
+        if let Some(shortcut) = &self.shortcut {
+            shortcut.write(code);
         }
     }
 }
@@ -163,14 +150,10 @@ impl Step for Conversion {
 
     fn to_source(&self, point: DVec2) -> Option<Mapped> {
         let (is_right, point) = self.target.eyes.split(point);
-        let mapped = match &self.route {
-            Route::Directions => {
-                let ray = self.target.picture.to_ray(point);
-                self.source.picture.to_image(self.turn * ray.direction).within(ray.margin)
-            }
-            Route::Slide(slide) => slide.to_source(point),
-            Route::Relayout(relayout) => relayout.to_source(point),
-        };
+        let mapped = self.shortcut.as_ref().and_then(|shortcut| shortcut.to_source(point)).unwrap_or_else(|| {
+            let ray = self.target.picture.to_ray(point);
+            self.source.picture.to_image(self.turn * ray.direction).within(ray.margin)
+        });
         Some(self.source.eyes.join(mapped, is_right != self.crosses_eyes()))
     }
 

@@ -1,13 +1,14 @@
 //! Conversions that only move pixels about. They skip the trigonometry, so whole-pixel moves are exact in f32 too.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use glam::{DMat2, DMat3, DVec2, DVec3};
 
 use super::cube::Cube;
 use super::cube_layout::CubeFace;
 use super::formula::Family;
-use super::picture::{COMMON, Code, pair};
+use super::picture::{COMMON, Code, Picture, pair};
 use super::sheet::Sheet;
 use crate::map::shader::{Module, module, uniform};
 use crate::map::step::Mapped;
@@ -33,6 +34,61 @@ uniform! {
     }
 }
 
+uniform! {
+    struct ShortcutParams {
+        is_taken: u32,
+    }
+}
+
+/// The shortcut that two pictures have at some turns. A shader holds it at every turn, so that a moving view keeps its
+/// pipeline.
+#[derive(Clone, Debug)]
+pub(super) struct Shortcut {
+    route: Route,
+    /// Whether it applies at this turn.
+    is_taken: bool,
+}
+
+#[derive(Clone, Debug)]
+enum Route {
+    Slide(Box<Slide>),
+    Relayout(Box<Relayout>),
+}
+
+impl Shortcut {
+    pub(super) fn new(source: &Arc<dyn Picture>, target: &Arc<dyn Picture>, turn: DMat3) -> Option<Self> {
+        let route_at = |turn| {
+            let slide = || Slide::new(source.get()?, target.get()?, turn).map(Box::new).map(Route::Slide);
+            let relayout = || Relayout::new(source.get()?, target.get()?, turn).map(Box::new).map(Route::Relayout);
+            slide().or_else(relayout)
+        };
+        match route_at(turn) {
+            Some(route) => Some(Self { route, is_taken: true }),
+            None => route_at(DMat3::IDENTITY).map(|route| Self { route, is_taken: false }),
+        }
+    }
+
+    /// `None` unless it is taken.
+    pub(super) fn to_source(&self, point: DVec2) -> Option<Mapped> {
+        self.is_taken.then(|| match &self.route {
+            Route::Slide(slide) => slide.to_source(point),
+            Route::Relayout(relayout) => relayout.to_source(point),
+        })
+    }
+
+    /// From `point`, replaces `m` if it is taken.
+    pub(super) fn write(&self, code: &mut Code) {
+        let shortcut = code.uniform(ShortcutParams { is_taken: self.is_taken.into() });
+        code.line("var shortcut: Mapped;\n{");
+        match &self.route {
+            Route::Slide(slide) => slide.write(code),
+            Route::Relayout(relayout) => relayout.write(code),
+        }
+        code.line("shortcut = m;\n}");
+        code.line(format!("if {shortcut}.is_taken != 0u {{\n    m = shortcut;\n}}"));
+    }
+}
+
 /// Rounds away the noise in a number that is meant to be whole.
 fn snap(value: f64, slack: f64) -> f64 {
     if (value - value.round()).abs() < slack { value.round() } else { value }
@@ -40,7 +96,7 @@ fn snap(value: f64, slack: f64) -> f64 {
 
 /// Between two pictures of one cylindrical projection with the same axis, the map is a scale and a shift.
 #[derive(Clone, Debug)]
-pub(super) struct Slide {
+struct Slide {
     source: Sheet,
     scale: DVec2,
     offset: DVec2,
@@ -51,7 +107,7 @@ pub(super) struct Slide {
 }
 
 impl Slide {
-    pub(super) fn new(source: &Sheet, target: &Sheet, turn: DMat3) -> Option<Self> {
+    fn new(source: &Sheet, target: &Sheet, turn: DMat3) -> Option<Self> {
         let applies = matches!(source.formula.family(), Family::Cylinder { .. })
             && source.formula.shader().path == target.formula.shader().path
             && turn.y_axis.abs_diff_eq(DVec3::Y, TURN_SLACK);
@@ -65,14 +121,14 @@ impl Slide {
         })
     }
 
-    pub(super) fn to_source(&self, point: DVec2) -> Mapped {
+    fn to_source(&self, point: DVec2) -> Mapped {
         let mut position = point * self.scale + self.offset;
         position.x -= self.period * ((position.x - self.start) / self.period).floor();
         self.source.within_cut(Mapped::at(position))
     }
 
     /// From `point`, defines `var m`.
-    pub(super) fn write(&self, code: &mut Code) {
+    fn write(&self, code: &mut Code) {
         code.module(&SHADER);
         let slide = code.uniform(SlideParams {
             scale: self.scale.as_vec2().into(),
@@ -90,14 +146,14 @@ impl Slide {
 
 /// Between two cubes whose faces line up, each face of the target is one face of the source, turned and scaled.
 #[derive(Clone, Debug)]
-pub(super) struct Relayout {
+struct Relayout {
     target: Cube,
     /// For each face of the target: the matrix, the centre of the source's face, and its chart.
     moves: [(DMat2, DVec2, u32); 6],
 }
 
 impl Relayout {
-    pub(super) fn new(source: &Cube, target: &Cube, turn: DMat3) -> Option<Self> {
+    fn new(source: &Cube, target: &Cube, turn: DMat3) -> Option<Self> {
         let whole = DMat3::from_cols_array(&turn.to_cols_array().map(f64::round));
         let lines_up = source.equiangular == target.equiangular && turn.abs_diff_eq(whole, TURN_SLACK);
         (lines_up && !target.has_padding).then(|| {
@@ -114,7 +170,7 @@ impl Relayout {
         })
     }
 
-    pub(super) fn to_source(&self, point: DVec2) -> Mapped {
+    fn to_source(&self, point: DVec2) -> Mapped {
         let face = self.target.nearest(point);
         let (matrix, center, chart) = self.moves[face];
         let position = center + matrix * (point - self.target.tiles[face].center);
@@ -122,7 +178,7 @@ impl Relayout {
     }
 
     /// From `point`, defines `var m`.
-    pub(super) fn write(&self, code: &mut Code) {
+    fn write(&self, code: &mut Code) {
         code.module(&SHADER);
         let cube = self.target.write_nearest(code);
         let moves = code.uniform(RelayoutParams {

@@ -59,15 +59,26 @@ fn shaders_hold_a_twentieth_of_a_pixel_at_65536() {
 
 #[test]
 fn moving_the_view_never_changes_the_shader() {
-    let shader = |pano: Pano| Map::from(pano).geometry(Size::new(64, 32)).unwrap().link().text();
-    for &projection in Projection::ALL {
-        let at = |angle: f64| Pano::to(projection).size(OutputSize::Width(48)).yaw(3.0 * angle).pitch(angle);
-        assert_eq!(shader(at(10.0)), shader(at(-77.0).roll(5.0)), "{projection}");
+    let shader = |pano: Pano| Map::from(pano).geometry(Size::new(96, 64)).map(|geometry| geometry.link().text());
+    let mut zoomed = 0;
+    // Level views and quarter turns take shortcuts where the two projections are alike.
+    let poses = [[0.0, 0.0, 0.0], [30.0, 0.0, 0.0], [90.0, 0.0, 0.0], [0.0, 90.0, 0.0], [-231.0, -77.0, 5.0]];
+    for &to in Projection::ALL {
+        for from in [to, Projection::Equirect, Projection::Cubemap, Projection::DualFisheye] {
+            let view = Pano::new(from, to).size(OutputSize::Width(48));
+            let texts = poses.map(|[yaw, pitch, roll]| shader(view.clone().yaw(yaw).pitch(pitch).roll(roll)).unwrap());
+            assert!(texts.iter().all(|text| *text == texts[0]), "turning {from} to {to}");
+        }
+        for pitch in [0.0, 1.0] {
+            let view = Pano::to(to).size(Size::new(48, 32)).pitch(pitch);
+            // Projections differ in the fields that they can show.
+            let zooms = [5.0, 20.0, 90.0, 170.0, 181.0, 270.0, 360.0].map(|hfov| shader(view.clone().hfov(hfov)));
+            let texts = Vec::from_iter(zooms.into_iter().flatten());
+            assert!(texts.iter().all(|text| *text == texts[0]), "zooming {to}");
+            zoomed += texts.len().saturating_sub(1);
+        }
     }
-    let zoom = |projection, hfov| shader(Pano::to(projection).size(Size::new(48, 30)).pitch(1.0).hfov(hfov));
-    for projection in [Projection::Perspective, Projection::Fisheye, Projection::Equirect, Projection::DualFisheye] {
-        assert_eq!(zoom(projection, 20.0), zoom(projection, 170.0), "{projection}");
-    }
+    assert!(zoomed > 60, "only {zoomed} zooms were possible");
 }
 
 #[test]
