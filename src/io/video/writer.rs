@@ -70,6 +70,9 @@ impl Writer {
             let reason = "`encoder-args` is for outputs that ffmpeg encodes, such as .mp4 and .mkv";
             return Err(Error::invalid(format!("{reason}, and {} is not one", name.display())));
         }
+        if let PixelFormat::Bands { .. } = header.format {
+            return Err(Error::Unsupported(format!("video holds pictures, and not {}", header.format)));
+        }
         let toned = toned(options.stills.tone, header)?;
         let planar = options.planar(header.format, usual_matrix(header.size), 16);
         let may_be_still = options.is_one_frame && options.raw.is_none() && !pipe::is_stream(path);

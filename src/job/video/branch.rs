@@ -79,15 +79,14 @@ impl VideoJob {
         let warp = engine.prepare(&cut.map, source.size(), source.format(), &options)?;
         let mut header = source.with_frames_of(warp.output_size(), warp.output_format());
         tags::shape_pixels(&mut header, &cut.map, warp.geometry());
-        if let Some(raw) = self.raw.filter(|raw| ![source.size(), header.size()].contains(&raw.size())) {
-            let (stated, from, to) = (raw.size(), source.size(), header.size());
-            if !source.is_pair {
-                return Err(Error::invalid(format!(
-                    "`raw` says {stated}, but the input is {from} and the output {to}"
-                )));
-            }
+        // Each of a pair's files has the stated size.
+        let sizes = [source.size(), header.size()];
+        if let Some(raw) = self.raw.filter(|raw| !source.is_pair && !sizes.contains(&raw.size())) {
+            let (stated, [from, to]) = (raw.size(), sizes);
+            return Err(Error::invalid(format!("`raw` says {stated}, but the input is {from} and the output {to}")));
         }
         warp.geometry().describe().iter().for_each(|line| report(Event::Detail(line)));
+        warp.reason().into_iter().for_each(|line| report(Event::Detail(line)));
         warp.geometry().warnings().iter().for_each(|line| report(Event::Note(line)));
         if is_first {
             self.side.check(&warp.plan)?.iter().for_each(|line| report(Event::Note(line)));

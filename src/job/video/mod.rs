@@ -281,10 +281,11 @@ impl VideoJob {
         rig.notes.iter().chain(reader.notes()).chain(&header.doubts()).for_each(|note| report(Event::Note(note)));
         let settle = self.settle(rig, &header, report)?;
         let camera = self.camera(&header, settle)?;
-        let branches = self.branches(engine, &header, &camera, report)?;
-        report(Event::Started([header.frames(), self.frames].into_iter().flatten().min()));
+        let frames = [header.frames(), self.frames].into_iter().flatten().min();
+        let branches = self.branches(&engine.expecting(frames.unwrap_or(u64::MAX)), &header, &camera, report)?;
+        report(Event::Started(frames));
         match <[Branch; 1]>::try_from(branches) {
-            Ok([branch]) => pipeline::transcode(engine, reader, camera, branch, self.frames, report),
+            Ok([branch]) => pipeline::transcode(reader, camera, branch, self.frames, report),
             Err(branches) => pipeline::spread(reader, camera, branches, self.frames, report),
         }
     }
@@ -352,7 +353,7 @@ impl VideoJob {
         let (header, settle, still) =
             if rig.second.is_some() { self.read_pair(rig, report)? } else { self.read_still(rate, report)? };
         let camera = self.camera(&header, settle)?;
-        let branches = self.branches(engine, &header, &camera, report)?;
+        let branches = self.branches(&engine.expecting(frames), &header, &camera, report)?;
         report(Event::Started(Some(frames)));
         pipeline::fly_through(&still, (0..frames).map(|index| header.stamp(index)), camera, branches, report)
     }

@@ -11,7 +11,7 @@ use crate::io::still;
 use crate::io::video::{self, Header, Presentation, Reader, Stamp};
 use crate::job::over::{self, Blend, Overlay, Values};
 use crate::job::panorama;
-use crate::map::{Pano, Projection, Resize, Stereo};
+use crate::map::{Pano, Projection, Resize};
 use crate::{Channels, Depth, Engine, Error, Frame, Map, PixelFormat, Result, Size, Warp};
 
 /// Frames of two videos are at the same time if they are this many seconds apart, which is a container's rounding.
@@ -228,7 +228,7 @@ fn settle_target(map: Map, base: Presentation) -> Result<Map> {
     // What a conversion would make of the base as its source.
     let reading = sphere::settle_video(base, None)(Pano::to(Projection::Equirect).level(pano.source.level).into())?;
     let Some(tagged) = reading.get::<Pano>(0).filter(|reading| reading.from == Some(pano.to)) else { return Ok(map) };
-    if pano.target.stereo == Stereo::Mono {
+    if !pano.target.states_stereo {
         pano.target.stereo = tagged.source.stereo;
     }
     if !pano.target.states_extent() {

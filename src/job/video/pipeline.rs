@@ -12,7 +12,7 @@ use super::outlet::Outlet;
 use super::{Event, worker};
 use crate::backend::plan::Plan;
 use crate::io::video::{Reader, Stamp, Stopper};
-use crate::{Backend, Engine, Error, Frame, Options, Result, Source, Stream};
+use crate::{Error, Frame, Options, Result, Source, Stream};
 
 /// One frame is warped while the next is read, and one more evens out a decoder's bursts.
 const FRAMES: usize = 3;
@@ -139,19 +139,20 @@ impl Warper {
 
 /// A video to one output. On a GPU, several frames are in flight.
 pub(super) fn transcode(
-    engine: &Engine,
     reader: Reader,
     camera: Camera,
     Branch { warp, options, mut outlet }: Branch,
     limit: Option<u64>,
     report: &mut dyn FnMut(Event<'_>),
 ) -> Result<()> {
-    let skips = engine.backend() == Backend::Cpu && reader.can_skip_rows() && reader.header().frames() != Some(0);
+    let skips = reader.can_skip_rows() && reader.header().frames() != Some(0);
     let rows = if skips { warp.plan.source_rows() } else { 0..reader.header().size().height };
+    let may_move = camera.is_animated();
     let feed =
         Feed::start(Inlet { reader, camera: Some((camera, options)), skips, rows, busy: Duration::ZERO }, limit)?;
 
-    let mut warper = Warper { stream: warp.into_stream(), stamps: VecDeque::new(), busy: Duration::ZERO };
+    let mut warper =
+        Warper { stream: warp.into_stream().may_move(may_move), stamps: VecDeque::new(), busy: Duration::ZERO };
     let interrupt = outlet.interrupt.clone();
     loop {
         // Frames in flight never wait for a later one: a live source may take its time.
@@ -169,6 +170,7 @@ pub(super) fn transcode(
             None => warper.pass_on(&mut outlet, report)?,
         }
     }
+    warper.stream.warp().fallback().into_iter().for_each(|note| report(Event::Note(note)));
     feed.finish(vec![outlet], warper.busy, report)
 }
 
@@ -181,14 +183,15 @@ pub(super) fn spread(
     report: &mut dyn FnMut(Event<'_>),
 ) -> Result<()> {
     let interrupt = branches[0].outlet.interrupt.clone();
-    let mut fan = Fan { camera, branches, busy: Duration::ZERO };
+    let mut fan = Fan::new(camera, branches)?;
     let rows = 0..reader.header().size().height;
     let feed = Feed::start(Inlet { reader, camera: None, skips: false, rows, busy: Duration::ZERO }, limit)?;
     while let Some(Shot { frame, stamp, .. }) = interrupt.receive(&feed.shots, || fan.check())? {
         fan.write(&Source::new(&frame), &stamp, report)?;
         let _ = feed.used.send(frame);
     }
-    feed.finish(fan.branches.into_iter().map(|branch| branch.outlet).collect(), fan.busy, report)
+    let busy = fan.busy;
+    feed.finish(fan.into_outlets(report), busy, report)
 }
 
 /// A still to any number of outputs.
@@ -200,12 +203,12 @@ pub(super) fn fly_through(
     report: &mut dyn FnMut(Event<'_>),
 ) -> Result<()> {
     let source = Source::new(still);
-    let mut fan = Fan { camera, branches, busy: Duration::ZERO };
+    let mut fan = Fan::new(camera, branches)?;
     for stamp in stamps {
         fan.write(&source, &stamp, report)?;
     }
-    let outlets = fan.branches.into_iter().map(|branch| branch.outlet).collect();
-    Outlet::finish(outlets, &format!("warp {:.1?}", fan.busy), report)
+    let stages = format!("warp {:.1?}", fan.busy);
+    Outlet::finish(fan.into_outlets(report), &stages, report)
 }
 
 /// Outputs that are warped from one source in turn.
@@ -216,6 +219,21 @@ struct Fan {
 }
 
 impl Fan {
+    fn new(camera: Camera, mut branches: Vec<Branch>) -> Result<Self> {
+        if camera.is_animated() {
+            branches.iter_mut().try_for_each(|branch| branch.warp.expect_updates())?;
+        }
+        Ok(Self { camera, branches, busy: Duration::ZERO })
+    }
+
+    /// Ends the warping, with a note if the CPU had to stand in for a GPU.
+    fn into_outlets(self, report: &mut dyn FnMut(Event<'_>)) -> Vec<Outlet> {
+        if let Some(note) = self.branches.iter().find_map(|branch| branch.warp.fallback()) {
+            report(Event::Note(note));
+        }
+        self.branches.into_iter().map(|branch| branch.outlet).collect()
+    }
+
     fn write(&mut self, source: &Source<'_>, stamp: &Stamp, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
         let has_moved = self.camera.advance(stamp)?;
         for (place, Branch { warp, outlet, .. }) in self.branches.iter_mut().enumerate() {

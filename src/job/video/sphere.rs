@@ -9,7 +9,7 @@ use crate::Map;
 use crate::io::still::ReadOptions;
 use crate::io::video::{Bounds, Eyes, Mapping, Presentation};
 use crate::job::panorama;
-use crate::map::{CubeLayout, Pano, Projection, Stereo};
+use crate::map::{CubeLayout, Pano, Projection};
 
 /// The up and down faces of a tagged cube are turned half round from ours.
 const TAGGED_CUBE_ROTATION: [u8; 6] = [0, 0, 2, 2, 0, 0];
@@ -20,7 +20,7 @@ pub(super) fn settle_video(tags: Presentation, camera: Option<Guess>) -> Settle 
         let Some((index, pano)) = first_pano(&map) else { return Ok(map) };
         let mut pano = pano.clone();
         let stereo = LAYOUTS.iter().find(|&&(eyes, _)| eyes == tags.eyes).map(|&(_, stereo)| stereo);
-        pano.source.stereo = stereo.filter(|_| pano.source.stereo == Stereo::Mono).unwrap_or(pano.source.stereo);
+        pano.source.stereo = stereo.filter(|_| !pano.source.states_stereo).unwrap_or(pano.source.stereo);
         if let Some(camera) = camera {
             pano.from = Some(camera.projection);
             pano.source.hfov = assumed_hfov(&pano, camera).or(pano.source.hfov);
@@ -75,7 +75,7 @@ pub(super) fn doubts(map: &Map, tags: Presentation, camera: Option<Guess>) -> Ve
     if let (Mapping::Other(name), None) = (tags.mapping, pano.from) {
         doubts.push(format!("the video is tagged as {name}, which is not read: name its projection with `from`"));
     }
-    if tags.eyes != Eyes::Mono && pano.source.stereo == Stereo::Mono && pano.target.stereo == Stereo::Mono {
+    if tags.eyes != Eyes::Mono && !pano.source.states_stereo && !pano.target.states_stereo {
         doubts.push("the video is a stereo pair, and the output shows its left eye: `stereo sbs` keeps both".into());
     }
     doubts

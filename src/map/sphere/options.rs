@@ -55,8 +55,8 @@ pub(super) fn info() -> MapInfo {
         "full-frame" => pano.full_frame;
         /// Pannini's distance: 0 is perspective [default: 1]
         "distance" "D" => pano.target.parameters.distance;
-        /// Write a stereo pair, side by side or top and bottom; rl and bt have the right eye first
-        "stereo" => pano.target.stereo;
+        /// Write a stereo pair, side by side or top and bottom; rl and bt have the right eye first [default: mono]
+        "stereo" => pano.target;
         /// With `content data`: the output holds distances along each ray, or along the axis of the view or face
         "measure" => pano.target.measure;
 
@@ -80,8 +80,8 @@ pub(super) fn info() -> MapInfo {
         "in-distance" "D" => pano.source.parameters.distance;
         /// What the source's values are distances along
         "in-measure" => pano.source.measure;
-        /// Read a stereo pair; a mono output shows the left eye
-        "in-stereo" => pano.source.stereo;
+        /// Read a stereo pair; a mono output shows the left eye [default: a video's tag, else mono]
+        "in-stereo" => pano.source;
 
         /// For `to lens`: a calibration file of OpenCV, ROS, Kalibr, Basalt, COLMAP, NeRF or Gyroflow
         "lens" "FILE" => pano.target.lenses, section("Calibrated lenses");
@@ -125,13 +125,16 @@ choices!(Stereo: "mono" => Mono, "sbs" => SideBySide, "tb" => TopBottom, "rl" =>
 choices!(Measure: "ray" => Ray, "axis" => Axis);
 choices!(Handedness: "left" => Left, "right" => Right);
 
-/// A side's vertical field of view, which is two of its fields.
+/// A side's stereo layout or its vertical field of view, each of which is two of its fields.
 impl Slot for Side {
-    fn kind(&self, _: &str) -> OptionKind {
-        OptionKind::Number
+    fn kind(&self, name: &str) -> OptionKind {
+        if name.ends_with("stereo") { <Stereo as OptionValue>::kind() } else { OptionKind::Number }
     }
 
-    fn replace(&mut self, _: &str, value: &Value) -> Result<()> {
+    fn replace(&mut self, name: &str, value: &Value) -> Result<()> {
+        if name.ends_with("stereo") {
+            return Stereo::from_value(value).map(|stereo| self.state_stereo(stereo));
+        }
         self.has_square_pixels = value.text().is_ok_and(|text| text == "auto");
         let degrees = (!self.has_square_pixels).then(|| f64::from_value(value));
         self.vfov = degrees.transpose().map_err(|_| Error::invalid("expected a number or auto"))?;
@@ -139,7 +142,11 @@ impl Slot for Side {
     }
 
     fn entries(&self, name: &'static str) -> Vec<(&'static str, Value)> {
-        let value = self.vfov.map(Value::from).or(self.has_square_pixels.then(|| "auto".into()));
+        let value = if name.ends_with("stereo") {
+            (self.states_stereo || self.stereo != Stereo::Mono).then(|| self.stereo.to_value())
+        } else {
+            self.vfov.map(Value::from).or(self.has_square_pixels.then(|| "auto".into()))
+        };
         Vec::from_iter(value.map(|value| (name, value)))
     }
 }

@@ -134,6 +134,18 @@ impl Pano {
         self
     }
 
+    /// Writes a stereo pair. A mono source goes to both eyes.
+    pub fn stereo(mut self, stereo: Stereo) -> Self {
+        self.target.state_stereo(stereo);
+        self
+    }
+
+    /// Reads a stereo pair, whatever a video's tag says. A mono output shows the left eye.
+    pub fn in_stereo(mut self, stereo: Stereo) -> Self {
+        self.source.state_stereo(stereo);
+        self
+    }
+
     setters! {
         /// Looks right by this angle.
         yaw(degrees: f64) => target.angles[0] = degrees;
@@ -167,8 +179,6 @@ impl Pano {
         face_rotation(quarter_turns: [u8; 6]) => target.face_rotation = Some(quarter_turns);
         /// Gives each side of a cube's faces this many pixels, within their size, of what lies beyond their 90°.
         padding(pixels: u32) => target.padding = pixels;
-        /// Writes a stereo pair. A mono source goes to both eyes.
-        stereo(stereo: Stereo) => target.stereo = stereo;
         /// Sets what the output's values are distances along. [`Measure::Axis`] needs the content to be data.
         measure(measure: Measure) => target.measure = measure;
         /// Sets Pannini's distance, from 0 (perspective) to 100. The default is 1.
@@ -209,8 +219,6 @@ impl Pano {
         in_face_rotation(quarter_turns: [u8; 6]) => source.face_rotation = Some(quarter_turns);
         /// As [`padding`](Self::padding), for the source.
         in_padding(pixels: u32) => source.padding = pixels;
-        /// Reads a stereo pair. A mono output shows the left eye.
-        in_stereo(stereo: Stereo) => source.stereo = stereo;
         /// Sets what the source's values are distances along.
         in_measure(measure: Measure) => source.measure = measure;
         /// Sets the source's Pannini distance. The default is [`distance`](Self::distance).

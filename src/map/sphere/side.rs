@@ -24,6 +24,8 @@ pub(crate) struct Side {
     pub face_order: Option<[CubeFace; 6]>,
     pub face_rotation: Option<[u8; 6]>,
     pub stereo: Stereo,
+    /// Whether `stereo` was given. If so, even mono overrules a video's tag.
+    pub states_stereo: bool,
     pub parameters: Parameters,
     pub measure: Measure,
     /// The longitude and latitude of the middle of a partial panorama.
@@ -37,6 +39,11 @@ pub(crate) struct Side {
 }
 
 impl Side {
+    pub(super) fn state_stereo(&mut self, stereo: Stereo) {
+        self.stereo = stereo;
+        self.states_stereo = true;
+    }
+
     /// Whether any option says how much of the sphere the picture covers.
     pub(crate) fn states_extent(&self) -> bool {
         self.hfov.is_some() || self.vfov.is_some() || self.has_square_pixels || self.center.is_some()

@@ -77,6 +77,20 @@ fn ambisonic_sound_follows_keyframes_and_each_view() {
 }
 
 #[test]
+fn a_gopros_four_channels_turn_and_its_stereo_is_copied() {
+    let studio = Studio::new();
+    let tracks = "-f lavfi -i color=s=142x46:r=5:d=1 -f lavfi -i aevalsrc=sin(2765*t)/3|0|0|sin(2765*t)/3:s=48000:d=1";
+    let layout = "-map 0 -map 2 -map 0 -map 1 -c:a:0 aac -c:a:1 pcm_s32le";
+    studio.ffmpeg(&format!("{tracks} {TONE} {layout} {H264} -f mov in.360"));
+    studio.run("pano --to equirect --yaw 90 in.360 -o out.mp4");
+    assert_gains(&studio, "out.mp4 -map 0:a:1", 0.5, &[1.0, 1.0, 0.0, 0.0]);
+    let stereo = |name| studio.ffmpeg(&format!("-i {name} -map 0:a:0 -c copy -f data -"));
+    assert!(stereo("in.360") == stereo("out.mp4"));
+    let sound = rewarp::io::video::Info::probe(studio.path("out.mp4")).unwrap().sound;
+    assert_eq!(sound, ["aac, mono, 48000 Hz", "aac, 4 channels, 48000 Hz, ambisonic order 1"]);
+}
+
+#[test]
 fn a_higher_order_is_kept_with_a_note() {
     let gains = [1.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8];
     let (studio, tag) = ambisonic(&gains, 2, &Vec::from_iter(0..9));

@@ -133,7 +133,7 @@ fn a_cropped_v1_tag_is_read() {
     let xml = String::from_iter(facts.split(',').filter_map(|fact| fact.split_once(' ')).map(element));
     let uuid = 0xFFCC_8263_F855_4A93_8814_587A_0252_1FDD_u128.to_be_bytes();
     studio.add_boxes("in.mp4", b"trak", &boxed(b"uuid", &[&uuid, xml.as_bytes()].concat()));
-    assert_eq!([seen(&studio, "--yaw 90 --pitch 45 in.mp4"), seen(&studio, "in.mp4")], [91, 16]);
+    assert_eq!([seen(&studio, "--yaw 90 --pitch 45 --hfov 2 in.mp4"), seen(&studio, "in.mp4")], [91, 16]);
 
     studio.run(&format!("{HALF} in.mp4 -o out.mp4"));
     let crop = "-FullPanoWidthPixels -FullPanoHeightPixels -CroppedAreaLeftPixels -CroppedAreaTopPixels";

@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::process::Abilities;
 use super::report::{ask, items, number, side_data, tag, text};
 use crate::io::video::container::{Clock, Container, Picture, Sound};
+use crate::io::video::extension;
 use crate::io::video::tags::{
     Ambisonics, Bounds, Eyes, Family, Hdr10, Mapping, MasteringDisplay, Presentation, Tags, mirror_yaw, v1,
 };
@@ -28,7 +29,11 @@ pub(in crate::io::video) fn probe(path: &Path) -> Result<Container> {
     let start = start.unwrap_or(number(video, "start_time").unwrap_or(0.0).min(0.0));
     let opus = streams("audio").next().filter(|_| streams("audio").all(|stream| stream["codec_name"] == "opus"));
     let tags = read_tags(path, format)?;
-    let sound = |(index, stream)| sound(stream, tags.sounds.get(index).cloned().flatten());
+    let sound = |(index, stream)| {
+        // A GoPro MAX's four-channel track is ambisonic, whether or not it says so.
+        let is_gopros = extension(path) == "360" && number(stream, "channels") == Some(4.0);
+        sound(stream, tags.sounds.get(index).cloned().flatten().or(is_gopros.then(|| Ambisonics::ambix(1, 4))))
+    };
     let timecode = [video, format].into_iter().chain(streams("data")).find_map(|object| tag(object, "timecode"));
     let keys = || format["tags"].as_object().into_iter().flat_map(|tags| tags.keys());
     Ok(Container {

@@ -41,11 +41,14 @@ impl Routes {
             return routes;
         }
         for (place, sound) in source.sounds.iter().enumerate() {
-            if sound.is_usable(abilities) {
-                routes.add(place, sound, kind, options);
-            } else {
-                let (number, codec) = (place + 1, &sound.codec);
+            let number = place + 1;
+            if !sound.is_usable(abilities) {
+                let codec = &sound.codec;
                 routes.notes.push(format!("ffmpeg cannot read sound track {number} ({codec}), so it is left out"));
+            } else if kind == "flv" && !routes.tags.is_empty() {
+                routes.notes.push(format!(".flv holds one sound track, so track {number} is left out"));
+            } else {
+                routes.add(place, sound, kind, options);
             }
         }
         routes
