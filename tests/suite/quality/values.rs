@@ -167,19 +167,25 @@ fn a_sun_has_no_negative_halo_but_negative_data_stays() {
 
 #[test]
 fn a_sun_keeps_its_light_and_darkens_no_sky() {
-    let is_sun = |x: u32, y: u32| (31..33).contains(&x) && (15..17).contains(&y);
-    let sky = paint(Size::new(64, 32), Channels::Rgb, Depth::F32, |x, y, _| if is_sun(x, y) { 50000.0 } else { 1.0 });
+    let sky = |radius: f64| {
+        let is_sun = |x: u32, y: u32| (f64::from(x) - 31.5).hypot(f64::from(y) - 15.5) < radius;
+        paint(Size::new(64, 32), Channels::Rgb, Depth::F32, |x, y, _| if is_sun(x, y) { 50000.0 } else { 1.0 })
+    };
     let light = |frame: &Frame| samples(frame).iter().map(|value| value - 1.0).sum::<f64>();
     let half_pixel = Pano::new(Projection::Equirect, Projection::Equirect).yaw(180.0 / 64.0);
-    // Each with the area of an output pixel in the source.
-    let maps =
-        [(Map::from(half_pixel), 1.0), (Resize::by(0.5).into(), 4.0), (Rotate::new(30.0).fit(Fit::Crop).into(), 1.0)];
+    // Each with the area of an output pixel in the source. A turned grid meets a sun of 2x2 pixels unevenly, whatever
+    // the filter, so there the sun is larger.
+    let cases = [
+        (Map::from(half_pixel), 1.0, sky(1.0)),
+        (Resize::by(0.5).into(), 4.0, sky(1.0)),
+        (Rotate::new(30.0).fit(Fit::Crop).into(), 1.0, sky(4.0)),
+    ];
     for backend in BACKENDS {
-        for (map, area) in &maps {
+        for (map, area, sky) in &cases {
             for filter in [Filter::CatmullRom, Filter::Mitchell, Filter::Lanczos3] {
-                let out = warp(backend, map, &sky, &Options::new().filter(filter));
+                let out = warp(backend, map, sky, &Options::new().filter(filter));
                 assert!(samples(&out).iter().all(|&value| value > 0.999), "{backend:?} {filter} {map}");
-                let kept = light(&out) * area / light(&sky);
+                let kept = light(&out) * area / light(sky);
                 assert!((kept - 1.0).abs() < 0.01, "{backend:?} {filter} {map}: {kept}");
             }
         }
