@@ -21,7 +21,7 @@ use crate::sample::footprint::MINOR_PER_LEVEL;
 
 /// A tile is halved while its window would hold more floats than this. Smaller windows would stay in the L1 cache,
 /// but more of each would be margin that its neighbours convert again.
-const WINDOW_FLOATS: f32 = 12288.0;
+const WINDOW_FLOATS: f32 = 24576.0;
 
 /// A fitted share counts as 1 from here on, which is a quarter of an 8-bit code. The fit ripples where the true one is 1.
 const WHOLE_SHARE: f32 = 0.999;
@@ -105,7 +105,7 @@ impl Painter {
     ) {
         // Two passes convert the least margin, and read the longest runs, in a wide tile.
         let aspect = if kernels.is_some() { 8 } else { 2 };
-        for half in halves(rect, rect.width as usize > LANES && rect.width > aspect * rect.height) {
+        for half in halves(rect, rect.width as usize > LANES && rect.width >= aspect * rect.height) {
             self.paint_part(pass, half, cell, kernels, canvas);
         }
     }

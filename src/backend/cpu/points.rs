@@ -9,8 +9,8 @@ use glam::Vec2;
 use super::simd::*;
 use crate::sample::footprint::Footprint;
 
-/// The most groups in a list: a tile of 64x32, whose planes are 8 KB each.
-pub(super) const CAPACITY: usize = 256;
+/// The most groups in a list: a tile of 64x64. A quarter as many are 15% slower, for the fixed cost of a tile.
+pub(super) const CAPACITY: usize = 512;
 
 /// Groups from one plane of a buffer to the next. It is odd, so that planes do not share cache sets.
 pub(super) const PLANE_LEN: usize = CAPACITY + 9;
