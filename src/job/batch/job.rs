@@ -107,7 +107,7 @@ impl Job {
 
 impl From<StillJob> for Job {
     fn from(job: StillJob) -> Self {
-        let also_writes = Vec::from_iter(job.wgsl.clone());
+        let also_writes = Vec::from_iter(job.side.paths().cloned());
         Self { also_writes, ..Self::new(job.input.clone(), job.output.clone(), Kind::Still(Box::new(job))) }
     }
 }

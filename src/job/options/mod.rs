@@ -11,6 +11,7 @@ use device::DeviceOptions;
 use values::Fill;
 use video::VideoOptions;
 
+use super::side_files::SideFiles;
 use super::still::StillJob;
 use super::video::VideoJob;
 use crate::catalog::MapInfo;
@@ -52,7 +53,7 @@ pub struct JobOptions {
     format: Option<Container>,
     tone: Tone,
     strip: bool,
-    emit_wgsl: Option<PathBuf>,
+    side: SideFiles,
     video: VideoOptions,
     device: DeviceOptions,
 }
@@ -101,7 +102,11 @@ fn still_options() -> Vec<OptionInfo> {
         /// Drop the colour profile, EXIF, XMP and all other metadata but the resolution
         "strip" => job.strip;
         /// Also write the complete shader for this job
-        "emit-wgsl" "FILE" => job.emit_wgsl, written;
+        "emit-wgsl" "FILE" => job.side.wgsl, written;
+        /// Also write the whole chain as a table for remap, OpenCV or a compositor: .npy, .exr, .tif or .flo
+        "emit-table" "FILE" => job.side.table, written;
+        /// Also write the output's camera, after undistort or a view of a panorama: .yaml, .json or .xml
+        "write-lens" "FILE" => job.side.lens, written;
     }
 }
 
@@ -221,7 +226,9 @@ impl JobOptions {
             .write_options(self.write_options())
             .given(self.over.clone(), StillJob::over)
             .given(self.page, |job, page| job.page(page as usize - 1))
-            .given(self.emit_wgsl.clone(), StillJob::emit_wgsl)
+            .given(self.side.wgsl.clone(), StillJob::emit_wgsl)
+            .given(self.side.table.clone(), StillJob::emit_table)
+            .given(self.side.lens.clone(), StillJob::write_lens)
     }
 
     /// Whether these files, with these options, make a video and not a still.
@@ -249,7 +256,9 @@ impl JobOptions {
         let job = VideoJob::new(map, input, output)
             .options(self.render_options())
             .given(self.over.clone(), VideoJob::over)
-            .given(self.emit_wgsl.clone(), VideoJob::emit_wgsl);
+            .given(self.side.wgsl.clone(), VideoJob::emit_wgsl)
+            .given(self.side.table.clone(), VideoJob::emit_table)
+            .given(self.side.lens.clone(), VideoJob::write_lens);
         let write = crate::io::video::WriteOptions::new().strip(self.strip).stills(self.write_options());
         self.video.apply(job, map, write)
     }
@@ -276,11 +285,11 @@ impl JobOptions {
 
     /// The files that a job writes besides its output. Of several jobs, only the first does.
     pub(crate) fn side_files(&self) -> Vec<PathBuf> {
-        [&self.emit_wgsl].into_iter().flatten().cloned().collect()
+        self.side.paths().cloned().collect()
     }
 
     /// The same options for a job that is not the first.
     pub(crate) fn without_side_files(&self) -> Self {
-        Self { emit_wgsl: None, ..self.clone() }
+        Self { side: SideFiles::default(), ..self.clone() }
     }
 }

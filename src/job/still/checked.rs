@@ -1,7 +1,6 @@
 //! A still job that has passed every check that needs no pixels.
 
 use std::borrow::Cow;
-use std::io::Write;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -91,6 +90,10 @@ impl<'a> Checked<'a> {
                 checked.add(part, plans)?;
             }
         }
+        if let Some(key) = checked.first_key() {
+            let note = given.side.check(&*plans.get(key)?)?;
+            checked.outcome.notes.extend(note);
+        }
         checked.check_targets(&given.input_files(), create_folders)?;
         checked.outcome.times.prepare = start.elapsed();
         Ok(checked)
@@ -136,17 +139,18 @@ impl<'a> Checked<'a> {
     fn check_targets(&self, inputs: &[PathBuf], create_folders: bool) -> Result<()> {
         self.tiles.iter().try_for_each(|tiles| tiles.check_folder(inputs))?;
         let outputs = || self.parts.iter().map(|(part, _)| &part.path).chain(self.rig.iter().map(|rig| &rig.path));
-        for path in outputs().chain(&self.job.wgsl) {
+        for path in outputs().chain(self.job.side.paths()) {
             if let Some(input) = inputs.iter().find(|input| same_file(input, path)) {
                 return Err(overwrites(path, input));
             }
         }
+        self.job.side.check_names(outputs())?;
         for path in outputs().filter(|&path| create_folders || *path != self.job.output) {
             create_folder_of(path)?;
         }
         // Opening a pipe and closing it again would end its reader.
         outputs()
-            .chain(&self.job.wgsl)
+            .chain(self.job.side.paths())
             .filter(|path| !is_stream(path))
             .try_for_each(|path| AtomicFile::create(path).map(drop))
     }
@@ -209,10 +213,8 @@ impl<'a> Checked<'a> {
         add_new(&mut outcome.notes, decoded.notes);
         let mut side_files = Vec::from_iter(self.rig.as_ref().map(RigFile::stage).transpose()?);
         let first_warp = self.first_key().map(|key| warps.get(key)).transpose()?;
-        if let Some((path, warp)) = self.job.wgsl.as_ref().zip(first_warp.as_ref()) {
-            let mut file = AtomicFile::create(path)?;
-            file.write_all(warp.wgsl().as_bytes()).map_err(|cause| Error::io("write", path, cause))?;
-            side_files.push(file.close()?);
+        if let Some(warp) = &first_warp {
+            side_files.extend(self.job.side.stage(warp)?);
         }
         if let Some(layers) = &self.layers {
             let start = Instant::now();

@@ -18,6 +18,7 @@ pub(super) use cache::{Plans, Warps};
 pub(super) use checked::Checked;
 pub(super) use strips::Renderer;
 
+use super::side_files::SideFiles;
 use super::{over, panorama};
 use crate::io::still::{Header, WriteOptions};
 use crate::{Engine, Error, Map, Options, Result};
@@ -72,7 +73,7 @@ pub struct StillJob {
     options: Options,
     write: WriteOptions,
     page: Option<usize>,
-    pub(super) wgsl: Option<PathBuf>,
+    pub(super) side: SideFiles,
     interrupt: Option<Arc<AtomicBool>>,
 }
 
@@ -89,14 +90,14 @@ impl StillJob {
             options: Options::new(),
             write: WriteOptions::new(),
             page: None,
-            wgsl: None,
+            side: SideFiles::default(),
             interrupt: None,
         }
     }
 
-    /// The same conversion of other files, without the shader file. In a batch, such copies share prepared warps.
+    /// The same conversion of other files, without the shader, table and lens files. In a batch, such copies share prepared warps.
     pub fn with_files(&self, input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
-        Self { input: input.into(), output: output.into(), wgsl: None, ..self.clone() }
+        Self { input: input.into(), output: output.into(), side: SideFiles::default(), ..self.clone() }
     }
 
     /// Sets how the map is rendered. Its depth and its limit on pixels hold for the files too.
@@ -123,8 +124,22 @@ impl StillJob {
     }
 
     /// Also writes the job's complete shader to this file. Of several outputs, it is that of the first.
-    pub fn emit_wgsl(self, path: impl Into<PathBuf>) -> Self {
-        Self { wgsl: Some(path.into()), ..self }
+    pub fn emit_wgsl(mut self, path: impl Into<PathBuf>) -> Self {
+        self.side.wgsl = Some(path.into());
+        self
+    }
+
+    /// Also writes the whole chain as a table: see [`io::remap_table::write`](crate::io::remap_table::write).
+    /// It is that of the first output.
+    pub fn emit_table(mut self, path: impl Into<PathBuf>) -> Self {
+        self.side.table = Some(path.into());
+        self
+    }
+
+    /// Also writes the camera of the first output: see [`Geometry::output_lens`](crate::Geometry::output_lens).
+    pub fn write_lens(mut self, path: impl Into<PathBuf>) -> Self {
+        self.side.lens = Some(path.into());
+        self
     }
 
     /// Stops the job with [`Error::Interrupted`], leaving no file, once this flag is set.

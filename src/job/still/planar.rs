@@ -75,7 +75,7 @@ impl JpegSource {
 fn suits(job: &StillJob) -> bool {
     let options = &job.options;
     let is_picture = options.content == Content::Picture && options.fill.is_empty() && options.nodata.is_none();
-    is_picture && options.filter != Filter::Nearest && job.wgsl.is_none()
+    is_picture && options.filter != Filter::Nearest && job.side.wgsl.is_none()
 }
 
 /// Whether warping in `planes` leaves the result all the chroma that it could hold.

@@ -3,6 +3,7 @@
 //! The expected values in `peers/` come from OpenCV and COLMAP, by way of `peers/make.py`.
 
 mod calibrations;
+mod emitted;
 mod fitted;
 mod models;
 mod projection;
