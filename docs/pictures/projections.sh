@@ -5,7 +5,7 @@ draw() {
   "$REWARP" pano "$@" --background ffffff --quality 75 --strip -q "$DEMO/panorama.png" -o "$OUT/pano-$name.jpg"
 }
 for projection in equirect cylindrical cylindrical-equal-area perspective pannini hammer aitoff mollweide sinusoidal \
-  cubemap eac dual-fisheye; do
+  cubemap eac gopro-max dual-fisheye; do
   draw "$projection" --to "$projection" --size 300x
 done
 for projection in mercator stereographic fisheye equisolid orthographic octahedral peirce; do
