@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import kernels, lenses, scale, whole_runs
+from . import kernels, lenses, python, scale, whole_runs
 from .bench import ROOT, Bench
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
@@ -18,6 +18,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "kernels": kernels.beside_opencv,
     "projections": kernels.projections,
     "lenses": lenses.measure,
+    "python": python.measure,
     "batch": scale.batch,
     "gigapixel": scale.gigapixel,
 }
