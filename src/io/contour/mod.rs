@@ -17,7 +17,7 @@ use super::table::{Table, decode_text, read_bytes};
 use crate::map::Contour;
 use crate::map::conformal::outline::{MaskOutline, MaskReading, PointsReading};
 use crate::option::Load;
-use crate::{Channels, Depth, Error, Frame, PixelFormat, Result, Size};
+use crate::{Channels, Content, Depth, Error, Frame, PixelFormat, Result, Size};
 
 /// Reads a list of points, in pixels. The content decides whether it is a table or JSON.
 ///
@@ -77,8 +77,23 @@ pub fn read_label(path: impl AsRef<Path>, label: f64, options: &ReadOptions) -> 
 }
 
 fn outline_in(path: &Path, reading: &MaskReading, options: &ReadOptions) -> Result<Contour> {
-    let mask = still::read(path, options)?;
-    reading.outline(&mask.frame.view()).map_err(|error| in_file(path, error))
+    let outline = |options: &ReadOptions| {
+        let mask = still::read(path, options)?;
+        reading.outline(&mask.frame.view()).map_err(|error| in_file(path, error))
+    };
+    let as_stored = options.clone().content(Content::Labels);
+    if reading.label.is_some() {
+        return outline(&as_stored);
+    }
+    // Only the picture has the alpha that a palette or a transparent colour stands for.
+    if still::probe(path, options)?.format.has_alpha() {
+        return outline(options);
+    }
+    match outline(&as_stored) {
+        // A threshold past every index is meant for the colours, as 127 is in a bilevel file.
+        Err(error) if reading.threshold > 0.0 => outline(options).map_err(|_| error),
+        result => result,
+    }
 }
 
 impl Load for Contour {

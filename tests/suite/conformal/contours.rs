@@ -140,3 +140,25 @@ fn labels_and_corner_coordinates_pick_the_region() {
     assert_near(center("--contour square.csv --contour-edges").0, Complex64::new(19.5, 19.5), 1e-6);
     assert_says(&Contour::from_label(&mask.view(), 3.0).unwrap_err().to_string(), "no pixel has the label 3");
 }
+
+#[test]
+fn a_mask_is_its_stored_values_unless_it_is_a_cut_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mask.png");
+    let leftmost = |palette: [u8; 6], alpha: &[u8], threshold| {
+        let mut encoder = png::Encoder::new(fs::File::create(&path).unwrap(), 20, 20);
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(palette.to_vec());
+        if !alpha.is_empty() {
+            encoder.set_trns(alpha.to_vec());
+        }
+        let indices = Vec::from_iter((0..400).map(|index| u8::from(index % 20 >= 12)));
+        encoder.write_header().unwrap().write_image_data(&indices).unwrap();
+        let outline = rewarp::io::contour::read_mask(&path, threshold, &ReadOptions::new()).unwrap();
+        outline.points().map(|[x, _]| x).fold(f64::MAX, f64::min)
+    };
+    let inverted = [255, 255, 255, 0, 0, 0];
+    assert_eq!(leftmost(inverted, &[], 0.0), 11.5, "the index 1 is inside, though it is black");
+    assert_eq!(leftmost(inverted, &[255, 0], 0.0), -0.5, "the opaque index 0 is inside");
+    assert_eq!(leftmost([0, 0, 0, 255, 255, 255], &[], 127.0), 11.5);
+}

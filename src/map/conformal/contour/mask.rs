@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use glam::{DVec2, IVec2};
 
 use crate::frame::Plane;
-use crate::{Depth, Error, FrameView, PixelFormat, Result};
+use crate::{Error, FrameView, PixelFormat, Result};
 
 /// A value that covers less of a region than this is taken for its soft edge, and no label.
 const LABEL_SHARE: f64 = 0.03;
@@ -63,29 +63,36 @@ pub(super) fn trace(mask: &FrameView<'_>, inside: Inside, limit: usize) -> Resul
 /// The stored values of a mask.
 struct Values<'a> {
     plane: Plane<'a>,
+    format: PixelFormat,
 }
 
 impl<'a> Values<'a> {
     fn of(mask: &FrameView<'a>) -> Self {
-        Self { plane: mask.planes[0] }
+        Self { plane: mask.planes[0], format: mask.format() }
+    }
+
+    /// The bytes of a pixel, alpha included.
+    fn pixel_bytes(&self) -> usize {
+        self.format.samples_per_pixel() * self.format.sample_type().bytes()
+    }
+
+    /// The bytes of a pixel before its alpha.
+    fn color_bytes(&self) -> usize {
+        self.pixel_bytes() - usize::from(self.format.has_alpha()) * self.format.sample_type().bytes()
     }
 
     fn pixels(&self) -> impl Iterator<Item = &'a [u8]> {
-        (0..self.plane.size.height).flat_map(|y| self.plane.row(y).chunks_exact(self.plane.texel.bytes()))
+        (0..self.plane.size.height).flat_map(|y| self.plane.row(y).chunks_exact(self.pixel_bytes()))
     }
 
     fn samples(&self, bytes: &'a [u8]) -> impl Iterator<Item = f64> {
-        let depth = self.plane.texel.depth;
-        bytes.chunks_exact(depth.bytes()).map(move |sample| match depth {
-            Depth::U8 => f64::from(sample[0]),
-            Depth::U16 => f64::from(bytemuck::pod_read_unaligned::<u16>(sample)),
-            Depth::F32 => f64::from(bytemuck::pod_read_unaligned::<f32>(sample)),
-        })
+        let sample = self.format.sample_type();
+        bytes.chunks_exact(sample.bytes()).map(move |bytes| sample.read(bytes))
     }
 
     /// The values that make up the region with these edges, if it is made of a few.
     fn labels_within(&self, edges: &[(IVec2, IVec2)], bitmap: &Bitmap) -> Vec<f64> {
-        if self.plane.texel.colors() > 1 {
+        if self.color_bytes() > self.format.sample_type().bytes() {
             return Vec::new();
         }
         let sides = edges.iter().filter(|(_, side)| side.y == 0);
@@ -95,7 +102,7 @@ impl<'a> Values<'a> {
         for &[(y, left), (_, right)] in ends.as_chunks().0 {
             let row = self.plane.row(y as u32);
             let inside = (left..right).filter(|&x| bitmap.holds(IVec2::new(x, y)));
-            let values = inside.filter_map(|x| self.samples(&row[x as usize * self.plane.texel.bytes()..]).next());
+            let values = inside.filter_map(|x| self.samples(&row[x as usize * self.pixel_bytes()..]).next());
             for run in Vec::from_iter(values).chunk_by(|a, b| a == b) {
                 *counts.entry(run[0].to_bits()).or_default() += run.len();
             }
@@ -125,10 +132,10 @@ struct Bitmap {
 impl Bitmap {
     /// In a cut-out, alpha is held against a threshold. In an opaque image, any colour above it counts.
     fn new(values: &Values<'_>, inside: Inside) -> Self {
-        let texel = values.plane.texel;
-        let color_bytes = texel.bytes() / texel.channels * texel.colors();
-        let is_cut_out = texel.alpha && values.pixels().any(|pixel| pixel[color_bytes..].iter().all(|&byte| byte == 0));
-        let bytes = if is_cut_out { color_bytes..texel.bytes() } else { 0..color_bytes };
+        let color_bytes = values.color_bytes();
+        let is_cut_out = values.format.has_alpha()
+            && values.pixels().any(|pixel| pixel[color_bytes..].iter().all(|&byte| byte == 0));
+        let bytes = if is_cut_out { color_bytes..values.pixel_bytes() } else { 0..color_bytes };
         let inside = values.pixels().map(|pixel| match inside {
             Inside::Above(threshold) => values.samples(&pixel[bytes.clone()]).any(|value| value > threshold),
             Inside::Label(label) => values.samples(&pixel[..color_bytes]).all(|value| value == label),
