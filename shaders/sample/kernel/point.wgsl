@@ -34,7 +34,8 @@ fn filter_plain_taps(taps: Taps, window: Window) -> vec4f {
         sum_add_row(&sum, taps, phase, before * (1.0 - fraction.y), after * (1.0 - fraction.y));
         phase.y = rule_advance(Y_RULE, phase.y, 1, rows);
         sum_add_row(&sum, taps, phase, before * fraction.y, after * fraction.y);
-        return sum.color;
+        // The weights add up to 1, unless negligible ones on floats were left out.
+        return select(sum.color, sum_finish(sum), SOURCE_IS_FLOAT);
     }
     for (var y = 1 - KERNEL_RADIUS; y <= KERNEL_RADIUS; y++) {
         let weight = kernel_weights(f32(y) - fraction.y).x;
