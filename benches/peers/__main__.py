@@ -19,6 +19,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "projections": kernels.projections,
     "lenses": lenses.measure,
     "python": python.measure,
+    "codecs": kernels.codecs,
     "batch": scale.batch,
     "gigapixel": scale.gigapixel,
 }

@@ -85,3 +85,11 @@ def beside_opencv(bench: Bench) -> str:
 def projections(_: Bench) -> str:
     results = output_of(["cargo", "bench", "--quiet", "--bench", "projections"]).strip()
     return f"{results}\n\nMeasured on {hardware()}. Each figure is the lowest of 3."
+
+
+def codecs(bench: Bench) -> str:
+    results = output_of(["cargo", "bench", "--quiet", "--bench", "codecs", "--", bench.panorama(4096).resolve()])
+    return (
+        f"{results.strip()}\n\nMeasured on {hardware()}. The picture is {bench.describe_picture()}. "
+        "Each time is the lowest of 3."
+    )
