@@ -97,15 +97,18 @@ pub(in crate::backend) fn picture_fill(format: PixelFormat, options: &Options) -
     let peak = f64::from(planes[0].texel.peak);
     let colors: usize = planes.iter().map(|plane| plane.texel.colors()).sum();
     let gives_alpha = format.has_alpha() && options.fill.len() == colors + 1;
-    let Some(values) = per_band(options, colors + usize::from(gives_alpha), format.sample_type())? else {
-        return Ok(None);
+    let values = match per_band(options, colors + usize::from(gives_alpha), format.sample_type())? {
+        Some(values) => values,
+        // Video's black is code 16, which as data would be a distance or a class.
+        None if options.content != Content::Picture && options.background.is_none() => vec![0.into(); colors],
+        None => return Ok(None),
     };
     let mut levels = Vec::from_iter(values.iter().map(|value| value.to_f64() / peak));
     if let PixelFormat::Yuv(yuv) = format {
         if levels.iter().any(|&level| level > 1.0) {
             return Err(Error::invalid(format!("the fill is past {peak}, the largest code of {format}")));
         }
-        if options.fill.len() == 1 {
+        if options.fill.len() <= 1 {
             // One value is a grey.
             levels[1..].fill(yuv.codes([0.0; 3])[1] / peak);
         }

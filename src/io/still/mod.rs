@@ -27,6 +27,8 @@ pub(crate) mod standard_input;
 mod texture;
 pub(crate) mod tone;
 mod write;
+mod write_options;
+mod write_plan;
 
 pub use container::Container;
 pub(crate) use convert::apply_tone;
@@ -38,7 +40,8 @@ pub use read::{Header, Still, is_image, probe, probe_bytes, read, read_bytes};
 pub(crate) use read::{container_of, foreign_kind};
 pub use read_options::ReadOptions;
 pub use tone::ToneMap;
-pub use write::{Finished, WriteOptions, Writer, check_output, write, write_to};
+pub use write_options::WriteOptions;
+pub use write::{Finished, Writer, check_output, write, write_to};
 
 /// Whether `path` has the extension of a texture, which can hold a cube.
 pub(crate) fn is_texture(path: &std::path::Path) -> bool {

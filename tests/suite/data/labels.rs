@@ -42,3 +42,14 @@ fn nearest_never_blends_two_lenses() {
     }
     assert_eq!(distinct(&warp(Backend::Cpu, stitch, &halves, &Options::new())).len(), 8);
 }
+
+#[test]
+fn labels_in_video_are_filled_with_zero_and_no_colour() {
+    let format = PixelFormat::Yuv(rewarp::Yuv::new(rewarp::Subsampling::Yuv444));
+    let mask = Frame::from_vec(Size::new(16, 16), format, vec![5_u8; 3 * 256]).unwrap();
+    let corner =
+        |options: Options| Vec::from_iter(warp(Backend::Cpu, tilt(), &mask, &options).planes().map(|plane| plane[0]));
+    assert_eq!(corner(labels()), [0, 128, 128]);
+    assert_eq!(corner(labels().fill([255])), [255, 128, 128]);
+    assert_eq!(corner(Options::new().fill([81, 90, 240])), [81, 90, 240]);
+}

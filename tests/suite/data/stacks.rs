@@ -121,7 +121,7 @@ fn one_page_is_taken_by_choice_or_with_a_note() {
 }
 
 #[test]
-fn imagej_needs_no_directory_past_the_first() {
+fn imagej_and_tifffile_need_no_directory_past_the_first() {
     let folder = tempdir().unwrap();
     let words = |text: &[u8]| Vec::from_iter(text.as_chunks().0.iter().map(|&word| u32::from_be_bytes(word)));
     let text = words(b"ImageJ=1.54f\nimages=3\n\0\0");
@@ -130,8 +130,15 @@ fn imagej_needs_no_directory_past_the_first() {
     let samples = [0_u16, 100, 200].into_iter().flat_map(|first| first..first + 6).flat_map(u16::to_be_bytes);
     let tags: [(u16, &[u32]); 6] =
         [(256, &[3]), (257, &[2]), (258, &[16]), (270, &text), (50838, &[20, 4, 4]), (50839, &extras)];
-    std::fs::write(folder.path().join("in.tif"), assemble(&tags, &[samples.collect()])).unwrap();
+    let strips = [Vec::from_iter(samples)];
 
+    let shape = words(br#"{"shape": [3, 2, 3], "truncated": true} "#);
+    std::fs::write(folder.path().join("in.tif"), assemble(&[&tags[..3], &[(270, &shape[..])]].concat(), &strips))
+        .unwrap();
+    run(folder.path(), "rotate --angle 90 in.tif -o out.tif");
+    assert_eq!(pages(&folder.path().join("out.tif")), [turned(0), turned(1), turned(2)]);
+
+    std::fs::write(folder.path().join("in.tif"), assemble(&tags, &strips)).unwrap();
     assert!(notes(folder.path(), "rotate --angle 90 in.tif -o out.tif").contains("overlays"));
     assert_eq!(pages(&folder.path().join("out.tif")), [turned(0), turned(1), turned(2)]);
     let list = [*b"IJIJ", *b"labl", [0, 0, 0, 1]].map(|word| u32::from_be_bytes(word).to_ne_bytes()).concat();

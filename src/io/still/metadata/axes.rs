@@ -54,9 +54,19 @@ impl PageShape {
 }
 
 /// The number of pages that an ImageJ description claims.
-pub(in crate::io::still) fn imagej_images(description: &str) -> Option<u64> {
+fn imagej_images(description: &str) -> Option<u64> {
     let mut lines = description.strip_prefix("ImageJ=")?.lines();
     lines.find_map(|line| line.strip_prefix("images="))?.trim().parse().ok()
+}
+
+/// The number of pages that a description claims to follow one another, each of this many samples.
+pub(in crate::io::still) fn claimed_run(description: &str, page_samples: u64) -> Option<u64> {
+    imagej_images(description).or_else(|| {
+        let mut json: Map<String, Json> = serde_json::from_str(description).ok()?;
+        json.get("truncated").filter(|&is_truncated| is_truncated == true)?;
+        let shape: Vec<u64> = serde_json::from_value(json.remove("shape")?).ok()?;
+        product(shape.into_iter())?.checked_div(page_samples)
+    })
 }
 
 impl Axes {

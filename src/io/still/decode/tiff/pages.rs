@@ -54,13 +54,14 @@ pub(super) fn find(first: &Tags<'_>, file_bytes: u64, notes: &mut Vec<String>) -
 }
 
 /// ImageJ takes the pages of an uncompressed stack to follow one another, and past 4 GB gives only the first one a
-/// directory.
+/// directory. tifffile does the same in a file that it calls truncated.
 fn run_of_pages(first: &Tags<'_>, file_bytes: u64) -> Option<Vec<PageAddress>> {
-    let count = axes::imagej_images(&first.text(tag::DESCRIPTION)?)?;
+    let description = first.text(tag::DESCRIPTION)?;
+    let pixels = first.number(tag::WIDTH)?.checked_mul(first.number(tag::HEIGHT)?)?;
+    let page_samples = pixels.checked_mul(first.number(tag::SAMPLES_PER_PIXEL).unwrap_or(1))?;
+    let count = axes::claimed_run(&description, page_samples)?;
+    let page_bytes = page_samples.checked_mul(first.number(tag::BITS_PER_SAMPLE)? / 8)?;
     let start = first.number(tag::STRIP_OFFSETS)?;
-    let [width, height, bits] = [tag::WIDTH, tag::HEIGHT, tag::BITS_PER_SAMPLE].map(|tag| first.number(tag));
-    let factors = [width?, height?, bits? / 8, first.number(tag::SAMPLES_PER_PIXEL).unwrap_or(1)];
-    let page_bytes = factors.into_iter().try_fold(1, u64::checked_mul)?;
 
     let is_raw = first.number(tag::COMPRESSION).unwrap_or(1) == 1;
     let fits = page_bytes > 0 && page_bytes.checked_mul(count)?.checked_add(start)? <= file_bytes;
