@@ -119,8 +119,9 @@ pub use frame::{
 };
 /// The version of `image` whose types convert to and from frames.
 pub use image;
+pub use map::surface::Edge;
 pub use map::{Geometry, Map};
-pub use sample::{Antialias, Background, Content, Edge, Filter, Light, MAX_SUPERSAMPLES, Options};
+pub use sample::{Antialias, Background, Content, Filter, Light, MAX_SUPERSAMPLES, Options};
 /// The version of `wgpu` whose devices and textures the engine accepts.
 pub use wgpu;
 

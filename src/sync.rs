@@ -99,6 +99,13 @@ fn alone<T>(work: impl FnOnce() -> T) -> T {
     outcome.expect("the work has run").unwrap_or_else(|payload| panic::resume_unwind(payload))
 }
 
+/// `work` for a thread that this one is about to start. If this one is [`alone`], so will that be, and the job as a
+/// whole needs no pool.
+pub(crate) fn for_new_thread<T>(work: impl FnOnce() -> T + Send) -> impl FnOnce() -> T + Send {
+    let is_alone = IS_ALONE.get();
+    move || if is_alone { alone(work) } else { work() }
+}
+
 /// Makes the calling thread the one worker of a new pool, until `work` is done.
 ///
 /// rayon's `use_current_thread` would bind the thread for good, and so take it from the host's own parallel code.

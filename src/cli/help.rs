@@ -26,6 +26,9 @@ pub fn arrange(command: Command, is_brief: bool) -> Command {
         .action(ArgAction::HelpShort)
         .help_heading("Messages")
         .help("Print help: -h has the main options, and --help has all");
-    let about = command.get_long_about().or(command.get_about()).cloned().unwrap_or_default();
-    command.about(about).mut_args(compact).disable_help_flag(true).arg(help)
+    // The list of subcommands shows the short description, so the long one's further paragraphs go before the examples.
+    let long = command.get_long_about().map(ToString::to_string).unwrap_or_default();
+    let details = long.split_once("\n\n").map_or(String::new(), |(_, details)| format!("{details}\n\n"));
+    let after = format!("{details}{}", command.get_after_help().cloned().unwrap_or_default());
+    command.after_help(after).mut_args(compact).disable_help_flag(true).arg(help)
 }

@@ -6,13 +6,28 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::shader::Program;
-use crate::{Edge, Rect, Size};
+use crate::{Rect, Size};
 
 /// The margin of a point that is near no outline. It is finite, because shaders cannot rely on infinity.
 pub(crate) const NO_OUTLINE: f64 = 1e9;
 
 /// The most charts on a surface: a stereo pair of cubes.
 pub(crate) const MAX_CHARTS: usize = 12;
+
+/// What lies outside a flat source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Edge {
+    /// The background colour.
+    #[default]
+    Background,
+    /// The nearest edge pixel.
+    Clamp,
+    /// The picture again, as tiles.
+    Wrap,
+    /// The picture again, mirrored at each edge.
+    Mirror,
+}
 
 /// A source, cut into the rectangles that are each continuous: cube faces, lenses, the eyes of a stereo pair.
 #[derive(Clone, Debug, PartialEq)]

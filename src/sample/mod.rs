@@ -11,4 +11,4 @@ pub(crate) mod tap;
 
 pub use content::Content;
 pub use filter::Filter;
-pub use options::{Antialias, Background, Edge, Light, MAX_SUPERSAMPLES, Options};
+pub use options::{Antialias, Background, Light, MAX_SUPERSAMPLES, Options};

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::{Content, Filter};
-use crate::{DEFAULT_MAX_PIXELS, Depth, Error, Rect, Result, SampleValue};
+use crate::{DEFAULT_MAX_PIXELS, Depth, Edge, Error, Rect, Result, SampleValue};
 
 /// The largest N of [`Antialias::Supersample`].
 pub const MAX_SUPERSAMPLES: u8 = 16;
@@ -42,21 +42,6 @@ pub enum Light {
     Encoded,
     /// Light itself: integer samples are decoded from sRGB first, and encoded again after. Floats are left alone.
     Linear,
-}
-
-/// What lies outside a flat source.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Edge {
-    /// The background colour.
-    #[default]
-    Background,
-    /// The nearest edge pixel.
-    Clamp,
-    /// The picture again, as tiles.
-    Wrap,
-    /// The picture again, mirrored at each edge.
-    Mirror,
 }
 
 /// The colour of output pixels that show no part of the source. It parses from `#rrggbb[aa]` and `transparent`.

@@ -37,7 +37,7 @@ fn text_and_builders_make_equal_maps() {
         ),
         ("pano --to equirect", Pano::to(Projection::Equirect).caps(false).into()),
         (
-            r"rotate --angle 0 --then 'complex --expr '\''z^2 + 1'\'''",
+            r#"rotate --angle 0 --then 'complex --expr '"'"'z^2 + 1'"'"''"#,
             Map::from(Rotate::new(0.0)).then(Complex::new("z^2 + 1").unwrap()),
         ),
     ];

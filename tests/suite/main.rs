@@ -12,5 +12,6 @@ mod lenses;
 mod plane;
 mod quality;
 mod sphere;
+mod structure;
 mod support;
 mod video;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, TryRecvError};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use super::adapter::{DeviceInfo, DeviceKind};
@@ -12,6 +12,7 @@ use super::budget::Budget;
 use super::positions::{self, PositionCache};
 use super::shader::Shader;
 use crate::map::shader::Positions;
+pub(super) use crate::sync::lock;
 use crate::{Error, Result, Size};
 
 /// When the cache has this many pipelines, it drops those that no warp holds.
@@ -67,11 +68,6 @@ impl Counter {
     pub(crate) fn get(&self) -> u64 {
         self.0.load(Ordering::Relaxed)
     }
-}
-
-/// Nothing that these locks guard is left half changed by a panic.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn shares_memory(kind: DeviceKind) -> bool {

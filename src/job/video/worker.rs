@@ -8,13 +8,13 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crate::io::video;
-use crate::{Error, Result};
+use crate::{Error, Result, sync};
 
 /// How often a waiting thread looks at the flag.
 const PATIENCE: Duration = Duration::from_millis(50);
 
 pub(super) fn spawn<T: Send + 'static>(name: &str, work: impl FnOnce() -> T + Send + 'static) -> Result<JoinHandle<T>> {
-    let thread = thread::Builder::new().name(name.into()).spawn(work);
+    let thread = thread::Builder::new().name(name.into()).spawn(sync::for_new_thread(work));
     thread.map_err(|cause| Error::Limit(format!("cannot start a thread: {cause}")))
 }
 

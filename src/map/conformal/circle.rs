@@ -146,7 +146,7 @@ fn checked_aspect(aspect: f64, what: &str) -> Result<f64> {
     if length <= limit * 1.05 {
         return Ok(aspect);
     }
-    Err(Error::Limit(format!(
+    Err(Error::invalid(format!(
         "{what} is {length:.1} times as long as it is wide, past circle-to-rect's limit of {limit}"
     )))
 }

@@ -143,7 +143,7 @@ impl Spec for EllipseToCircle {
         let (picture, oval) = self.oval(input)?;
         let (ratio, limit) = (oval.axes.y / oval.axes.x, Ellipse::MIN_RATIO);
         if ratio < limit - 1e-9 {
-            return Err(Error::Limit(format!(
+            return Err(Error::invalid(format!(
                 "the ellipse is too thin: its axes are in the ratio {ratio:.4}, past the limit of {limit}"
             )));
         }

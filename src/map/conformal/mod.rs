@@ -41,7 +41,7 @@ const MAX_EXTENT: f64 = 1e7;
 fn checked_point(name: &str, point: [f64; 2]) -> Result<DVec2> {
     for value in point {
         if finite(name, value)?.abs() > MAX_EXTENT {
-            return Err(Error::Limit(format!("{name} lies at {value:e}, past the limit of {MAX_EXTENT} pixels")));
+            return Err(Error::invalid(format!("{name} lies at {value:e}, past the limit of {MAX_EXTENT} pixels")));
         }
     }
     Ok(point.into())
@@ -51,7 +51,7 @@ fn checked_length(name: &str, length: f64) -> Result<f64> {
     if (1.0 / MAX_EXTENT..=MAX_EXTENT).contains(&positive(name, length)?) {
         return Ok(length);
     }
-    Err(Error::Limit(format!(
+    Err(Error::invalid(format!(
         "{name} is {length:e}, past the limits of {:e} to {MAX_EXTENT:e} pixels",
         1.0 / MAX_EXTENT
     )))

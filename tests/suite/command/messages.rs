@@ -16,7 +16,8 @@ fn subcommands(desk: &Desk) -> Vec<String> {
 fn every_subcommand_has_help_with_examples_that_parse() {
     let desk = Desk::new();
     let names = subcommands(&desk);
-    assert_eq!(names.len(), 17, "{names:?}");
+    let maps = Vec::from_iter(rewarp::catalog::maps().iter().map(|map| map.name));
+    assert_eq!(names, [&maps[..], &["points", "batch", "info", "devices", "demo", "completions"]].concat());
     for name in names.iter().map(String::as_str).chain([""]) {
         let help = desk.print(&format!("{name} --help")).replace("\\\n", " ");
         let examples = help.split_once("Examples:").unwrap_or_else(|| panic!("{name} has no examples")).1;

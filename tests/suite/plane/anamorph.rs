@@ -137,7 +137,7 @@ fn impossible_mirrors_are_refused() {
     let (cylinder, cone) = (|| Anamorph::new(Mirror::Cylinder), || Anamorph::new(Mirror::Cone));
     let cases = [
         (cylinder().radius(0.0), "radius"),
-        (cylinder().eye_distance(0.9), "--eye-distance"),
+        (cylinder().eye_distance(0.9), "`eye-distance`"),
         (cylinder().eye_height(4000.0), "same unit"),
         (cylinder().height(0.2), "too short"),
         (cylinder().fill(1.5), "fill"),

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use super::canvas::{Canvas, Plane};
 use super::header::{Color, Image};
@@ -10,6 +10,7 @@ use super::planes::CopyPlane;
 use super::upsample::{Line, Scratch, Stretch};
 use super::window::Window;
 use crate::io::jpeg::simd::Level;
+use crate::sync::lock;
 use crate::{FrameViewMut, PixelFormat};
 
 /// Where a row of units goes: its lines in each plane of the frame.
@@ -43,10 +44,6 @@ pub(super) struct Painter<'a> {
     spare: Mutex<Vec<Buffers>>,
     /// By the row of units below a seam. Whichever side comes second paints both edges.
     waiting: Mutex<HashMap<usize, Edge<'a>>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Painter<'a> {
