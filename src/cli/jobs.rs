@@ -119,7 +119,7 @@ struct Monitor {
     console: Console,
     is_single: bool,
     bar: ProgressBar,
-    /// The bar of the video that is running.
+    /// The bar of the video that is running, or of a lone job's tiles.
     frames: Mutex<ProgressBar>,
     /// A note that holds for a thousand files is shown once.
     notes: Mutex<HashSet<String>>,
@@ -136,6 +136,11 @@ impl Monitor {
             }
             Event::Writing => interrupt::catch(),
             Event::Video(event) => self.show_video(event),
+            // A batch's bar counts its jobs.
+            Event::Tiles { done: 0, total, .. } if self.is_single => {
+                *self.frames() = self.console.progress(Some(total), "tiles")
+            }
+            Event::Tiles { done, .. } if self.is_single => self.frames().set_position(done),
             Event::Finished(record) => {
                 self.frames().finish_and_clear();
                 self.bar.inc(1);

@@ -54,6 +54,14 @@ pub enum Event<'a> {
     Writing,
     /// News from the video that is running.
     Video(super::video::Event<'a>),
+    /// A job is making a folder of tiles. Several jobs may be, side by side.
+    #[non_exhaustive]
+    Tiles {
+        /// How many it has written. The first such event of a job has 0.
+        done: u64,
+        /// How many it will write.
+        total: u64,
+    },
     /// A job is done, was skipped, or has failed.
     Finished(&'a Record),
 }

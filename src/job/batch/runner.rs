@@ -168,7 +168,8 @@ impl Runner<'_> {
             // Under a stated limit, a job holds no memory past its lease.
             let mut own = Renderer::default();
             let renderer = if self.batch.max_memory.is_some() { &mut own } else { &mut *renderer };
-            checked.render(decoded, warps, renderer, Some(&self.batch.interrupt))
+            let progress = |done, total| (self.observe)(Event::Tiles { done, total });
+            checked.render(decoded, warps, renderer, Some(&self.batch.interrupt), &progress)
         })?;
         outcome.times.prepare += opening;
         Ok(outcome)

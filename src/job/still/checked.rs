@@ -17,6 +17,7 @@ use crate::io::atomic::{AtomicFile, same_file};
 use crate::io::still::{self, Header, WriteOptions, Writer};
 use crate::io::video::is_stream;
 use crate::job::panorama::{self, Part, RigFile};
+use crate::map::Rotate;
 use crate::{Error, Frame, Map, Result, Source};
 
 pub(in crate::job) struct Checked<'a> {
@@ -195,13 +196,15 @@ impl<'a> Checked<'a> {
         Ok(Decoded { frame, time: start.elapsed(), notes })
     }
 
-    /// Renders and writes every part. `interrupt` stops it as the job's own flag does.
+    /// Renders and writes every part. `interrupt` stops it as the job's own flag does, and `progress` is told how
+    /// many tiles are written, and of how many.
     pub(in crate::job) fn render(
         &self,
         mut decoded: Decoded,
         warps: &Warps,
         renderer: &mut strips::Renderer,
         interrupt: Option<&AtomicBool>,
+        progress: &dyn Fn(u64, u64),
     ) -> Result<Outcome> {
         let flags = [interrupt, self.job.interrupt.as_deref()];
         let go_on = || match flags.iter().flatten().any(|flag| flag.load(Ordering::Relaxed)) {
@@ -223,7 +226,7 @@ impl<'a> Checked<'a> {
         }
         let source = Source::new(&decoded.frame);
         if let Some(tiles) = &self.tiles {
-            tiles.render(&source, warps, &Watch { go_on: &go_on, progress: &|_, _| {} }, &mut outcome)?;
+            tiles.render(&source, warps, &Watch { go_on: &go_on, progress }, &mut outcome)?;
         }
         if let Some(warp) = first_warp {
             outcome.details.extend(warp.reason().map(String::from));
@@ -237,7 +240,13 @@ impl<'a> Checked<'a> {
                 Writer::create(&part.path, warp.output_size(), warp.output_format(), &part.metadata, &self.write)?;
             outcome.times.prepare += start.elapsed();
 
-            renderer.run(&warp, &source, &mut writer, &mut outcome.times, go_on)?;
+            let is_painted_base = self.layers.is_some() && part.map.get::<Rotate>(0).is_some();
+            if is_painted_base && warp.output_format() == decoded.frame.format() {
+                // Even a warp that moves nothing would round floats as it multiplies and divides them by alpha.
+                writer.write_rows(&decoded.frame.view().crop(warp.plan.region)?)?;
+            } else {
+                renderer.run(&warp, &source, &mut writer, &mut outcome.times, go_on)?;
+            }
             add_new(&mut outcome.notes, warp.fallback().map(String::from));
             if writer.takes_pages() {
                 let stack = Stack { job: &self.job, map: &self.map, header: &self.header, part: index };

@@ -154,7 +154,7 @@ impl StillJob {
     pub fn run(&self, engine: &Engine) -> Result<Outcome> {
         engine.install(|| {
             let checked = Checked::new(self, &Plans::default(), false)?;
-            checked.render(checked.read()?, &Warps::new(engine.clone()), &mut Renderer::default(), None)
+            checked.render(checked.read()?, &Warps::new(engine.clone()), &mut Renderer::default(), None, &|_, _| {})
         })
     }
 

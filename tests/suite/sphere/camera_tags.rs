@@ -95,7 +95,7 @@ fn tags_that_cannot_be_made_true_are_left_out_with_a_note() {
 #[test]
 fn a_flat_picture_keeps_a_true_focal_length() {
     let folder = theta("II");
-    exiftool(&folder, "-FocalPlaneXResolution=1000 -FocalPlaneResolutionUnit=3 -overwrite_original in.jpg");
+    exiftool(&folder, "-FocalPlaneXResolution=1000 -FocalPlaneResolutionUnit#=3 -overwrite_original in.jpg");
     let (_, half) = convert(&folder, "resize --scale 0.5 in.jpg -o half.jpg");
     assert_eq!([&half["EXIF:FocalLengthIn35mmFormat"], &half["EXIF:FocalPlaneXResolution"]], [6, 500]);
     let (_, crop) = convert(&folder, "rotate --angle 0 --region 16,8,32,16 in.jpg -o crop.jpg");

@@ -190,7 +190,7 @@ fn a_video_goes_over_a_still() {
     let folder = folder_with("base.png", &base);
     std::fs::write(folder.path().join("layer.y4m"), clip(Size::new(16, 16), 10, &[235, 16])).unwrap();
     run(&folder, &format!("{NADIR} layer.y4m --over base.png -o frame%d.png"));
-    for (name, code) in [("frame1.png", 255.0), ("frame2.png", 0.0)] {
+    for (name, code) in [("frame0.png", 255.0), ("frame1.png", 0.0)] {
         assert_is_patched(&load(folder.path(), name), &base, &[direction(0.0, -90.0)], &[code; 3]);
     }
 }

@@ -1,6 +1,11 @@
 //! Pyramids of tiles. `tests/peers` opens them in the viewers themselves.
 
 use glam::DVec3;
+use rewarp::job::StillJob;
+use rewarp::job::batch::{Batch, Event, Job};
+use rewarp::job::panorama::Viewer;
+use rewarp::map::{Pano, Projection};
+use rewarp::{Backend, Engine};
 use serde_json::{Value, json};
 
 use super::*;
@@ -24,7 +29,11 @@ fn assert_shows(tile: &Frame, face: usize, side: u32, corner: [u32; 2]) {
 #[test]
 fn pannellums_levels_halve_and_end_in_short_tiles() {
     let folder = folder_with("in.png", &direction_equirect(256));
-    run(&folder, "pano --to cubemap --tiles pannellum --face-size 75 --tile-size 32 --format png in.png -o tour");
+    // An odd face has a pixel on the pole itself, where only a plain sample says exactly which way it looks.
+    run(
+        &folder,
+        "pano --to cubemap --tiles pannellum --face-size 75 --tile-size 32 --fast --format png in.png -o tour",
+    );
     let tour = folder.path().join("tour");
     assert_eq!(names(&tour), ["1", "2", "3", "config.json", "fallback", "index.html"]);
     let expected = json!({
@@ -136,4 +145,22 @@ fn options_that_a_viewer_cannot_follow_are_refused() {
     for (options, cause) in cases {
         refused(&folder, 2, &format!("pano --tiles pannellum {options} in.png -o tour"), cause);
     }
+}
+
+#[test]
+fn a_batch_tells_how_far_the_tiles_are() {
+    let folder = folder_with("in.png", &noise(Size::new(64, 32), Depth::U8, 6));
+    let cube = Pano::to(Projection::Cubemap).tiles(Viewer::Marzipano).tile_size(16).face_size(32);
+    let job = StillJob::new(cube, folder.path().join("in.png"), folder.path().join("tour"));
+    let counts = std::sync::Mutex::new(Vec::new());
+    let observe = |event: Event<'_>| {
+        if let Event::Tiles { done, total, .. } = event {
+            counts.lock().unwrap().push([done, total]);
+        }
+    };
+    let summary = Batch::new(Engine::builder().backend(Backend::Cpu)).run([Job::from(job)], observe).unwrap();
+    // Four tiles to a face, then one, and the preview.
+    let counts = counts.into_inner().unwrap();
+    assert!(summary.done == 1 && counts.is_sorted(), "{counts:?}");
+    assert_eq!([counts[0], counts[counts.len() - 1]], [[0, 31], [31, 31]]);
 }

@@ -46,5 +46,5 @@ fn a_video_of_light_is_exposed_too() {
     // 16 + 219 × 0.735.
     assert_eq!(video[luma], 177);
     run(&folder, "rotate --angle 0 --exposure -3 --depth 8 --frames 1 in.exr -o frame%d.png");
-    assert_eq!(pixel(&load(folder.path(), "frame1.png"), 0, 0), [188.0; 3]);
+    assert_eq!(pixel(&load(folder.path(), "frame0.png"), 0, 0), [188.0; 3]);
 }
