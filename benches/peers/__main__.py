@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import kernels, lenses, python, scale, whole_runs
+from . import kernels, lenses, python, scale, tiles, whole_runs
 from .bench import ROOT, Bench
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
@@ -20,6 +20,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "lenses": lenses.measure,
     "python": python.measure,
     "codecs": kernels.codecs,
+    "tiles": tiles.measure,
     "batch": scale.batch,
     "gigapixel": scale.gigapixel,
 }

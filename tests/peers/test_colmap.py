@@ -38,6 +38,6 @@ class Colmap(Case):
             for name, forward in [("right", (1, 0, 0)), ("up", (0, -(0.5**0.5), 0.5**0.5)), ("wide", (0, 0, -1))]:
                 camera = database.read_camera(images[f"{name}/second.jpg"].camera_id)
                 np.testing.assert_allclose(camera.params, [focal[name], focal[name], 200, 150], atol=1e-4)
-                np.testing.assert_allclose(
-                    rig.sensor_from_rig(camera.sensor_id).rotation * np.array(forward, float), (0, 0, 1), atol=1e-9
-                )
+                pose = rig.sensor_from_rig(camera.sensor_id)
+                assert pose is not None
+                np.testing.assert_allclose(pose.rotation * np.array(forward, float), (0, 0, 1), atol=1e-9)

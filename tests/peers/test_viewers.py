@@ -14,7 +14,7 @@ from support import Case, psnr
 
 WIDTH = 640
 HEIGHT = 480
-# A view that is a degree off has under 30 dB.
+# A view that is a degree off has about 21 dB.
 LEAST_PSNR = 34
 CHROMIUM_FLAGS = [
     "--use-angle=swiftshader",
@@ -79,6 +79,8 @@ class Viewers(Case):
         self.rewarp(f"pano --to cubemap --tiles {viewer} {options} {source} -o tour")
         page = self.browser.new_page(viewport={"width": WIDTH, "height": HEIGHT})
         self.addCleanup(page.close)
+        # A software GPU on a busy machine is slow.
+        page.set_default_timeout(240_000)
         faults: list[str] = []
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("response", lambda got: None if got.ok or "favicon" in got.url else faults.append(got.url))
