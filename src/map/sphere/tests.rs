@@ -70,7 +70,7 @@ fn moving_the_view_never_changes_the_shader() {
             assert!(texts.iter().all(|text| *text == texts[0]), "turning {from} to {to}");
         }
         for pitch in [0.0, 1.0] {
-            let view = Pano::to(to).size(Size::new(48, 32)).pitch(pitch);
+            let view = Pano::new(Projection::Equirect, to).size(Size::new(48, 32)).pitch(pitch);
             // Projections differ in the fields that they can show.
             let zooms = [5.0, 20.0, 90.0, 170.0, 181.0, 270.0, 360.0].map(|hfov| shader(view.clone().hfov(hfov)));
             let texts = Vec::from_iter(zooms.into_iter().flatten());
