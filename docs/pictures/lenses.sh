@@ -9,7 +9,8 @@ camera_matrix: [440, 0, 399.5, 0, 440, 299.5, 0, 0, 1]
 distortion_model: equidistant
 distortion_coefficients: [0.03, 0.01, 0, 0]
 END
-"$REWARP" pano --to lens --lens lens.yaml --pitch 8 "$DEMO/panorama.png" -q -o lens.png
+# The card is the scene, and just fills the lens's view.
+"$REWARP" undistort --inverse --fit expand --lens lens.yaml --size 800x600 "$DEMO/card.png" -q -o lens.png
 
 draw lens-before resize --size 240x lens.png
 for fit in keep crop expand; do

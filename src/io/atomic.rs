@@ -16,7 +16,7 @@ pub(crate) const SPOOL_BYTES: usize = 16 << 20;
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
 
-/// A file that takes its name only on [`commit`](Self::commit). Dropping it leaves nothing.
+/// A file that takes its name only once it is [closed](Self::close) and committed. Dropping it leaves nothing.
 pub(crate) struct AtomicFile {
     file: BufWriter<Medium>,
     target: Target,
@@ -80,10 +80,6 @@ impl AtomicFile {
             None => Draft::Nameless(file),
         };
         Ok(AtomicPath { target, draft })
-    }
-
-    pub(crate) fn commit(self) -> Result<()> {
-        self.close()?.commit()
     }
 }
 

@@ -39,7 +39,7 @@ impl SideFiles {
     /// Refuses what cannot be written of this plan, and returns a note on what its table loses.
     pub(super) fn check(&self, plan: &Plan) -> Result<Option<String>> {
         if self.lens.is_some() {
-            output_lens(plan)?;
+            output_lens(plan).map(drop)?;
         }
         let note =
             "the table has one position for each pixel, so it cuts between the two lenses where the output blends them";
