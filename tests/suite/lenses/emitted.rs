@@ -25,7 +25,7 @@ fn an_emitted_table_renders_what_its_chain_did() {
         assert_eq!(is_blank, Vec::from_iter(desk.read("direct.png").bytes().iter().map(|&code| code == 0)), "{name}");
     }
     desk.refuse(2, "rotate --angle 5 a.png -o b.png --emit-table t.png", "32-bit floats");
-    desk.refuse(2, "rotate --angle 5 a.png -o b.tif --emit-table b.tif", "same file");
+    desk.refuse(2, "rotate --angle 5 a.png -o b.tif --emit-table b.tif", "written twice");
     desk.refuse(2, "remap --table t.npy a.png -o b.png --emit-table t.npy", "same file");
 
     let turn = crate::support::engine(rewarp::Backend::Cpu).prepare(
