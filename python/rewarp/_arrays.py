@@ -142,7 +142,7 @@ class Call:
     def __init__(self, given: Given, channel_axis: int | None, alpha: bool, batch: bool) -> None:
         self.given = given
         self.settings = _core.Settings(given)
-        self.is_color = any(name in _COLOR_OPTIONS for name, _ in given)
+        self.is_color = not _COLOR_OPTIONS.isdisjoint(dict(given))
         self.channel_axis = channel_axis
         self.alpha = bool(alpha)
         self.batch = bool(batch)
@@ -153,6 +153,8 @@ class Call:
     def run(self, maps: _core.Map | Sequence[_core.Map], image: Image, out: Any) -> Array:
         """Warps an image or a batch by one map, or by a list with a map for each result."""
         array = as_array(image)
+        if out is None and isinstance(maps, _core.Map) and self._is_one_frame(array):
+            return self._run_frame(maps, array)
         if array.dtype == np.bool_ and ("content", "labels") not in self.given:
             # Nothing lies between true and false.
             as_labels = Call([*self.given, ("content", "labels")], self.channel_axis, self.alpha, self.batch)
@@ -189,6 +191,22 @@ class Call:
             targets[...] = drafts
         return result
 
+    def _is_one_frame(self, array: Array) -> bool:
+        is_one_image = array.ndim == 3 and self.channel_axis == -1 and not self.batch
+        return is_one_image and array.flags.c_contiguous and array.dtype in _TYPE_NAMES and array.size > 0
+
+    def _run_frame(self, map: _core.Map, frame: Array) -> Array:
+        """The usual case, with none of the work on layouts, which would show in the time of a small image."""
+        height, width, channels = frame.shape
+        warp = map.prepare(
+            self.settings, (height, width, channels, _TYPE_NAMES[frame.dtype], self.is_color, self.alpha)
+        )
+        _warn(warp)
+        height, width, channels, type_name = warp.output
+        result = np.empty((height, width, channels), type_name)
+        _core.run(self.settings, [(warp, frame, result)])
+        return result
+
     def _prepare(
         self, maps: _core.Map | Sequence[_core.Map], sources: Array, is_split: bool, is_batch: bool
     ) -> list[_core.Warp]:
@@ -206,9 +224,14 @@ class Call:
                     f"the maps make different sizes, such as {sizes[0]} and {sizes[1]}: give them a `size`"
                 )
         for warp in warps:
-            for message in warp.warnings:
-                warnings.warn(message, RewarpWarning, stacklevel=4)
+            _warn(warp)
         return warps
+
+
+def _warn(warp: _core.Warp) -> None:
+    for message in warp.warnings:
+        # The user's line lies behind this function, two methods of Call, and the function that they called.
+        warnings.warn(message, RewarpWarning, stacklevel=5)
 
 
 def _draft(shape: tuple[int, ...], type_name: str, is_split: bool) -> Array:

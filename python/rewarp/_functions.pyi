@@ -57,6 +57,8 @@ class FileOptions(Common, total=False):
     page: SupportsIndex | None
     strip: bool | None
     emit_wgsl: str | PathLike[str] | None
+    emit_table: str | PathLike[str] | None
+    write_lens: str | PathLike[str] | None
     keyframes: str | PathLike[str] | None
     frames: SupportsIndex | None
     start: ArrayLike | None
