@@ -40,7 +40,7 @@ class Textures(Case):
         for level, least in [(0, 50), (1, 36)]:
             side = 64 >> level
             self.rewarp(f"{cube} --face-size {side} -o {{face}}.png")
-            for face, offset in zip(FACES, found["offsets"][level]):
+            for face, offset in zip(FACES, found["offsets"][level], strict=True):
                 texels = np.frombuffer(data, sample, 4 * side * side, offset).reshape(side, side, 4)[..., :3]
                 if depth != "8":
                     light = texels.astype(float).clip(0, 1)
