@@ -244,6 +244,16 @@ impl Geometry {
         Some(Mapped { position, ..mapped })
     }
 
+    /// Whether the source's left and right edges, and its top and bottom edges, are outlines.
+    pub(crate) fn source_ends(&self) -> [bool; 2] {
+        self.first.ends
+    }
+
+    /// The margin of a lone map at `point`, leaving out the source's edges. A chain has none.
+    pub(crate) fn own_margin(&self, point: DVec2) -> Option<f64> {
+        Some(self.first.step.to_source(point).filter(|_| self.rest.is_empty())?.margin)
+    }
+
     /// The twin of [`map`](Self::map), as `fn map_point(p: vec2f, second_view: bool) -> Mapped`.
     /// Custom seams add `source_fold` and `source_clearance`.
     pub(crate) fn link(&self) -> Linker {

@@ -16,6 +16,7 @@ mod bilinear;
 mod canvas;
 mod classify;
 mod convert;
+mod crop;
 mod exact;
 mod folds;
 mod footprints;

@@ -45,14 +45,23 @@ pub(super) struct Patch {
     pub y: Quartic,
     /// The least and greatest y that the cell can reach, in texels.
     pub rows: [f64; 2],
-    /// There if an outline may cross the cell.
-    pub margin: Option<Quartic>,
+    pub outline: Outline,
     /// Whether antialiasing may have anything to do.
     pub may_shrink: bool,
     /// Whether x depends only on the column and y only on the row, as in a resize.
     pub is_axis_aligned: bool,
     /// Footprints may be interpolated over this many rows of the output.
     pub footprint_spacing: u32,
+}
+
+/// Where the picture may end within a cell.
+#[derive(Debug)]
+pub(super) enum Outline {
+    None,
+    /// Where this is zero.
+    Margin(Quartic),
+    /// Only at the source's edges. No polynomial fits their margin near a corner.
+    SourceEdges,
 }
 
 /// A second view, and the first view's share.
@@ -143,7 +152,7 @@ impl Fitter<'_> {
         refuse_if(nodes::differing_axes(&each(nodes, |node| node.map(|mapped| mapped.chart))))?;
         let middle = nodes[2][2].ok_or(ROUGH)?;
         let nodes = each(nodes, |node| node.unwrap_or(middle));
-        let margin = self.outline(&each(&nodes, |node| node.margin))?;
+        let outline = self.outline(&each(&nodes, |node| node.margin))?;
 
         let period = self.period(middle.chart);
         let positions = each(&nodes, |node| self.texels_near(node.position, middle.position, period));
@@ -167,7 +176,7 @@ impl Fitter<'_> {
             x: Quartic::through(&self.grid, &xs),
             y: Quartic::through(&self.grid, &ys),
             rows: [low.y - bulge, high.y + bulge],
-            margin,
+            outline,
             may_shrink,
             is_axis_aligned: nodes::is_constant(&xs).y && nodes::is_constant(&ys).x,
             footprint_spacing: if may_shrink { self.footprint_spacing(&positions) } else { 1 },
@@ -207,21 +216,31 @@ impl Fitter<'_> {
     fn hits_every_texel(&self, patch: &Patch, middle: DVec2) -> bool {
         self.texels(1).all(|texel| {
             let truth = self.hit(patch, middle, texel, TABLE_ERROR);
-            truth.is_some_and(|truth| patch.margin.is_some() || truth.margin > 0.0)
+            truth.is_some_and(|truth| !matches!(patch.outline, Outline::None) || truth.margin > 0.0)
         })
     }
 
-    /// The margin's polynomial, unless no outline is near.
-    fn outline(&self, margins: &NodeValues) -> Result<Option<Quartic>, Misfit> {
+    fn outline(&self, margins: &NodeValues) -> Result<Outline, Misfit> {
         if nodes::stays_positive(margins) {
-            return Ok(None);
+            return Ok(Outline::None);
         }
         // Chroma samples that overhang the output have a rule of their own for coverage.
         let last = self.lattice.to_pixels(self.grid.node(NODES - 1, NODES - 1));
         refuse_if(last.cmpgt(self.plan.geometry.output_size().as_dvec2() - 1.0))?;
         let slope = DVec2::new(margins[2][3] - margins[2][1], margins[3][2] - margins[1][2]) / (2.0 * self.grid.step);
-        require_smooth(margins, OUTLINE_TOLERANCE * slope.abs().max_element())?;
-        Ok(Some(Quartic::through(&self.grid, margins)))
+        match require_smooth(margins, OUTLINE_TOLERANCE * slope.abs().max_element()) {
+            Ok(()) => Ok(Outline::Margin(Quartic::through(&self.grid, margins))),
+            Err(_) if self.ends_only_with_the_source() => Ok(Outline::SourceEdges),
+            Err(misfit) => Err(misfit),
+        }
+    }
+
+    fn ends_only_with_the_source(&self) -> bool {
+        let geometry = &self.plan.geometry;
+        let margin =
+            |column, row| geometry.own_margin(self.lattice.to_pixels(self.grid.node(column, row))).unwrap_or(0.0);
+        geometry.surface().charts == [geometry.source_size().into()]
+            && nodes::stays_positive(&std::array::from_fn(|row| std::array::from_fn(|column| margin(column, row))))
     }
 
     /// The width after which a chart repeats, so that a cell may run across the seam; or else infinity.

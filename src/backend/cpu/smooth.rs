@@ -2,8 +2,9 @@
 
 use glam::Vec2;
 
+use super::crop::Crop;
 use super::pass::Pass;
-use super::patch::Patch;
+use super::patch::{Outline, Patch};
 use super::points::{self, Buffer, Extent, Largest};
 use super::quartic::Quartic;
 use super::samples::{Covered, Key, Samples, Uniform};
@@ -25,7 +26,11 @@ impl Placer {
     /// Fills in the coverage, if an outline may cross the tile.
     pub(super) fn cover(&mut self, pass: &Pass<'_>, tile: &Tile<'_>, patch: &Patch, samples: &mut Samples) -> Covered {
         samples.len = tile.len();
-        let Some(margin) = &patch.margin else { return Covered::Wholly };
+        let margin = match &patch.outline {
+            Outline::None => return Covered::Wholly,
+            Outline::SourceEdges => return self.crop(pass, tile, patch, samples),
+            Outline::Margin(margin) => margin,
+        };
         let [coverage] = samples.coverage.planes_mut(tile.len());
         margin.fill(pass.isa, tile, coverage);
         if pass.plan.smooths_outlines {
@@ -36,6 +41,19 @@ impl Placer {
                 group.store(is_inside.select(splat(simd, 1.0), splat(simd, 0.0)));
             });
         }
+        Covered::of(pass.isa, coverage)
+    }
+
+    fn crop(&mut self, pass: &Pass<'_>, tile: &Tile<'_>, patch: &Patch, samples: &mut Samples) -> Covered {
+        let [x, y] = samples.positions.planes_mut(tile.len());
+        patch.x.fill(pass.isa, tile, x);
+        patch.y.fill(pass.isa, tile, y);
+        let jacobian = pass.plan.smooths_outlines.then(|| {
+            fill_jacobian(pass, tile, patch, &mut self.slopes);
+            self.slopes.planes(tile.len())
+        });
+        let [coverage] = samples.coverage.planes_mut(tile.len());
+        Crop::new(pass, patch.origin).cover(pass.isa, [x, y], jacobian, coverage);
         Covered::of(pass.isa, coverage)
     }
 
@@ -108,6 +126,14 @@ impl Placer {
     }
 }
 
+/// Fills the planes of dx/du, dx/dv, dy/du and dy/dv.
+fn fill_jacobian(pass: &Pass<'_>, tile: &Tile<'_>, patch: &Patch, jacobian: &mut Buffer<4>) {
+    let slopes = [patch.x.slopes(pass.lattice), patch.y.slopes(pass.lattice)];
+    for (slope, plane) in slopes.as_flattened().iter().zip(jacobian.planes_mut(tile.len())) {
+        slope.fill(pass.isa, tile, plane);
+    }
+}
+
 /// Works out the footprint at every sample of `tile`.
 pub(super) fn measure(
     pass: &Pass<'_>,
@@ -116,10 +142,7 @@ pub(super) fn measure(
     jacobian: &mut Buffer<4>,
     footprints: &mut Buffer<4>,
 ) {
-    let slopes = [patch.x.slopes(pass.lattice), patch.y.slopes(pass.lattice)];
-    for (slope, plane) in slopes.as_flattened().iter().zip(jacobian.planes_mut(tile.len())) {
-        slope.fill(pass.isa, tile, plane);
-    }
+    fill_jacobian(pass, tile, patch, jacobian);
     footprints::fill(pass.isa, pass.plan, jacobian.planes(tile.len()), footprints.planes_mut(tile.len()));
 }
 

@@ -2,6 +2,7 @@
 
 use glam::{IVec2, Vec2};
 
+use super::crop::Crop;
 use super::pass::Pass;
 use super::points::{self, Buffer, Extent, Largest};
 use super::samples::{Covered, Samples, Uniform};
@@ -9,8 +10,6 @@ use super::simd::*;
 use super::smooth::move_blanks;
 use super::tile::Tile;
 use super::{classify, footprints};
-use crate::map::OUTLINE_SLACK;
-use crate::sample::footprint::COVERAGE_SLOPE;
 use crate::{Antialias, Rect};
 
 /// Further out than this, f32 has too few bits for a window's offsets, and the chain scales positions down.
@@ -39,10 +38,11 @@ pub(super) fn place(
     let mut columns = vectorized!(isa, simd => points::range(simd, x));
     let mut rows = vectorized!(isa, simd => points::range(simd, y));
     let mut covered = Covered::Wholly;
-    if has_holes || follows_footprints || !is_inside(pass, columns, rows) {
+    let crop = Crop::new(pass, IVec2::ZERO);
+    if has_holes || follows_footprints || !crop.contains(columns, rows) {
         let [coverage] = samples.coverage.planes_mut(len);
         let slopes = pass.plan.smooths_outlines.then(|| jacobian.planes(len));
-        vectorized!(isa, simd => cover(simd, pass, [x, y], slopes, coverage));
+        crop.cover(isa, [x, y], slopes, coverage);
         covered = Covered::of(isa, coverage);
         if covered == Covered::Partly {
             columns = move_blanks(isa, x, coverage);
@@ -118,46 +118,4 @@ fn differentiate(pass: &Pass<'_>, tile: &Tile<'_>, samples: &Samples, jacobian: 
     }
     let has_neighbours = rect.width.min(rect.height) > 1;
     (!right && !below && (longest <= JOINED || (spread <= JOINED && has_neighbours))).then_some(())
-}
-
-/// The edges of the source where they are outlines, and else far away.
-fn outline(pass: &Pass<'_>) -> [Vec2; 2] {
-    let geometry = &pass.plan.geometry;
-    let ends = geometry.surface().ends(pass.plan.edge).into();
-    let (low, high) = Rect::from(geometry.source_size()).edges();
-    [Vec2::select(ends, low.as_vec2(), Vec2::splat(-1e20)), Vec2::select(ends, high.as_vec2(), Vec2::splat(1e20))]
-}
-
-fn is_inside(pass: &Pass<'_>, [left, right]: [f32; 2], [top, bottom]: [f32; 2]) -> bool {
-    let [low, high] = outline(pass);
-    low.cmple(Vec2::new(left, top)).all() && high.cmpge(Vec2::new(right, bottom)).all()
-}
-
-/// Fills in each sample's coverage by the source's rectangle. It is smooth if there is a Jacobian.
-#[inline(always)]
-fn cover<S: Simd>(
-    simd: S,
-    pass: &Pass<'_>,
-    positions: [&[Group]; 2],
-    jacobian: Option<[&[Group]; 4]>,
-    coverage: &mut [Group],
-) {
-    let [low, high] = outline(pass);
-    for (index, group) in coverage.iter_mut().enumerate() {
-        let mut covered = splat(simd, 1.0);
-        for axis in 0..2 {
-            let position = positions[axis][index].load(simd);
-            let margin = (position - low[axis]).min(splat(simd, high[axis]) - position);
-            covered = match jacobian {
-                Some(jacobian) => {
-                    let slope =
-                        jacobian[2 * axis][index].load(simd).abs().max(jacobian[2 * axis + 1][index].load(simd).abs());
-                    covered.min((margin / slope.max(1e-6)).mul_add(COVERAGE_SLOPE as f32, 0.5).max(0.0))
-                }
-                // A hole is NaN, which is not inside.
-                None => margin.simd_ge(-OUTLINE_SLACK as f32).select(covered, splat(simd, 0.0)),
-            };
-        }
-        group.store(covered);
-    }
 }
