@@ -35,7 +35,7 @@ enum Sink {
     Y4m(Output),
     Raw(Output, Packing, Vec<u8>),
     Encoded(Box<Encoder>),
-    Stills(Sequence, still::Metadata, still::WriteOptions),
+    Stills(Sequence, Box<still::Metadata>, still::WriteOptions),
 }
 
 enum Output {
@@ -245,7 +245,7 @@ fn stills(sequence: Sequence, header: &Header, format: PixelFormat, options: &Wr
     if let Some(focal_length) = focal_length {
         metadata.set_focal_length(focal_length, header.size);
     }
-    Ok(Sink::Stills(sequence, metadata, options.clone()))
+    Ok(Sink::Stills(sequence, Box::new(metadata), options.clone()))
 }
 
 fn toned(tone: Tone, header: &Header) -> Result<Option<(Tone, Frame)>> {

@@ -314,7 +314,7 @@ impl VideoJob {
         let Some(files) = sequence::list(&self.map, pattern)? else { return Ok(vec![pattern.to_owned()]) };
         if let Some((before, counter, after)) = self.output.to_str().and_then(Counter::find) {
             let output = |number: u64| PathBuf::from(format!("{before}{}{after}", counter.format(number)));
-            if let Some((_, input)) = files.iter().find(|(number, input)| same_file(input, &output(*number))) {
+            if let Some((_, input)) = files.iter().find(|(number, input)| same_file(input, output(*number))) {
                 return Err(Error::invalid(format!("the output would replace the input {}", input.display())));
             }
         }

@@ -87,7 +87,9 @@ impl Outlet {
 
     fn send(&self, message: Option<(Frame, Stamp)>) {
         // If the writer has failed, the next wait for it tells why.
-        let _ = self.full.as_ref().map(|full| full.send(message));
+        if let Some(full) = &self.full {
+            let _ = full.send(message);
+        }
     }
 
     fn join(&mut self) -> Result<(Finished, Duration)> {

@@ -6,6 +6,9 @@ use super::model::{LensModel, Stages};
 use crate::error::finite;
 use crate::{Error, Rect, Result, Size};
 
+/// A matrix of three rows.
+type Rows<const COLUMNS: usize> = [[f64; COLUMNS]; 3];
+
 /// The largest focal length, centre or coefficient. Products of a few of them still fit in a shader's f32.
 const MAX_VALUE: f64 = 1e9;
 /// The shortest focal length, in pixels.
@@ -178,7 +181,7 @@ impl Lens {
     }
 
     /// R and P, as [`with_rectification`](Self::with_rectification) takes them.
-    pub fn rectification(&self) -> Option<([[f64; 3]; 3], [[f64; 4]; 3])> {
+    pub fn rectification(&self) -> Option<(Rows<3>, Rows<4>)> {
         let Rectified { rotation, matrix, last_column } = self.rectified?;
         let projection = [0, 1, 2].map(|row| matrix.row(row).extend(last_column[row]).into());
         Some((rotation.transpose().to_cols_array_2d(), projection))

@@ -53,12 +53,12 @@ impl Eccentricity {
     }
 
     /// The point at `radius` in the direction `heading`, moved to the given circles.
-    pub(super) fn to_given(&self, heading: DVec2, radius: f64) -> DVec2 {
+    pub(super) fn to_given(self, heading: DVec2, radius: f64) -> DVec2 {
         self.mobius(heading * radius, self.pull).0 + self.drift * (self.outer - radius)
     }
 
     /// The way back, with a factor that keeps a margin bounded near the Möbius map's pole.
-    pub(super) fn to_concentric(&self, point: DVec2) -> (DVec2, f64) {
+    pub(super) fn to_concentric(self, point: DVec2) -> (DVec2, f64) {
         let (point, factor) = self.mobius(point, -self.pull);
         // The radius r solves |from_apex + r drift| = r.
         let from_apex = point - self.drift * self.outer;
