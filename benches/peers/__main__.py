@@ -24,7 +24,9 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "batch": scale.batch,
     "gigapixel": scale.gigapixel,
 }
-DEFAULT_SECTIONS = [name for name in SECTIONS if name != "gigapixel"]
+# These are for work on the engine, and have no table on the page.
+PRINTED_ONLY = ["kernels", "gigapixel"]
+DEFAULT_SECTIONS = [name for name in SECTIONS if name not in PRINTED_ONLY]
 
 
 def replace_section(page: Path, name: str, text: str) -> None:
@@ -43,7 +45,7 @@ def main() -> None:
         "sections",
         nargs="*",
         metavar="SECTION",
-        help=f"any of {', '.join(SECTIONS)} (default: all but gigapixel, which needs 8 GB of memory)",
+        help=f"any of {', '.join(SECTIONS)} (default: all but kernels and gigapixel; the last needs 8 GB of memory)",
     )
     parser.add_argument("--picture", type=Path, help="an equirect JPEG to use instead of the generated one")
     parser.add_argument("--runs", type=int, default=3, help="runs of each command (default: 3)")
@@ -61,7 +63,7 @@ def main() -> None:
         for name in args.sections or DEFAULT_SECTIONS:
             text = SECTIONS[name](bench)
             print(f"{text}\n", flush=True)
-            if not args.print:
+            if not args.print and name not in PRINTED_ONLY:
                 replace_section(ROOT / "docs/performance.md", name, text)
 
 
