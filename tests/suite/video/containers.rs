@@ -68,7 +68,7 @@ fn depth_range_siting_and_colour_tags_survive() {
     let codes = [0_u16, 64, 940, 1023].repeat(384).into_iter().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
     studio.put("in.y4m", y4m("W32 H32 F25:1 C420p10 XCOLORRANGE=FULL", std::slice::from_ref(&codes)));
     let tags = "-colorspace bt2020nc -color_primaries bt2020 -color_trc smpte2084 -chroma_sample_location topleft";
-    studio.ffmpeg(&format!("{tags} -i in.y4m -c:v ffv1 {tags} in.mkv"));
+    studio.ffmpeg(&format!("{tags} -i in.y4m -c:v ffv1 {tags} -color_range pc in.mkv"));
     for output in ["out.mp4", "out.mkv --encoder-args '-c:v ffv1'"] {
         studio.run(&format!("{IDENTITY} in.mkv -o {output}"));
         let facts = "pix_fmt color_range color_space color_primaries color_transfer chroma_location";

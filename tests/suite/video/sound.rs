@@ -14,7 +14,8 @@ fn ambisonic(gains: &[f64], order: u32, map: &[u32]) -> (Studio, Vec<u8>) {
     studio.ffmpeg(&format!("{PICTURE} -f lavfi -i aevalsrc={channels}:s=48000:d=1 {H264} -c:a pcm_s32le in.mov"));
     let content = [&[0, 0][..], &big_endian(&[order]), &[0, 0], &big_endian(&[map.len() as u32]), &big_endian(map)];
     let tag = boxed(b"SA3D", &content.concat());
-    studio.add_boxes("in.mov", b"in32", &tag);
+    // The entry's name depends on the version of ffmpeg.
+    studio.add_boxes("in.mov", if holds(&studio.get("in.mov"), b"lpcm") { b"lpcm" } else { b"in32" }, &tag);
     (studio, tag)
 }
 

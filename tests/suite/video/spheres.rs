@@ -98,7 +98,8 @@ fn a_pose_is_kept_or_applied() {
         assert_eq!(pose(name), [90, 45, 0], "{name}");
     }
     // The camera looked up, so the horizon lies 45° below the picture's middle.
-    assert_eq!([seen(&studio, "b.mkv"), seen(&studio, "--level in.mp4")], [92, 124]);
+    assert_eq!([seen(&studio, "in.mp4"), seen(&studio, "--level in.mp4")], [92, 124]);
+    assert_eq!(Info::probe(studio.path("b.mkv")).unwrap().pose, Some([-90.0, 45.0, 0.0]));
     assert!(studio.run(&format!("{VIEW} in.mp4 -o out.y4m")).contains("--level"));
     assert_eq!(studio.run("pano --to equirect --level in.mp4 -o level.mp4"), "");
     assert_eq!(pose("level.mp4"), [90, 0, 0]);
