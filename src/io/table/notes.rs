@@ -11,6 +11,9 @@ pub(super) fn about_comments(table: &Table, comments: &[Comment<'_>], header_lin
     let width = table.header.as_ref().or(table.rows.first().map(|row| &row.cells))?.len();
     let is_like_a_row = |comment: &&Comment<'_>| {
         let Some(Ok(row)) = Rows::new(comment.text, table.delimiter).next() else { return false };
+        if table.header.as_ref() == Some(&row.cells) {
+            return false;
+        }
         let numbers = row.cells.iter().filter(|cell| looks_numeric(cell)).count();
         let is_touching = !comment.text.starts_with(char::is_whitespace);
         match table.delimiter {

@@ -94,7 +94,7 @@ fn boasts(side: u16) -> [Vec<u8>; 6] {
 fn absurd_dimensions_are_refused_from_the_header_alone() {
     let folder = tempdir().unwrap();
     let path = folder.path().join("boast");
-    for (side, words) in [(65000, "--max-pixels"), (30000, "cannot hold 30000x30000 pixels")] {
+    for (side, words) in [(65000, "`max-pixels`"), (30000, "cannot hold 30000x30000 pixels")] {
         for file in boasts(side) {
             std::fs::write(&path, file).unwrap();
             let message = still::probe(&path, &ReadOptions::new()).unwrap_err().to_string();

@@ -106,6 +106,6 @@ fn each_picture_that_is_left_out_of_a_folder_is_named() {
     let notes = run(folder, "rotate --angle 0 roll -o out/{stem}.png");
     assert_eq!(names_in(&folder.join("out")), ["a.png", "d.png", "e.png"]);
     let note = |name: &str| notes.lines().find(|line| line.contains(name)).unwrap_or_default();
-    assert!(note("b.heic").contains("heif-convert") && note("c was").contains("avifdec"), "{notes}");
+    assert!(note("b.heic").contains("heif-convert") && note("/c was").contains("avifdec"), "{notes}");
     assert!(note("f.mp4").contains("video") && !notes.contains("read me"), "{notes}");
 }

@@ -1,6 +1,6 @@
 //! TGA, BMP, QOI and Netpbm's formats, through the `image` crate.
 
-use std::io::Seek;
+use std::io::{Cursor, Read, Seek};
 
 use image::codecs::bmp::BmpDecoder;
 use image::codecs::pnm::{PnmDecoder, PnmSubtype, SampleEncoding};
@@ -15,7 +15,7 @@ use crate::io::still::metadata::values::Palette;
 use crate::io::still::orientation::Orientation;
 use crate::io::still::source::{Decoded, Fault, Fetch, Source, read_array};
 use crate::io::still::{Metadata, ReadOptions, Resolution};
-use crate::{Channels, Depth, PixelFormat};
+use crate::{Channels, Depth, PixelFormat, Size};
 
 impl From<ImageError> for Fault {
     fn from(error: ImageError) -> Self {
@@ -133,7 +133,8 @@ pub(super) fn open_netpbm<'a>(source: &'a Source, options: &ReadOptions) -> Deco
     }
     let white = if opened.format.depth() == Depth::U8 { 255 } else { 65535 };
     if options.keeps_values() && largest != white && !matches!(subtype, PnmSubtype::Bitmap(_)) {
-        opened.pixels = unscaled(opened.pixels, opened.format.depth(), f64::from(largest) / f64::from(white));
+        let file = Cursor::new(header_with_white(subtype, &opened, white)).chain(after_header);
+        opened.pixels = open(without_panic(|| Ok(PnmDecoder::new(file)?))?, options)?.pixels;
     } else if largest != 1 && largest != white {
         opened.metadata.notes.push(format!("the values were scaled, so that the file's white of {largest} is {white}"));
     }
@@ -141,18 +142,13 @@ pub(super) fn open_netpbm<'a>(source: &'a Source, options: &ReadOptions) -> Deco
     Ok(opened)
 }
 
-/// Undoes the decoder's scaling to white. That only spreads the values, so each comes back exactly.
-fn unscaled(pixels: Pixels<'_>, depth: Depth, factor: f64) -> Pixels<'_> {
-    let Pixels::Fill(fill) = pixels else { return pixels };
-    Pixels::Fill(Box::new(move |bytes, notes| {
-        fill(bytes, notes)?;
-        let stored = |scaled: f64| (scaled * factor).round();
-        match depth {
-            Depth::U8 => bytes.iter_mut().for_each(|value| *value = stored((*value).into()) as u8),
-            _ => bytemuck::cast_slice_mut(bytes)
-                .iter_mut()
-                .for_each(|value: &mut u16| *value = stored((*value).into()) as u16),
-        }
-        Ok(())
-    }))
+/// The same header with a white at which the decoder scales nothing.
+fn header_with_white(subtype: PnmSubtype, opened: &Opened<'_>, white: u32) -> String {
+    let Size { width, height } = opened.size;
+    if subtype != PnmSubtype::ArbitraryMap {
+        return format!("{} {width} {height} {white}\n", subtype.magic_constant().escape_ascii());
+    }
+    let count = opened.format.samples_per_pixel();
+    let kind = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"][count - 1];
+    format!("P7\nWIDTH {width}\nHEIGHT {height}\nDEPTH {count}\nMAXVAL {white}\nTUPLTYPE {kind}\nENDHDR\n")
 }
