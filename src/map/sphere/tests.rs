@@ -83,7 +83,7 @@ fn moving_the_view_never_changes_the_shader() {
 
 #[test]
 fn folds_land_clear_of_the_rim_and_clearance_is_a_safe_distance() {
-    let (size, mut rng) = (Size::new(300, 160), fastrand::Rng::with_seed(2));
+    let (size, mut rng) = (Size::new(300, 200), fastrand::Rng::with_seed(2));
     for &projection in Projection::ALL {
         let surface = Pano::new(projection, Projection::Hammer).resolve(size).unwrap().surface().unwrap();
         let Some(fold) = surface.custom() else { continue };
