@@ -11,7 +11,7 @@ mod tiles;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
 
 pub(super) use cache::{Plans, Warps};
@@ -21,6 +21,7 @@ pub(super) use strips::Renderer;
 use super::side_files::SideFiles;
 use super::{over, panorama};
 use crate::io::still::{Header, WriteOptions};
+pub(super) use crate::sync::lock;
 use crate::{Engine, Error, Map, Options, Result};
 
 /// How long each stage of a job took. Stages overlap, so they may add up to more than the whole.
@@ -205,9 +206,4 @@ pub(super) fn overwrites(output: &Path, input: &Path) -> Error {
 pub(super) fn create_folder_of(file: &Path) -> Result<()> {
     let Some(folder) = file.parent() else { return Ok(()) };
     std::fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, cause))
-}
-
-/// A job that panicked leaves nothing half-changed behind these locks, so the others go on.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
