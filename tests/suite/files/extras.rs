@@ -105,6 +105,19 @@ fn windows_properties_pass_through_tiff_and_a_maker_note_is_named() {
 }
 
 #[test]
+fn an_orientation_of_an_unusual_type_turns_the_picture_only_once() {
+    // The tag's type and count, and then its value of 6: a byte, and two shorts.
+    for value in [b"\0\x01\0\0\0\x01\x06\0\0\0", b"\0\x03\0\0\0\x02\0\x06\0\0"] {
+        let exif = [&b"Exif\0\0MM\0*\0\0\0\x08\0\x01\x01\x12"[..], value, &[0; 4]].concat();
+        let first = still::read_bytes(jpeg_with(&[(0xe1, exif)]), &ReadOptions::new()).unwrap();
+        let mut again = Vec::new();
+        let view = first.frame.view();
+        still::write_to(&mut again, still::Container::Jpeg, &view, &first.metadata, &WriteOptions::new()).unwrap();
+        assert_eq!([first.frame.size(), decode(&again).unwrap().size()], [Size::new(8, 16); 2]);
+    }
+}
+
+#[test]
 fn extended_xmp_stays_with_its_pointer_or_goes_with_it() {
     let folder = tempdir().unwrap();
     let folder = folder.path();

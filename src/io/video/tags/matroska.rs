@@ -177,7 +177,9 @@ pub(super) fn write(file: &mut (impl Read + Write + Seek), tags: &Tags) -> io::R
 fn marked_entry(front: &[u8], tags: &Tags) -> Option<(usize, Vec<u8>)> {
     let (entry, video) = video_track(front)?;
     let without = |parent: &Element, ids: &[u32]| {
-        let kept = elements(front, parent.content.clone()).filter(|child| !ids.contains(&child.id));
+        // A stray segment would swallow whatever is put after it.
+        let is_kept = |child: &Element| !ids.contains(&child.id) && child.id != SEGMENT;
+        let kept = elements(front, parent.content.clone()).filter(is_kept);
         Vec::from_iter(kept.flat_map(|child| &front[child.start..child.content.end]).copied())
     };
     let colour = [video.value(front, COLOUR).unwrap_or_default(), &light(tags.hdr)].concat();

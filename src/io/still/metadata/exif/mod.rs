@@ -21,8 +21,14 @@ pub(in crate::io::still) fn orientation(block: &[u8]) -> Option<u64> {
 }
 
 pub(super) fn reset_orientation(block: &mut [u8]) {
-    let entry = Directory::first(&*block).ok().and_then(|main| main.entry(tag::ORIENTATION));
-    set(block, entry, 1);
+    let Some(entry) = Directory::first(&*block).ok().and_then(|main| main.entry(tag::ORIENTATION)) else { return };
+    // The first value is obeyed whatever the tag's type and count are, so that value is overwritten.
+    let big_endian = block.starts_with(b"MM");
+    let rest = usize::try_from(entry.at).ok().and_then(|at| block.get_mut(at..));
+    if let Some(value) = rest.and_then(|rest| rest.get_mut(..kind::bytes(entry.kind))) {
+        value.fill(0);
+        value[if big_endian { value.len() - 1 } else { 0 }] = 1;
+    }
 }
 
 pub(super) fn set_size(block: &mut [u8], size: Size) {
