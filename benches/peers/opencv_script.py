@@ -38,7 +38,9 @@ def video(source: Path, luma: Remap, chroma: Remap) -> None:
     tags = {word[:1]: word[1:] for word in header.split()[1:]}
     width, height = int(tags[b"W"]), int(tags[b"H"])
     sample = np.uint16 if tags[b"C"].endswith(b"p10") else np.uint8
-    frame = np.dtype([("mark", "S6"), ("luma", sample, (height, width)), ("chroma", sample, (2, height // 2, width // 2))])
+    frame = np.dtype(
+        [("mark", "S6"), ("luma", sample, (height, width)), ("chroma", sample, (2, height // 2, width // 2))]
+    )
     tags[b"H"], tags[b"W"] = (b"%d" % side for side in luma.whole.shape[:2])
     output = sys.stdout.buffer
     output.write(b" ".join([b"YUV4MPEG2", *(key + value for key, value in tags.items())]) + b"\n")

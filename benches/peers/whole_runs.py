@@ -129,7 +129,9 @@ class Job:
 DUAL = Clip(made_by="pano --to dual-fisheye --hfov 195")
 TO_VIEW = Job("4K to a 1080p view", VIEW, V360_VIEW)
 TO_CUBE = Job("4K to a cube", CUBE)
-FROM_LENSES = Job("4K dual fisheye to an equirect", "pano --from dual-fisheye --in-hfov 195 --to equirect --size 3840x1920", clip=DUAL)
+FROM_LENSES = Job(
+    "4K dual fisheye to an equirect", "pano --from dual-fisheye --in-hfov 195 --to equirect --size 3840x1920", clip=DUAL
+)
 DEFAULT_JOBS = [
     TO_VIEW,
     Job("The same, moving", f"{VIEW} --keyframes pan.csv", f"sendcmd=f=pan.txt,{V360_VIEW}", has_fixed_map=False),
@@ -140,8 +142,16 @@ DEFAULT_JOBS = [
     Job("4K to a cube, 10 bits", CUBE, clip=Clip(pixels="yuv420p10le", frames=30)),
     Job("4K to a cube, RGB", CUBE, clip=Clip(pixels="rgb24", frames=30)),
     Job("8K to a cube", CUBE, clip=Clip(7680, 3840, frames=15)),
-    Job("A cube to a 4K equirect", "pano --from cubemap --to equirect --size 3840x1920", clip=Clip(2880, 1920, CUBE, frames=30)),
-    Job("EAC to a 4K equirect", "pano --from eac --to equirect --size 3840x1920", clip=Clip(2880, 1920, "pano --to eac", frames=30)),
+    Job(
+        "A cube to a 4K equirect",
+        "pano --from cubemap --to equirect --size 3840x1920",
+        clip=Clip(2880, 1920, CUBE, frames=30),
+    ),
+    Job(
+        "EAC to a 4K equirect",
+        "pano --from eac --to equirect --size 3840x1920",
+        clip=Clip(2880, 1920, "pano --to eac", frames=30),
+    ),
 ]
 
 
@@ -154,7 +164,16 @@ def video_row(bench: Bench, job: Job, is_fast: bool) -> list[str]:
         peers |= opencv_peers("linear" if is_fast else "cubic", source, "-")
     if job.graph:
         graph = job.graph.format(kernel="line" if is_fast else "cubic")
-        peers["zimg" if "zscale" in graph else "v360"] = [*FFMPEG, "-i", source, "-vf", graph, "-f", "yuv4mpegpipe", "-"]
+        peers["zimg" if "zscale" in graph else "v360"] = [
+            *FFMPEG,
+            "-i",
+            source,
+            "-vf",
+            graph,
+            "-f",
+            "yuv4mpegpipe",
+            "-",
+        ]
     ours: list[object] = [REWARP, *job.words.split(), "-q", source, "-o", "-"]
     if is_fast:
         ours.append("--fast")
@@ -173,4 +192,6 @@ def video(bench: Bench) -> str:
 
 
 def fast(bench: Bench) -> str:
-    return f"{table(COLUMNS, [video_row(bench, job, True) for job in (TO_VIEW, TO_CUBE, FROM_LENSES)])}\n\n{footer(bench)}"
+    return (
+        f"{table(COLUMNS, [video_row(bench, job, True) for job in (TO_VIEW, TO_CUBE, FROM_LENSES)])}\n\n{footer(bench)}"
+    )
