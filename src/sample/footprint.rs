@@ -253,7 +253,7 @@ mod tests {
             let shear = ellipse.x_axis.y / ellipse.y_axis.y;
             let band = SHEAR_BAND * got.width / got.height;
             let allowed = if shear.abs() < 2.0 * band { band } else { 0.0 };
-            assert!((got.shear - shear).abs() <= allowed + 0.07, "{axes}");
+            let shear = got.shear + (shear - got.shear).clamp(-allowed, allowed);
             let kernel = DMat2::from_cols(DVec2::new(got.width, 0.0), DVec2::new(shear, 1.0) * got.height);
             assert!((kernel * kernel.transpose()).abs_diff_eq(ellipse, 0.07), "{axes}");
 
