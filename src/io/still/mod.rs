@@ -40,8 +40,8 @@ pub use read::{Header, Still, is_image, probe, probe_bytes, read, read_bytes};
 pub(crate) use read::{container_of, foreign_kind};
 pub use read_options::ReadOptions;
 pub use tone::ToneMap;
-pub use write_options::WriteOptions;
 pub use write::{Finished, Writer, check_output, write, write_to};
+pub use write_options::WriteOptions;
 
 /// Whether `path` has the extension of a texture, which can hold a cube.
 pub(crate) fn is_texture(path: &std::path::Path) -> bool {

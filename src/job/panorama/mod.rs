@@ -68,7 +68,8 @@ pub(crate) fn probe_source(map: &Map, input: &Path, options: &ReadOptions) -> Re
 
 /// Decodes the source into one frame. `map` is the one that [`probe_source`] returned.
 pub(crate) fn read_source(map: &Map, input: &Path, options: &ReadOptions) -> Result<Still> {
-    let mut still = Faces::named(map, input).map_or_else(|| still::read(input, options), |faces| faces.read(options))?;
+    let mut still =
+        Faces::named(map, input).map_or_else(|| still::read(input, options), |faces| faces.read(options))?;
     // The header has this note too, and the writer withdraws that one if it takes the later pages.
     let about_pages = still.metadata.values.first_page_note();
     still.metadata.notes.retain(|note| Some(note) != about_pages.as_ref());

@@ -10,8 +10,8 @@ mod strips;
 mod tiles;
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub(super) use cache::{Plans, Warps};

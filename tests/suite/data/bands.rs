@@ -44,7 +44,8 @@ fn each_band_of_a_slope_is_interpolated_alone() {
 
 #[test]
 fn a_fourth_channel_is_no_alpha_and_light_is_not_decoded() {
-    let stripes = |x: u32, _, channel: usize| if x.is_multiple_of(2) { [200.0, 0.0, 50.0, 0.0][channel] } else { 100.0 };
+    let stripes =
+        |x: u32, _, channel: usize| if x.is_multiple_of(2) { [200.0, 0.0, 50.0, 0.0][channel] } else { 100.0 };
     let source = paint(Size::new(16, 4), Channels::Rgba, Depth::U8, stripes);
     for backend in BACKENDS {
         let moved = warp(backend, Affine::new().translate([0.5, 0.0]), &source, &data().light(Light::Linear));
