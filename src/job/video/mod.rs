@@ -95,7 +95,8 @@ impl fmt::Debug for VideoJob {
 }
 
 impl VideoJob {
-    /// Warps `input` into `output`. See [`Reader::open`] and [`Writer::create`] for what they may be.
+    /// Warps `input` into `output`. See [`Reader::open`] and [`Writer::create`](crate::io::video::Writer::create) for
+    /// what they may be.
     /// The input may also be numbered stills (`frame_%04d.png`), or one still, which [`frames`](Self::frames) or
     /// keyframes then give a length.
     ///

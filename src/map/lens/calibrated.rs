@@ -144,7 +144,8 @@ impl Lens {
         Self { size: Some(size), ..self }
     }
 
-    /// Sets the camera that [`Undistort`](super::Undistort) makes: R and P of OpenCV's `stereoRectify`, or of ROS.
+    /// Sets the camera that [`Undistort`](crate::map::Undistort) makes: R and P of OpenCV's `stereoRectify`, or
+    /// of ROS.
     ///
     /// # Errors
     /// If `rotation` is none, or the left of `projection` is no camera matrix.

@@ -39,7 +39,8 @@ macro_rules! projections {
         #[non_exhaustive]
         pub enum Projection {
             $($(#[$doc])* $variant,)*
-            /// A calibrated camera, which [`Pano::lens`](super::Pano::lens) or [`in_lens`](super::Pano::in_lens) gives.
+            /// A calibrated camera, which [`Pano::lens`](crate::map::Pano::lens) or
+            /// [`in_lens`](crate::map::Pano::in_lens) gives.
             Lens,
         }
 
