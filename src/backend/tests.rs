@@ -357,6 +357,38 @@ fn cpu_agrees_on_every_option() {
     check_every_option(&Subject::cpus());
 }
 
+/// Noise shows an error of a hundredth of a texel, which waves hide. Turns are linear, so the mesh adds none.
+#[test]
+fn cpu_interpolates_bytes_within_a_code_up_to_every_edge() {
+    let mut random = fastrand::Rng::with_seed(19);
+    let edges = [Edge::Background, Edge::Clamp, Edge::Wrap, Edge::Mirror];
+    let bands = (1..=5).map(|count| PixelFormat::Bands { count, sample: crate::SampleType::U8 });
+    let formats = Vec::from_iter(bands.chain([PixelFormat::RGB8, video_formats()[0], video_formats()[5]]));
+    for (format, edge) in formats.iter().flat_map(|&format| edges.map(|edge| (format, edge))) {
+        for side in [1, 2, 9, 150] {
+            let mut source = Frame::new(Size::new(side, random.u32(1..=side)), format).unwrap();
+            random.fill(source.bytes_mut());
+            let (angle, scale) = (random.u32(..360), 0.4 + 2.0 * random.f64());
+            let text = format!("affine --rotate {angle}.3 --scale {scale} --size 141x77");
+            let map: Map = text.parse().unwrap();
+            let options = Options::fast().edge(edge).fill([200.0]);
+            let plan = Plan::new(&map, source.size(), format, &options).unwrap();
+            let mut truth = Frame::new(plan.region.size(), format).unwrap();
+            let reference = Engine::builder().backend(Backend::Reference).build().unwrap();
+            reference.prepare(&map, source.size(), format, &options).unwrap().run(&source, &mut truth).unwrap();
+            let cpu = Engine::builder().backend(Backend::Cpu).build().unwrap();
+            let mut results = vec![cpu.prepare(&map, source.size(), format, &options).unwrap().apply(&source).unwrap()];
+            if plan.staging.is_none() {
+                results.push(Subject::Cpu(Isa::baseline()).render(&map, &plan, &source, &options));
+            }
+            for got in results {
+                let worst = got.bytes().iter().zip(truth.bytes()).map(|(got, truth)| got.abs_diff(*truth)).max();
+                assert!(worst <= Some(1), "{worst:?} codes in {text} of {source:?}, {edge:?}");
+            }
+        }
+    }
+}
+
 /// This is two tests, so that two cores compile their hundreds of shaders.
 #[test]
 fn gpu_agrees_on_every_map_with_short_filters() {

@@ -92,6 +92,12 @@ impl<'a> Taps<'a> {
         self.rules[0] == Rule::Clamp
     }
 
+    /// Moves a texel of level 0 into the chart, along each axis on which taps past it only repeat its edge.
+    pub(crate) fn clamp_if_repeated(&self, texel: IVec2) -> IVec2 {
+        let repeats = self.rules.map(|rule| rule == Rule::Clamp && self.surface.custom().is_none());
+        IVec2::select(repeats.into(), self.bounds.clamp(texel), texel)
+    }
+
     /// The column that stands for column `x`.
     pub(crate) fn column_by_rules(&self, x: i32) -> i32 {
         self.bounds.first.x + self.rules[0].index(x - self.bounds.first.x, self.bounds.count().x)

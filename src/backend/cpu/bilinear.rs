@@ -187,23 +187,32 @@ unsafe fn both_rows<S: Simd, T: Pod>(simd: S, plane: &[T], stride: usize, offset
 /// From every offset, at least 8 bytes of `plane` remain.
 #[inline(always)]
 unsafe fn pairs<S: Simd, T: Pod>(simd: S, plane: &[T], offsets: &[u32; LANES]) -> (f32x8<S>, f32x8<S>) {
+    // SAFETY: the caller's promise is the same.
+    let [first, second] = unsafe { load_pairs(simd, plane, offsets) };
+    unzip_halves(first, second)
+}
+
+/// The eight bytes at each offset, in the order that [`unzip_halves`] undoes.
+///
+/// # Safety
+/// From every offset, at least 8 bytes of `plane` remain.
+#[inline(always)]
+pub(super) unsafe fn load_pairs<S: Simd, T: Pod>(simd: S, plane: &[T], offsets: &[u32; LANES]) -> [f32x8<S>; 2] {
     // SAFETY: the caller keeps all 8 bytes inside `plane`. Any bits are an f64.
     let pair = |lane: usize| unsafe { plane.as_ptr().add(offsets[lane] as usize).cast::<f64>().read_unaligned() };
     #[cfg(target_arch = "x86_64")]
     if simd.level().as_avx2().is_some() {
-        use std::arch::x86_64::{_mm256_castpd_ps, _mm256_setr_pd, _mm256_shuffle_ps};
+        use std::arch::x86_64::{_mm256_castpd_ps, _mm256_setr_pd};
         // Given the portable form, the compiler takes the pairs apart in integer registers, at three times the cost.
         // SAFETY: the token proves AVX2.
         return unsafe {
-            let first = _mm256_castpd_ps(_mm256_setr_pd(pair(0), pair(1), pair(4), pair(5)));
-            let second = _mm256_castpd_ps(_mm256_setr_pd(pair(2), pair(3), pair(6), pair(7)));
-            (
-                _mm256_shuffle_ps::<0x88>(first, second).simd_into(simd),
-                _mm256_shuffle_ps::<0xdd>(first, second).simd_into(simd),
-            )
+            [
+                _mm256_castpd_ps(_mm256_setr_pd(pair(0), pair(1), pair(4), pair(5))).simd_into(simd),
+                _mm256_castpd_ps(_mm256_setr_pd(pair(2), pair(3), pair(6), pair(7))).simd_into(simd),
+            ]
         };
     }
     let first = f64x4::load_array(simd, [pair(0), pair(1), pair(4), pair(5)]);
     let second = f64x4::load_array(simd, [pair(2), pair(3), pair(6), pair(7)]);
-    unzip_halves(first.bitcast(), second.bitcast())
+    [first.bitcast(), second.bitcast()]
 }

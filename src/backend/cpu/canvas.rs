@@ -17,6 +17,7 @@ pub(super) struct Canvas<'a> {
     /// In the texels of the whole output.
     pub area: Rect,
     texel: Texel,
+    is_cached: bool,
     /// The rows of each plane.
     planes: Vec<Vec<&'a mut [u8]>>,
 }
@@ -28,16 +29,18 @@ impl<'a> Canvas<'a> {
             let starts = (first - first % step..first + count).step_by(step as usize);
             starts.map(move |start| (start.max(first), (start + step).min(first + count) - start.max(first)))
         };
-        let texel = planes[0].texel;
+        let (texel, is_cached) = (planes[0].texel, planes[0].bytes.len() <= CACHED_BYTES);
+        // A small image would have too few wide canvases for its threads to finish together.
+        let step = if is_cached { ROOT.width } else { WIDTH };
         let mut lines = Vec::from_iter(planes.iter_mut().map(|plane| plane.bytes.chunks_mut(plane.stride)));
         let mut canvases = Vec::new();
         for (y, height) in cuts(area.y, area.height, ROOT.height) {
             let mut band = Vec::from_iter(lines.iter_mut().map(|lines| Vec::from_iter(lines.take(height as usize))));
-            for (x, width) in cuts(area.x, area.width, WIDTH) {
+            for (x, width) in cuts(area.x, area.width, step) {
                 let cut =
                     |line: &mut &'a mut [u8]| line.split_off_mut(..width as usize * texel.bytes()).unwrap_or_default();
                 let planes = band.iter_mut().map(|lines| lines.iter_mut().map(cut).collect()).collect();
-                canvases.push(Self { area: Rect::new(x, y, width, height), texel, planes });
+                canvases.push(Self { area: Rect::new(x, y, width, height), texel, is_cached, planes });
             }
         }
         canvases
@@ -45,6 +48,9 @@ impl<'a> Canvas<'a> {
 
     /// Starts to fetch the memory of `rect`, which lies on the canvas, so that it is there when its colours are.
     pub(super) fn prefetch(&self, rect: Rect) {
+        if self.is_cached {
+            return;
+        }
         let size = self.texel.bytes();
         for rows in &self.planes {
             for row in &rows[(rect.y - self.area.y) as usize..][..rect.height as usize] {
@@ -57,19 +63,21 @@ impl<'a> Canvas<'a> {
     pub(super) fn store(&mut self, isa: Isa, space: Space, rect: Rect, colors: &mut Buffer<4>) {
         let Some(part) = rect.intersection(self.area) else { return };
         let columns = (rect.width as usize).div_ceil(LANES);
-        let (first_row, row_count) = ((part.y - self.area.y) as usize, part.height as usize);
         for (rows, groups) in self.planes.iter_mut().zip(colors.0.chunks_mut(self.texel.channels * PLANE_LEN)) {
             let scales = space.leave(isa, self.texel, groups, PLANE_LEN, columns * rect.height as usize);
             let planes =
                 Planes { groups: &groups[(part.y - rect.y) as usize * columns..], plane_len: PLANE_LEN, columns };
-            let target = Rows {
-                rows: &mut rows[first_row..][..row_count],
-                start: (part.x - self.area.x) as usize,
-                skip: (part.x - rect.x) as usize,
-                count: part.width as usize,
-            };
-            convert::pack(isa, self.texel, scales, planes, target);
+            convert::pack(isa, self.texel, scales, planes, Rows::of(rows, self.area, rect, part));
         }
+    }
+
+    /// Like [`store`](Self::store), for one plane whose finished texels are the low bytes of each lane.
+    pub(super) fn store_joined(&mut self, isa: Isa, rect: Rect, joined: &[Group]) {
+        let Some(part) = rect.intersection(self.area) else { return };
+        let columns = (rect.width as usize).div_ceil(LANES);
+        let planes = Planes { groups: &joined[(part.y - rect.y) as usize * columns..], plane_len: 0, columns };
+        let target = Rows::of(&mut self.planes[0], self.area, rect, part);
+        convert::pack_joined(isa, self.texel, planes, target);
     }
 
     /// Gives all of `rect`, which lies on the canvas, the value of its first texel.

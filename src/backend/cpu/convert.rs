@@ -1,8 +1,9 @@
 //! SIMD conversion between stored texels and planes of floats.
 
-use fearless_simd::{u8x16, u8x32, u32x8};
+use fearless_simd::{u8x16, u8x32, u32x8, u64x4};
 
 use super::simd::*;
+use crate::Rect;
 use crate::frame::Texel;
 
 /// The bytes of a group of the widest texel.
@@ -130,6 +131,39 @@ pub(super) struct Rows<'a, 'b> {
     pub count: usize,
 }
 
+impl<'a, 'b> Rows<'a, 'b> {
+    /// For `part` of a tile, in `rows` that hold `area`.
+    pub(super) fn of(rows: &'a mut [&'b mut [u8]], area: Rect, tile: Rect, part: Rect) -> Self {
+        let rows = &mut rows[(part.y - area.y) as usize..][..part.height as usize];
+        Self { rows, start: (part.x - area.x) as usize, skip: (part.x - tile.x) as usize, count: part.width as usize }
+    }
+}
+
+/// Stores texels of bytes, each of which is the low bytes of a lane in the first plane.
+pub(super) fn pack_joined(isa: Isa, texel: Texel, planes: Planes<&[Group]>, target: Rows<'_, '_>) {
+    for_texel!(isa, texel, [1], pack_joined_rows(planes, target));
+}
+
+#[inline(always)]
+fn pack_joined_rows<S: Simd, const B: usize, const C: usize>(
+    simd: S,
+    Planes { groups, columns, .. }: Planes<&[Group]>,
+    Rows { rows, start, skip, count }: Rows<'_, '_>,
+) {
+    let is_whole = count == columns * LANES;
+    let mut padded = vec![0; if is_whole { 0 } else { columns * LANES * C }];
+    for (line, groups) in rows.iter_mut().zip(groups.chunks_exact(columns)) {
+        let line = &mut line[start * C..][..count * C];
+        let bytes = if is_whole { &mut *line } else { &mut padded[..] };
+        for (bytes, group) in bytes.chunks_exact_mut(LANES * C).zip(groups) {
+            store_joined::<S, C>(group.load(simd).bitcast(), bytes);
+        }
+        if !is_whole {
+            line.copy_from_slice(&padded[skip * C..][..count * C]);
+        }
+    }
+}
+
 /// Multiplies each channel's plane by its scale, and stores the results as texels. Integers round and saturate.
 pub(super) fn pack(isa: Isa, texel: Texel, scales: [f32; 4], planes: Planes<&[Group]>, target: Rows<'_, '_>) {
     for_texel!(isa, texel, [1, 2, 4], pack_rows(texel, scales, planes, target));
@@ -216,17 +250,34 @@ fn pack_group<S: Simd, const B: usize, const C: usize>(
             store_strided(words, &mut bytes[B * channel..], B, B * C);
         }
     }
-    if joins && B * C < 4 {
-        let mut squeeze = [0; 16];
-        for (index, from) in squeeze[..4 * B * C].iter_mut().enumerate() {
-            *from = (index / (B * C) * 4 + index % (B * C)) as u8;
-        }
-        let (low, high) =
-            joined.to_bytes().swizzle_dyn_within_blocks(u8x32::block_splat(u8x16::load_array(simd, squeeze))).split();
-        bytes[..4 * B * C].copy_from_slice(&low.to_array()[..4 * B * C]);
-        bytes[4 * B * C..8 * B * C].copy_from_slice(&high.to_array()[..4 * B * C]);
-    } else if joins {
-        joined.to_bytes().store_slice(&mut bytes[..32]);
+    match B * C {
+        _ if !joins => {}
+        1 => store_joined::<S, 1>(joined, bytes),
+        2 => store_joined::<S, 2>(joined, bytes),
+        3 => store_joined::<S, 3>(joined, bytes),
+        _ => store_joined::<S, 4>(joined, bytes),
+    }
+}
+
+/// Stores the low `N` bytes of each lane side by side, on a little-endian machine.
+#[inline(always)]
+fn store_joined<S: Simd, const N: usize>(joined: u32x8<S>, bytes: &mut [u8]) {
+    if N == 4 {
+        return joined.to_bytes().store_slice(&mut bytes[..32]);
+    }
+    let mut squeeze = [0; 16];
+    for (index, from) in squeeze[..4 * N].iter_mut().enumerate() {
+        *from = (index / N * 4 + index % N) as u8;
+    }
+    let squeeze = u8x32::block_splat(u8x16::load_array(joined.simd, squeeze));
+    let squeezed = joined.to_bytes().swizzle_dyn_within_blocks(squeeze).bitcast();
+    let (low, high) = join_halves::<S, N>(squeezed).bitcast::<u64x4<S>>().split();
+    if N == 1 {
+        return bytes[..8].copy_from_slice(&low[0].to_ne_bytes());
+    }
+    low.to_bytes().store_slice(&mut bytes[..16]);
+    if N == 3 {
+        bytes[16..24].copy_from_slice(&high[0].to_ne_bytes());
     }
 }
 

@@ -123,7 +123,7 @@ impl Gatherer {
 
     /// Starts to fetch the next area. A window's rows are too short for the hardware to see them coming.
     fn prefetch_onward(&self, level: &Level<'_>) {
-        if self.onward == IVec2::ZERO {
+        if self.onward == IVec2::ZERO || level.planes[0].bytes.len() <= CACHED_BYTES {
             return;
         }
         let [first, last] =

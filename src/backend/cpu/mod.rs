@@ -9,6 +9,8 @@
 //! 4. A kernel filters the window: [`interpolate`] or [`bilinear`] where the map does not shrink, [`stretch`] where it
 //!    does, and [`separable`] where it only scales along the axes ([`aligned`]).
 //! 5. The colours are converted to the output's format, and stored on a [`canvas`].
+//!
+//! For plain bilinear on 8-bit texels, the [`direct`] kernel needs no window and no conversion.
 
 mod aligned;
 mod axis;
@@ -17,6 +19,7 @@ mod canvas;
 mod classify;
 mod convert;
 mod crop;
+mod direct;
 mod exact;
 mod folds;
 mod footprints;

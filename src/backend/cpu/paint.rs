@@ -4,11 +4,13 @@ use glam::Vec2;
 
 use super::aligned::Kernels;
 use super::canvas::Canvas;
+use super::crop::Crop;
+use super::direct::Direct;
 use super::exact::{self, Placements};
 use super::mesh::{Cell, Mesh, halves};
 use super::pass::Pass;
-use super::patch::{Overlap, Patch};
-use super::points::{Buffer, CAPACITY, Colors};
+use super::patch::{Outline, Overlap, Patch};
+use super::points::{Buffer, CAPACITY, Colors, Extent};
 use super::sampler::Source;
 use super::samples::{Covered, Reader, Samples, Uniform};
 use super::simd::*;
@@ -32,6 +34,7 @@ pub(super) struct Painter {
     placer: Placer,
     samples: Samples,
     reader: Reader,
+    direct: Direct,
     /// The tile's colours in the first view and in the second.
     colors: [Buffer<4>; 2],
     /// The weight of the first view.
@@ -69,6 +72,11 @@ impl Painter {
             return self.paint_halves(pass, rect, cell, kernels, canvas);
         }
         canvas.prefetch(visible);
+        if let (Cell::Smooth(patch, None) | Cell::Aligned(patch, _), None) = (cell, kernels)
+            && self.direct_tile(pass, &tile, patch, canvas)
+        {
+            return;
+        }
         match cell {
             Cell::Blank => {
                 self.colors[0].set(0, pass.background);
@@ -81,6 +89,11 @@ impl Painter {
                 None => self.smooth_tile(pass, &tile, patch, None),
             },
             Cell::Tabulated => match tabulated::place(pass, &tile, &mut self.samples, &mut self.placer.slopes) {
+                Some((Covered::Wholly, Some(uniform)))
+                    if Direct::suits(pass) && self.read_directly(pass, rect, &uniform, None, canvas) =>
+                {
+                    return;
+                }
                 Some((covered, uniform)) => self.read_view(pass, covered, uniform, View::First),
                 None if tile.len() > LANES => return self.paint_halves(pass, rect, cell, kernels, canvas),
                 None => self.exact_tile(pass, &tile, &Placements::default()),
@@ -108,6 +121,39 @@ impl Painter {
         for half in halves(rect, rect.width as usize > LANES && rect.width >= aspect * rect.height) {
             self.paint_part(pass, half, cell, kernels, canvas);
         }
+    }
+
+    /// Returns `false` if the tile needs more than the direct kernel.
+    fn direct_tile(&mut self, pass: &Pass<'_>, tile: &Tile<'_>, patch: &Patch, canvas: &mut Canvas<'_>) -> bool {
+        let crop = match patch.outline {
+            _ if !Direct::suits(pass) || patch.may_shrink => return false,
+            Outline::None => None,
+            Outline::SourceEdges if !pass.plan.smooths_outlines => Some(Crop::new(pass, patch.origin)),
+            _ => return false,
+        };
+        self.samples.len = tile.len();
+        self.placer.place(pass, tile, patch, Covered::Wholly, &mut self.samples).is_some_and(|uniform| {
+            let Extent { low, high, .. } = uniform.extent;
+            let crop = crop.filter(|crop| !crop.contains([low.x, high.x], [low.y, high.y]));
+            self.read_directly(pass, tile.rect, &uniform, crop, canvas)
+        })
+    }
+
+    /// Stores the texels of the samples that have just been placed, if the direct kernel can make them.
+    fn read_directly(
+        &mut self,
+        pass: &Pass<'_>,
+        rect: Rect,
+        uniform: &Uniform,
+        crop: Option<Crop>,
+        canvas: &mut Canvas<'_>,
+    ) -> bool {
+        let [joined, ..] = self.colors[0].planes_mut(self.samples.len);
+        let is_done = !uniform.key.has_footprint && self.direct.sample(pass, (&self.samples, uniform), crop, joined);
+        if is_done {
+            canvas.store_joined(pass.isa, rect, joined);
+        }
+        is_done
     }
 
     fn smooth_tile(&mut self, pass: &Pass<'_>, tile: &Tile<'_>, patch: &Patch, overlap: Option<&Overlap>) {

@@ -227,6 +227,10 @@ impl Fitter<'_> {
         // Chroma samples that overhang the output have a rule of their own for coverage.
         let last = self.lattice.to_pixels(self.grid.node(NODES - 1, NODES - 1));
         refuse_if(last.cmpgt(self.plan.geometry.output_size().as_dvec2() - 1.0))?;
+        // A hard outline is quicker to find from the positions than from a margin.
+        if !self.plan.smooths_outlines && self.ends_only_with_the_source() {
+            return Ok(Outline::SourceEdges);
+        }
         let slope = DVec2::new(margins[2][3] - margins[2][1], margins[3][2] - margins[1][2]) / (2.0 * self.grid.step);
         match require_smooth(margins, OUTLINE_TOLERANCE * slope.abs().max_element()) {
             Ok(()) => Ok(Outline::Margin(Quartic::through(&self.grid, margins))),

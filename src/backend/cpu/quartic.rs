@@ -111,7 +111,7 @@ impl Quartic {
             for (sum, terms) in in_y.iter_mut().zip(&self.terms) {
                 *sum = x.mul_add(terms[4], terms[3]).mul_add(x, terms[2]).mul_add(x, terms[1]).mul_add(x, terms[0]);
             }
-            let mut y = splat(simd, corner.y);
+            let (mut y, step) = (splat(simd, corner.y), splat(simd, tile.row_step));
             let mut index = column;
             while let Some(group) = layer.get_mut(index) {
                 let mut sum = in_y[POWERS - 1];
@@ -119,10 +119,17 @@ impl Quartic {
                     sum = sum.mul_add(y, *term);
                 }
                 group.store(sum);
-                least = least.min(sum);
-                greatest = greatest.max(sum);
-                y += tile.row_step;
+                if POWERS > 2 {
+                    least = least.min(sum);
+                    greatest = greatest.max(sum);
+                }
+                y += step;
                 index += columns;
+            }
+            // A line's extremes are at its ends.
+            for end in [layer[column].load(simd), layer[index - columns].load(simd)] {
+                least = least.min(end);
+                greatest = greatest.max(end);
             }
         }
         [least.reduce_min(), greatest.reduce_max()]

@@ -19,7 +19,7 @@ use crate::sample::lattice::Bounds;
 use crate::{Depth, Filter};
 
 /// Points whose window would have more texels than this are split, so that it stays in the L2 cache.
-const WINDOW_BUDGET: f32 = 32768.0;
+pub(super) const WINDOW_BUDGET: f32 = 32768.0;
 
 /// The memory that sampling works in.
 #[derive(Default)]

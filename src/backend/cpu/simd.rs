@@ -136,6 +136,21 @@ pub(super) fn add_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
     (a.split().0 + a.split().1).combine(b.split().0 + b.split().1)
 }
 
+/// The first `N` lanes of the low half, and then those of the high half. The other lanes may be any of them.
+#[inline(always)]
+pub(super) fn join_halves<S: Simd, const N: usize>(values: i32x8<S>) -> i32x8<S> {
+    let mut lanes = [0; LANES];
+    for (lane, from) in lanes[..2 * N].iter_mut().enumerate() {
+        *from = (lane / N * 4 + lane % N) as i32;
+    }
+    let simd = values.simd;
+    on_avx2!(simd, _mm256_permutevar8x32_epi32(values.into(), i32x8::load_array(simd, lanes).into()).simd_into(simd));
+    for lane in &mut lanes {
+        *lane = values[*lane as usize];
+    }
+    i32x8::load_array(simd, lanes)
+}
+
 /// The values in order, each saturated to a byte.
 #[inline(always)]
 pub(super) fn narrow_to_bytes<S: Simd>([a, b, c, d]: [i32x8<S>; 4]) -> u8x32<S> {
@@ -176,6 +191,9 @@ macro_rules! sum_lanes {
     )*};
 }
 pub(super) use sum_lanes;
+
+/// An image of at most this many bytes stays in the cache, so fetching it ahead only costs time.
+pub(super) const CACHED_BYTES: usize = 256 << 10;
 
 /// Asks for `len` bytes from `start` on to be brought into the cache. It does no harm if they are not in `bytes`.
 #[inline(always)]
