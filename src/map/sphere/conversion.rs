@@ -120,15 +120,20 @@ impl Conversion {
     /// From `p`, defines `is_right`, and `m` within that eye of the source.
     pub(super) fn write_mapping(&self, code: &mut Code) {
         self.target.eyes.write_split(code);
+        match &self.shortcut {
+            Some(shortcut) => shortcut.write(code, |code| self.write_by_direction(code)),
+            None => self.write_by_direction(code),
+        }
+    }
+
+    /// From `point`, defines `var m`.
+    fn write_by_direction(&self, code: &mut Code) {
         self.target.picture.write_to_ray(code);
         let [right, up, forward] = [self.turn.x_axis, self.turn.y_axis, self.turn.z_axis].map(padded);
         let turn = code.uniform(TurnParams { right, up, forward });
         code.line(format!("let direction = turn_direction({turn}, ray.direction);"));
         self.source.picture.write_to_image(code);
         code.line("m = mapped_within(m, ray.margin);");
-        if let Some(shortcut) = &self.shortcut {
-            shortcut.write(code);
-        }
     }
 }
 

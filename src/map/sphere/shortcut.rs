@@ -76,16 +76,18 @@ impl Shortcut {
         })
     }
 
-    /// From `point`, replaces `m` if it is taken.
-    pub(super) fn write(&self, code: &mut Code) {
+    /// From `point`, defines `var m`: by the shortcut if it is taken, and else as `long_way` does. The condition is
+    /// uniform, so a GPU runs only one of them.
+    pub(super) fn write(&self, code: &mut Code, long_way: impl FnOnce(&mut Code)) {
         let shortcut = code.uniform(ShortcutParams { is_taken: self.is_taken.into() });
-        code.line("var shortcut: Mapped;\n{");
+        code.line(format!("var chosen: Mapped;\nif {shortcut}.is_taken != 0u {{"));
         match &self.route {
             Route::Slide(slide) => slide.write(code),
             Route::Relayout(relayout) => relayout.write(code),
         }
-        code.line("shortcut = m;\n}");
-        code.line(format!("if {shortcut}.is_taken != 0u {{\n    m = shortcut;\n}}"));
+        code.line("chosen = m;\n} else {");
+        long_way(code);
+        code.line("chosen = m;\n}\nvar m = chosen;");
     }
 }
 
