@@ -12,6 +12,8 @@ use crate::{Error, Result};
 thread_local! {
     /// Whether this thread is inside [`alone`].
     static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+    /// The pool that helps it with [`for_each`], inside [`Threads::lead`].
+    static HELPERS: Cell<Option<Arc<rayon::ThreadPool>>> = const { Cell::new(None) };
 }
 
 // rayon takes only `'static` jobs from outside a scope, so borrowed work reaches the job through here.
@@ -61,6 +63,15 @@ impl Threads {
             Self::Caller => alone(work),
             Self::Own(pool) => pool.install(work),
         }
+    }
+
+    /// Runs `work` on the calling thread, with these threads helping only in [`for_each`].
+    pub(crate) fn lead<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let Self::Own(pool) = self else { return self.install(work) };
+        let former = HELPERS.replace(Some(pool.clone()));
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| alone(work)));
+        HELPERS.set(former);
+        outcome.unwrap_or_else(|payload| panic::resume_unwind(payload))
     }
 
     /// Runs `work` once on each thread. None starts before all are there, so none meets another's tasks sooner.
@@ -125,7 +136,16 @@ fn as_only_worker(work: &mut dyn FnMut()) {
 
 /// Runs `work` on each task, on the current pool. The tasks are large, so each may go to another thread.
 pub(crate) fn for_each<T: Send>(tasks: Vec<T>, work: impl Fn(T) + Send + Sync) {
-    if IS_ALONE.get() {
+    if let Some(pool) = HELPERS.take() {
+        let helpers = pool.current_num_threads().min(tasks.len()).saturating_sub(1);
+        let tasks = Mutex::new(tasks.into_iter());
+        let drain = || std::iter::from_fn(|| lock(&tasks).next()).for_each(&work);
+        pool.in_place_scope(|scope| {
+            (0..helpers).for_each(|_| scope.spawn(|_| drain()));
+            drain();
+        });
+        HELPERS.set(Some(pool));
+    } else if IS_ALONE.get() {
         tasks.into_iter().for_each(work);
     } else {
         tasks.into_par_iter().with_max_len(1).for_each(work);

@@ -1,5 +1,6 @@
 """From arrays of any layout to the frames that the library warps, and back."""
 
+import functools
 import os
 import warnings
 from collections.abc import Sequence
@@ -226,6 +227,21 @@ class Call:
         for warp in warps:
             _warn(warp)
         return warps
+
+
+def call_with(given: Given, channel_axis: int | None, alpha: bool, batch: bool) -> Call:
+    """Like `Call`, which a loop over small images would otherwise make again and again."""
+    key = (tuple(given), channel_axis, alpha, batch)
+    try:
+        hash(key)
+    except TypeError:
+        return Call(given, channel_axis, alpha, batch)
+    return _known_call(*key)
+
+
+@functools.lru_cache(16)
+def _known_call(given: tuple[tuple[str, Any], ...], channel_axis: int | None, alpha: bool, batch: bool) -> Call:
+    return Call(list(given), channel_axis, alpha, batch)
 
 
 def _warn(warp: _core.Warp) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ._arrays import Array, Call, Image
+from ._arrays import Array, Image, call_with
 from ._describe import describe
 from ._options import MAPS, Given, MapInfo, add, build, unknown_keyword
 
@@ -26,7 +26,7 @@ def _function(info: MapInfo) -> Callable[..., Array]:
                 raise unknown_keyword(info.function, keyword, [*info.own, *info.common, "channel_axis", "alpha"])
             if value is not None:
                 add(given, known[keyword], value)
-        return Call(common, channel_axis, alpha, batch).run(build(info, own), image, out)
+        return call_with(common, channel_axis, alpha, batch).run(build(info, own), image, out)
 
     describe(function, info, "rewarp", takes_image=True)
     return function

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Array, Call, Image, as_array, source_size
+from ._arrays import Array, Call, Image, as_array, call_with, source_size
 from ._options import ARRAY_OPTIONS, MAPS, Given, add, build, translate, unknown_keyword
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ class Map:
         **options: Unpack[Common],
     ) -> Array:
         """Warps an image or a batch. The keywords are those of `rewarp.warp`."""
-        return Call(translate("Map", options, ARRAY_OPTIONS), channel_axis, alpha, batch).run(self._core, image, out)
+        return call_with(translate("Map", options, ARRAY_OPTIONS), channel_axis, alpha, batch).run(self._core, image, out)
 
     def prepare(
         self, *, channel_axis: int | None = -1, alpha: bool = False, batch: bool = False, **options: Unpack[Common]
@@ -268,7 +268,7 @@ def warp(
     **options
         The common options, such as `filter`, `fast`, `content`, `fill` and `backend`. `help(rewarp.rotate)` lists them.
     """
-    call = Call(translate("warp", options, ARRAY_OPTIONS), channel_axis, alpha, batch)
+    call = call_with(translate("warp", options, ARRAY_OPTIONS), channel_axis, alpha, batch)
     if isinstance(map, Sequence) and not isinstance(map, str):
         return call.run([core_of(each) for each in map], image, out)
     return call.run(core_of(map), image, out)

@@ -99,15 +99,14 @@ pub fn builder(py: Python<'_>, options: &JobOptions) -> Result<rewarp::EngineBui
     Ok(if is_auto && shared.is_forked() { builder.backend(Backend::Cpu) } else { builder })
 }
 
-/// The engine for these options. It is opened once in each process.
-pub fn device(py: Python<'_>, options: &JobOptions) -> Result<Engine> {
-    let choice = device_choice(options);
-    if let Some((_, engine)) = shared(py).devices.iter().find(|(known, _)| *known == choice) {
+/// The engine for these options, which make this choice. It is opened once in each process.
+pub fn device(py: Python<'_>, options: &JobOptions, choice: &DeviceChoice) -> Result<Engine> {
+    if let Some((_, engine)) = shared(py).devices.iter().find(|(known, _)| known == choice) {
         return Ok(engine.clone());
     }
     let builder = builder(py, options)?;
     let engine = py.detach(|| builder.build())?;
-    shared(py).devices.push((choice, engine.clone()));
+    shared(py).devices.push((choice.clone(), engine.clone()));
     Ok(engine)
 }
 

@@ -42,13 +42,13 @@ pub fn convert(
     options: BatchOptions,
 ) -> Result<Vec<Finished>> {
     let naming = Naming::new(output).resume(options.skip_existing);
-    let list = compute(py, 1, || JobList::new(&map.map, &inputs, &naming, &settings.0))?;
+    let list = compute(py, 1, || JobList::new(&map.map, &inputs, &naming, &settings.options))?;
     run(py, list, options, naming.is_pattern())
 }
 
 #[pyfunction]
 pub fn run_table(py: Python<'_>, table: PathBuf, settings: &Settings, options: BatchOptions) -> Result<Vec<Finished>> {
-    let list = compute(py, 1, || JobList::from_table(table, &settings.0, options.skip_existing))?;
+    let list = compute(py, 1, || JobList::from_table(table, &settings.options, options.skip_existing))?;
     run(py, list, options, true)
 }
 

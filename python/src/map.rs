@@ -40,8 +40,8 @@ impl Map {
     /// A map and the common options that its text has, over those of `settings`.
     #[staticmethod]
     fn parse_job(py: Python<'_>, text: &str, settings: &Settings) -> Result<(Self, Settings)> {
-        let (map, options) = compute(py, 1, || settings.0.parse_job(text))?;
-        Ok((map.into(), Settings(options)))
+        let (map, options) = compute(py, 1, || settings.options.parse_job(text))?;
+        Ok((map.into(), options.into()))
     }
 
     #[staticmethod]
@@ -79,11 +79,11 @@ impl Map {
     /// The warp for arrays of this layout. The latest few are kept, with the meshes that they have built.
     fn prepare(&self, py: Python<'_>, settings: &Settings, layout: Layout) -> Result<Warp> {
         let recent = || self.recent.lock().unwrap_or_else(PoisonError::into_inner);
-        let request = layout.request(&settings.0)?;
+        let request = layout.request(settings)?;
         if let Some(warp) = recent().find(&request) {
             return Ok(warp);
         }
-        let warp = Warp::new(py, &self.map, &settings.0, &request)?;
+        let warp = Warp::new(py, &self.map, settings, &request)?;
         recent().insert(request, warp.clone());
         Ok(warp)
     }

@@ -8,11 +8,13 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat, PyList, PyString, PyTuple};
+use rewarp::Options;
 use rewarp::catalog::{self, MapInfo, OptionKind, Value};
 use rewarp::job::JobOptions;
 use rewarp::map::RemapTable;
 
 use crate::arrays::size_of;
+use crate::engines::{DeviceChoice, device_choice};
 use crate::errors::{Result, keyword, respell};
 use crate::lens::Lens;
 
@@ -79,13 +81,24 @@ pub fn common_options(map: Option<&str>) -> Result<Vec<OptionInfo>> {
 
 /// The common options of a call.
 #[pyclass(frozen, module = "rewarp._core")]
-pub struct Settings(pub JobOptions);
+pub struct Settings {
+    pub options: JobOptions,
+    /// What every call needs of them. Finding it anew would show in the time of a small image.
+    pub render: Options,
+    pub device: DeviceChoice,
+}
+
+impl From<JobOptions> for Settings {
+    fn from(options: JobOptions) -> Self {
+        Self { render: options.render_options(), device: device_choice(&options), options }
+    }
+}
 
 #[pymethods]
 impl Settings {
     #[new]
     fn new(given: Given<'_>) -> Result<Self> {
-        Ok(Self(JobOptions::new().with(&to_values(&given)?)?))
+        Ok(JobOptions::new().with(&to_values(&given)?)?.into())
     }
 }
 

@@ -1,11 +1,10 @@
 //! Prepared warps, and running them on arrays.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use numpy::PyUntypedArray;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use rewarp::job::JobOptions;
 use rewarp::{Channels, Depth, Options, PixelFormat, SampleType, Size};
 
 use crate::arrays::{frames, size_of};
@@ -17,7 +16,12 @@ use crate::options::Settings;
 const RECENT_WARPS: usize = 4;
 
 /// Fewer output samples than this are done on the caller's thread in less time than others take to wake.
-const SHARED_SAMPLES: u64 = 100_000;
+const SHARED_SAMPLES: u64 = 50_000;
+/// Up to this many pixels of a source, whatever comes before rendering is too brief to share.
+const SMALL_SOURCE: u64 = 1 << 20;
+
+static TYPE_NAMES: LazyLock<Vec<(SampleType, String)>> =
+    LazyLock::new(|| SampleType::ALL.iter().map(|&sample| (sample, sample.to_string())).collect());
 
 /// The arrays that a warp is prepared for. It is a tuple in Python.
 #[derive(FromPyObject)]
@@ -49,19 +53,19 @@ pub struct Request {
 }
 
 impl Layout {
-    pub fn request(&self, options: &JobOptions) -> Result<Request> {
+    pub fn request(&self, settings: &Settings) -> Result<Request> {
         Ok(Request {
             size: size_of(self.width, self.height),
             format: self.format()?,
-            options: options.render_options(),
-            device: engines::device_choice(options),
+            options: settings.render.clone(),
+            device: settings.device.clone(),
             process: std::process::id(),
         })
     }
 
     fn format(&self) -> Result<PixelFormat> {
         let Self { channels, dtype, .. } = self;
-        let sample = SampleType::ALL.iter().copied().find(|sample| sample.to_string() == *dtype);
+        let sample = TYPE_NAMES.iter().find(|(_, name)| name == dtype).map(|&(sample, _)| sample);
         let sample = sample.ok_or_else(|| invalid(format!("samples cannot be {dtype}")))?;
         let depth = Depth::ALL.iter().copied().find(|&depth| SampleType::from(depth) == sample);
         let fits = |known: &Channels| known.count() == *channels && known.has_alpha() == self.has_alpha;
@@ -86,11 +90,11 @@ pub struct Warp {
 }
 
 impl Warp {
-    pub fn new(py: Python<'_>, map: &rewarp::Map, options: &JobOptions, request: &Request) -> Result<Self> {
-        let engine = engines::device(py, options)?;
+    pub fn new(py: Python<'_>, map: &rewarp::Map, settings: &Settings, request: &Request) -> Result<Self> {
+        let engine = engines::device(py, &settings.options, &settings.device)?;
         // The engine weighs the work by the threads that it finds, and only large sources can be worth a GPU.
-        let is_small = request.size.pixels() < 10 * SHARED_SAMPLES;
-        let threads = if is_small { 1 } else { thread_count(py, options.threads()) };
+        let is_small = request.size.pixels() <= SMALL_SOURCE;
+        let threads = if is_small { 1 } else { thread_count(py, settings.options.threads()) };
         let warp = compute(py, threads, || engine.prepare(map, request.size, request.format, &request.options))?;
         Ok(Self { warp: Arc::new(warp), source_format: request.format })
     }
@@ -157,8 +161,13 @@ pub fn run(py: Python<'_>, settings: &Settings, tasks: Vec<(PyRef<'_, Warp>, Arr
         work.push((warp, source, target));
     }
     let samples: u64 = tasks.iter().map(|(warp, ..)| warp.output_samples()).sum();
-    let source_pixels = work.iter().map(|(_, source, _)| source.size().pixels()).max().unwrap_or(0);
-    let is_small = samples < SHARED_SAMPLES && source_pixels < 10 * SHARED_SAMPLES;
-    let threads = if is_small { 1 } else { thread_count(py, settings.0.threads()) };
-    compute(py, threads, || work.into_par_iter().try_for_each(|(warp, source, target)| warp.run(source, target)))
+    let has_small_sources = work.iter().all(|(_, source, _)| source.size().pixels() <= SMALL_SOURCE);
+    let threads =
+        if has_small_sources && samples < SHARED_SAMPLES { 1 } else { thread_count(py, settings.options.threads()) };
+    let run_one = |(warp, source, target): (&rewarp::Warp, _, _)| warp.run(source, target);
+    if has_small_sources && work.len() == 1 && samples <= SMALL_SOURCE {
+        let pool = engines::pool(py, threads)?;
+        return Ok(py.detach(|| pool.lead(|| work.into_iter().try_for_each(run_one)))?);
+    }
+    compute(py, threads, || work.into_par_iter().try_for_each(run_one))
 }
