@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 pub use self_test::SelfTest;
 pub use source::Source;
+pub(crate) use stream::Parcel;
 pub use stream::Stream;
 pub use warp::Warp;
 
@@ -246,5 +247,13 @@ impl Engine {
     /// it for what takes no engine, such as [reading a still](crate::io::still::read).
     pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.threads.install(work)
+    }
+
+    /// Like [`install`](Self::install), for warps of small images, which take little longer than a thread takes to wake.
+    ///
+    /// `work` starts at once on the calling thread. If the engine has [threads](EngineBuilder::threads) of its own, they
+    /// join in with the rendering of pixels as they wake, and with nothing else.
+    pub fn lead<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.threads.lead(work)
     }
 }

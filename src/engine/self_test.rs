@@ -14,7 +14,7 @@ const VIDEO: PixelFormat = PixelFormat::Yuv(Yuv::new(Subsampling::Yuv420));
 /// The timed warp: a 1080p view of 4K video.
 const TIMED_SOURCE: Size = Size::new(3840, 1920);
 const TIMED_OUTPUT: Size = Size::new(1920, 1080);
-/// Its time is the mean over as many frames as fit in this, and over at least two.
+/// Its time is the mean over as many frames as fit in this, and over at least one.
 const TIMING: Duration = Duration::from_millis(300);
 
 /// What [`Engine::self_test`] found.
@@ -123,7 +123,7 @@ impl Engine {
 
         let start = Instant::now();
         let mut frames = 0;
-        while frames < 2 || start.elapsed() < TIMING {
+        while frames == 0 || start.elapsed() < TIMING {
             if stream.in_flight() == stream.capacity() {
                 stream.receive(&mut target)?;
             }

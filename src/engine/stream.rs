@@ -110,15 +110,52 @@ impl Stream {
     /// If `target` has another size or format, or the device fails. A lost device takes its frames with it, even
     /// under [`Backend::Auto`](crate::Backend::Auto).
     pub fn receive(&mut self, target: &mut Frame) -> Result<bool> {
+        self.receive_or_borrow(target, None)
+    }
+
+    /// [`receive`](Self::receive), with no copy where the GPU can lend its buffer.
+    pub(crate) fn deliver(&mut self, parcel: &mut Parcel) -> Result<bool> {
+        self.receive_or_borrow(&mut parcel.frame, Some(&mut parcel.loan))
+    }
+
+    fn receive_or_borrow(&mut self, target: &mut Frame, loan: Option<&mut Option<gpu::Loan>>) -> Result<bool> {
         self.warp.check_target(&target.view_mut())?;
         let Warp { engine, plan, .. } = &self.warp;
         if let (Some(queue), Some(gpu)) = (&mut self.queue, engine.gpu())
             && queue.in_flight() > 0
         {
-            return engine.install(|| queue.receive(gpu, plan, &mut target.view_mut()));
+            return engine.install(|| queue.receive(gpu, plan, target, loan));
         }
         let Some(frame) = self.finished.pop_front() else { return Ok(false) };
+        loan.into_iter().for_each(|loan| *loan = None);
         self.spare = Some(std::mem::replace(target, frame));
         Ok(true)
+    }
+}
+
+/// Room for one frame of a warp's output, on its way to a writer.
+#[derive(Debug)]
+pub(crate) struct Parcel {
+    frame: Frame,
+    /// While it is there, it holds the pixels, and `frame` is not touched.
+    loan: Option<gpu::Loan>,
+}
+
+impl Parcel {
+    pub(crate) fn new(warp: &Warp) -> Result<Self> {
+        Ok(Self { frame: Frame::new(warp.output_size(), warp.output_format())?, loan: None })
+    }
+
+    /// For pixels that do not come from a stream.
+    pub(crate) fn frame_mut(&mut self) -> &mut Frame {
+        self.loan = None;
+        &mut self.frame
+    }
+
+    pub(crate) fn read<T>(&self, read: impl FnOnce(&Frame) -> Result<T>) -> Result<T> {
+        match &self.loan {
+            Some(loan) => loan.read(read),
+            None => read(&self.frame),
+        }
     }
 }

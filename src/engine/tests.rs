@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Device;
 use super::auto::{AutoGpu, Verdict, cpu_time};
+use super::{Device, Parcel};
 use crate::backend::gpu::{self, Candidate};
 use crate::backend::plan::Plan;
 use crate::map::{Pano, Projection, Resize, Specimen};
@@ -156,6 +156,30 @@ fn a_stream_reads_only_what_it_uploads() {
         let source = noise(size, seed);
         stream.update(map.clone()).unwrap();
         assert!(pass(&mut stream, &source).bytes() == prepare(map.clone()).apply(&source).unwrap().bytes(), "{map:?}");
+    }
+}
+
+#[test]
+fn a_stream_lends_its_buffers_unless_their_rows_are_padded() {
+    let engine = open().0;
+    for (size, is_lent) in [(Size::new(128, 64), true), (Size::new(126, 64), false)] {
+        let prepare = || engine.prepare(view(1).size(size), SOURCE, FORMAT, &Options::fast()).unwrap();
+        let (warp, mut stream) = (prepare(), prepare().into_stream());
+        let mut parcels = [(); 2].map(|()| Parcel::new(&warp).unwrap());
+        let sources = Vec::from_iter((0..8).map(|seed| noise(SOURCE, seed)));
+        let expected = Vec::from_iter(sources.iter().map(|source| warp.apply(source).unwrap()));
+        let mut allocations = Vec::new();
+        for (index, source) in sources.iter().enumerate() {
+            stream.submit(source).unwrap();
+            assert!(stream.deliver(&mut parcels[index % 2]).unwrap());
+            // The frame before is still the writer's, so it must not change.
+            for held in index.saturating_sub(1)..=index {
+                assert!(parcels[held % 2].read(|frame| Ok(frame.bytes() == expected[held].bytes())).unwrap());
+            }
+            allocations.push(counters(&engine).allocations.get());
+        }
+        assert_eq!(allocations[1], allocations[7]);
+        assert_eq!(parcels[0].frame_mut().bytes().iter().all(|&byte| byte == 0), is_lent, "{size}");
     }
 }
 

@@ -1,7 +1,7 @@
 //! Memory for pixels.
 
 use std::ops::{Deref, DerefMut};
-use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::panic::{AssertUnwindSafe, RefUnwindSafe, UnwindSafe};
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
@@ -21,6 +21,8 @@ enum Memory {
     Heap(Vec<u64>),
     Mapped(MmapMut),
     Adopted(Box<dyn Samples>),
+    /// Another owner's, which may only be read.
+    Borrowed(AssertUnwindSafe<Box<dyn Deref<Target = [u8]> + Send + Sync>>),
 }
 
 /// A caller's `Vec`, whatever it holds.
@@ -47,6 +49,11 @@ impl Buffer {
         } else {
             Self::copy_of(bytemuck::cast_slice(&samples))
         }
+    }
+
+    /// Stands for `bytes`, which are aligned. They are copied if the buffer is written to.
+    pub(super) fn borrow(bytes: impl Deref<Target = [u8]> + Send + Sync + 'static) -> Self {
+        Self { len: bytes.len(), memory: Memory::Borrowed(AssertUnwindSafe(Box::new(bytes))) }
     }
 
     fn copy_of(bytes: &[u8]) -> Self {
@@ -82,16 +89,21 @@ impl Deref for Buffer {
             Memory::Heap(words) => &bytemuck::cast_slice(words)[..self.len],
             Memory::Mapped(map) => &map[..self.len],
             Memory::Adopted(samples) => samples.bytes(),
+            Memory::Borrowed(bytes) => bytes,
         }
     }
 }
 
 impl DerefMut for Buffer {
     fn deref_mut(&mut self) -> &mut [u8] {
+        if let Memory::Borrowed(_) = self.memory {
+            *self = self.clone();
+        }
         match &mut self.memory {
             Memory::Heap(words) => &mut bytemuck::cast_slice_mut(words)[..self.len],
             Memory::Mapped(map) => &mut map[..self.len],
             Memory::Adopted(samples) => samples.bytes_mut(),
+            Memory::Borrowed(_) => unreachable!("it has just been copied"),
         }
     }
 }

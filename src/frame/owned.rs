@@ -1,6 +1,7 @@
 //! A frame that owns its pixels.
 
 use std::fmt;
+use std::ops::Deref;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use bytemuck::Pod;
@@ -47,6 +48,15 @@ impl Frame {
     {
         check_length(size, format, size_of_val(&samples[..]))?;
         Ok(Self { size, format, bytes: Buffer::adopt(samples) })
+    }
+
+    /// A frame over memory that something else owns, such as a GPU's buffer. It has to be aligned to 8 bytes.
+    pub(crate) fn borrow<B>(size: Size, format: PixelFormat, bytes: B) -> Result<Self>
+    where
+        B: Deref<Target = [u8]> + Send + Sync + 'static,
+    {
+        check_length(size, format, bytes.len())?;
+        Ok(Self { size, format, bytes: Buffer::borrow(bytes) })
     }
 
     /// The size in pixels.

@@ -26,8 +26,8 @@ pub(super) enum Destination<'a> {
         bytes: Range<u64>,
         /// The shader finds this many zeros at the start.
         header: u64,
-        /// It is written after `bytes`, once the dispatch has run.
-        serial: u32,
+        /// A number, and where it is written once the dispatch has run.
+        serial: (u32, u64),
     },
 }
 
@@ -49,7 +49,7 @@ impl Uniforms {
         for command in commands {
             let start = uniforms.bytes.len();
             uniforms.starts.push(start as u64);
-            if let Destination::Host { serial, .. } = command.destination {
+            if let Destination::Host { serial: (serial, _), .. } = command.destination {
                 uniforms.bytes.extend(serial.to_ne_bytes());
             }
             uniforms.bytes.resize(start + BINDING_ALIGNMENT, 0);
@@ -78,7 +78,7 @@ impl Uniforms {
                     dispatch.encode(gpu, encoder, uniforms, scratch.as_entire_binding());
                     copy.encode(encoder, scratch, 0);
                 }
-                Destination::Host { buffer: download, bytes, header, .. } => {
+                Destination::Host { buffer: download, bytes, header, serial: (_, serial_start) } => {
                     let len = bytes.end - bytes.start;
                     let (output, offset) =
                         if gpu.maps_storage { (*download, bytes.start) } else { (scratch.buffer(gpu), 0) };
@@ -90,7 +90,7 @@ impl Uniforms {
                     if !gpu.maps_storage {
                         encoder.copy_buffer_to_buffer(output, 0, download, bytes.start, len);
                     }
-                    encoder.copy_buffer_to_buffer(buffer, start, download, bytes.end, SERIAL_BYTES);
+                    encoder.copy_buffer_to_buffer(buffer, start, download, *serial_start, SERIAL_BYTES);
                 }
             }
         }

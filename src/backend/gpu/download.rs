@@ -1,5 +1,7 @@
 //! Brings tiles of the output back to the host.
 
+use std::ops::Range;
+
 use wgpu::{Buffer, BufferUsages, MapMode};
 
 use super::commands::{Command, Destination, SERIAL_BYTES, Submitter};
@@ -11,7 +13,7 @@ use crate::{Error, Rect, Result};
 /// Tiles in flight, so that the device works on one while the host copies another.
 pub(super) const TILES_IN_FLIGHT: usize = 2;
 
-/// The room that a tile's serial number takes, up to where the next tile may start.
+/// The room that a tile's serial number takes, with its padding.
 pub(super) const TRAILER_BYTES: u64 = BINDING_ALIGNMENT as u64;
 
 /// A buffer that the host can read tiles from.
@@ -21,7 +23,7 @@ pub(super) fn download_buffer(gpu: &Gpu, size: u64) -> Buffer {
     gpu.buffer("download", size, usage)
 }
 
-/// Where one tile lies in a download buffer: a header, its rows, and its serial number.
+/// Where one tile lies in a download buffer: a header and its rows, and somewhere after them its serial number.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TileLayout {
     /// In the texels of the whole output's plane.
@@ -29,6 +31,7 @@ pub(super) struct TileLayout {
     start: usize,
     header: usize,
     pitch: usize,
+    serial_start: usize,
     /// wgpu does not report a Metal command buffer that failed. A reused buffer then still holds an older number.
     serial: u32,
 }
@@ -36,16 +39,22 @@ pub(super) struct TileLayout {
 impl TileLayout {
     pub(super) fn new(gpu: &Gpu, tile: Rect, texel_bytes: usize, start: u64, header: usize) -> Self {
         let pitch = (tile.width as usize * texel_bytes).next_multiple_of(wgpu::MAP_ALIGNMENT as usize);
-        Self { tile, start: start as usize, header, pitch, serial: gpu.next_serial() }
+        let layout = Self { tile, start: start as usize, header, pitch, serial_start: 0, serial: gpu.next_serial() };
+        layout.with_serial_at(layout.rows().end)
     }
 
-    fn rows_end(&self) -> usize {
-        self.start + self.header + self.pitch * self.tile.height as usize
+    pub(super) fn with_serial_at(self, start: u64) -> Self {
+        Self { serial_start: start as usize, ..self }
     }
 
-    /// Where the next tile may start.
+    /// The bytes of the header and the rows.
+    pub(super) fn rows(&self) -> Range<u64> {
+        self.start as u64..(self.start + self.header + self.pitch * self.tile.height as usize) as u64
+    }
+
+    /// A length of buffer that holds all of it.
     pub(super) fn end(&self) -> u64 {
-        (self.rows_end() as u64 + SERIAL_BYTES).next_multiple_of(TRAILER_BYTES)
+        (self.serial_start as u64 + SERIAL_BYTES).next_multiple_of(TRAILER_BYTES)
     }
 
     /// The command that makes this tile in `buffer`.
@@ -55,16 +64,16 @@ impl TileLayout {
         textures: [&'a wgpu::TextureView; 2],
         buffer: &'a Buffer,
     ) -> Command<'a> {
-        let bytes = self.start as u64..self.rows_end() as u64;
+        let (header, serial) = (self.header as u64, (self.serial, self.serial_start as u64));
         Command {
             dispatch: stage.over(self.tile, self.pitch, textures),
-            destination: Destination::Host { buffer, bytes, header: self.header as u64, serial: self.serial },
+            destination: Destination::Host { buffer, bytes: self.rows(), header, serial },
         }
     }
 
     /// Fails unless the mapped buffer holds what this tile's command made.
     pub(super) fn check(&self, mapped: &[u8]) -> Result<()> {
-        if mapped[self.rows_end()..].starts_with(&self.serial.to_ne_bytes()) {
+        if mapped[self.serial_start..].starts_with(&self.serial.to_ne_bytes()) {
             Ok(())
         } else {
             Err(Error::DeviceLost("it did not run the work that it was given".into()))

@@ -32,4 +32,4 @@ pub(crate) use device::Counters;
 pub(crate) use device::{DRIVER_BYTES, Gpu};
 pub(crate) use record::Recorder;
 pub(crate) use render::{Renderer, wgsl};
-pub(crate) use stream::FrameQueue;
+pub(crate) use stream::{FrameQueue, Loan};

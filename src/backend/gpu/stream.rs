@@ -2,6 +2,7 @@
 //!
 //! A frame has one buffer for each direction, which the host copies on all its threads, and as few submissions as a
 //! driver's watchdog allows. The queue runs frames in order, so they share their textures.
+//! A finished frame's buffer may be [lent](Loan) to its reader, which saves the copy out of it.
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -10,16 +11,17 @@ use rayon::prelude::*;
 use wgpu::{Buffer, MapMode, WriteOnly};
 
 use super::budget::TAPS_PER_SUBMISSION;
-use super::commands::{Command, Submitter};
+use super::commands::{Command, SERIAL_BYTES, Submitter};
 use super::device::{Gpu, Mapping};
 use super::download::{TileLayout, download_buffer};
 use super::format;
 use super::render::{Renderer, plane_area};
 use super::resident::{self, PlaneStages, ResidentPlane};
+use super::stage::BINDING_ALIGNMENT;
 use super::upload::{TextureCopy, copy_pitch, upload_buffer, write_rows};
 use crate::backend::plan::Plan;
 use crate::frame::{Part, PlaneMut};
-use crate::{Antialias, FrameView, FrameViewMut, Rect, Result, Size};
+use crate::{Antialias, Error, Frame, FrameView, PixelFormat, Rect, Result, Size};
 
 /// One frame is filled by the host, one is on the device, and one is read back.
 const MAX_IN_FLIGHT: u64 = 3;
@@ -45,6 +47,23 @@ struct InFlight {
     tiles: Vec<Vec<TileLayout>>,
 }
 
+/// A mapped download buffer that starts with a finished frame.
+#[derive(Debug)]
+pub(crate) struct Loan {
+    buffer: Buffer,
+    size: Size,
+    format: PixelFormat,
+}
+
+impl Loan {
+    /// The frame exists only during the call, since wgpu waits for it before it frees a lost device.
+    pub(crate) fn read<T>(&self, read: impl FnOnce(&Frame) -> Result<T>) -> Result<T> {
+        let mapped = self.buffer.get_mapped_range(..self.format.frame_bytes(self.size));
+        let mapped = mapped.map_err(|_| Error::DeviceLost("its memory cannot be reached".into()))?;
+        read(&Frame::borrow(self.size, self.format, mapped)?)
+    }
+}
+
 /// A rectangle of one plane, on its way to that plane's texture.
 struct Upload {
     plane: usize,
@@ -54,6 +73,8 @@ struct Upload {
 
 pub(crate) struct FrameQueue {
     capacity: usize,
+    /// How many more download buffers the budget has room for. Each takes the place of one that is lent.
+    spare_room: u64,
     upload_bytes: u64,
     planes: Vec<ResidentPlane>,
     submitter: Submitter,
@@ -77,6 +98,7 @@ impl FrameQueue {
         let capacity = (room / (upload_bytes + download_bytes)).min(MAX_IN_FLIGHT) as usize;
         (capacity > 0 && upload_bytes.max(download_bytes) <= gpu.budget.max_buffer).then(|| Self {
             capacity,
+            spare_room: (room - capacity as u64 * (upload_bytes + download_bytes)) / download_bytes,
             upload_bytes,
             planes: Vec::new(),
             submitter: Submitter::default(),
@@ -145,7 +167,7 @@ impl FrameQueue {
             return Ok(Slot { upload, upload_mapping: None, download: download_buffer(gpu, download_bytes) });
         };
         slot.upload_mapping.take().map_or(Ok(()), |mapping| mapping.wait(gpu))?;
-        // A costlier map has more tiles, each with its trailer.
+        // A costlier map has more tiles, each with its serial number.
         if slot.download.size() < download_bytes {
             slot.download = download_buffer(gpu, download_bytes);
         }
@@ -212,19 +234,40 @@ impl FrameQueue {
     }
 
     /// Waits for the oldest frame, if there is one, and copies it to `target`.
-    pub(crate) fn receive(&mut self, gpu: &Gpu, plan: &Plan, target: &mut FrameViewMut<'_>) -> Result<bool> {
-        let Some(InFlight { slot, mapping, tiles }) = self.in_flight.pop_front() else { return Ok(false) };
+    ///
+    /// If the caller has a place for a `loan`, the frame may go there instead. An earlier loan in that place is ended.
+    pub(crate) fn receive(
+        &mut self,
+        gpu: &Gpu,
+        plan: &Plan,
+        target: &mut Frame,
+        mut loan: Option<&mut Option<Loan>>,
+    ) -> Result<bool> {
+        let Some(InFlight { mut slot, mapping, tiles }) = self.in_flight.pop_front() else { return Ok(false) };
+        let returned = loan.as_mut().and_then(|loan| loan.take());
+        self.spare_room += u64::from(returned.is_some());
         let mapped = gpu.guarded(|| {
             mapping.wait(gpu)?;
             slot.download.get_mapped_range(..).map_err(|_| gpu.unreachable_memory())
         })?;
         tiles.iter().flatten().try_for_each(|tile| tile.check(&mapped))?;
-        for ((plane, target), tiles) in plan.planes.iter().zip(&mut target.planes).zip(&tiles) {
-            drain(&mapped, tiles, plane_area(plane, plan.region), target);
+        let loan = loan.filter(|_| self.spare_room > 0 && is_whole_frame(plan, &tiles));
+        if loan.is_none() {
+            for ((plane, target), tiles) in plan.planes.iter().zip(&mut target.view_mut().planes).zip(&tiles) {
+                drain(&mapped, tiles, plane_area(plane, plan.region), target);
+            }
         }
         drop(mapped);
         gpu.guarded(|| {
-            slot.download.unmap();
+            let Some(loan) = loan else {
+                slot.download.unmap();
+                return Ok(());
+            };
+            let returned = returned.map(|loan| loan.buffer).inspect(Buffer::unmap);
+            let next = returned.unwrap_or_else(|| download_buffer(gpu, slot.download.size()));
+            let buffer = std::mem::replace(&mut slot.download, next);
+            *loan = Some(Loan { buffer, size: target.size(), format: target.format() });
+            self.spare_room -= 1;
             Ok(())
         })?;
         self.spare.push(slot);
@@ -232,19 +275,35 @@ impl FrameQueue {
     }
 }
 
-/// The tiles of each plane, one after another in a download buffer.
+/// The tiles of each plane, one after another in a download buffer, and then their serial numbers.
 fn lay_out_tiles(gpu: &Gpu, plan: &Plan, max_texels: u64) -> Vec<Vec<TileLayout>> {
     let mut planes = Vec::new();
-    let mut end = 0;
+    let mut end = 0_u64;
     for plane in &plan.planes {
         let texel_bytes = plane.target.bytes();
         let mut layouts = Vec::new();
         for tile in gpu.budget.tiles(plane_area(plane, plan.region), texel_bytes, gpu.budget.chunk, max_texels, false) {
-            end = layouts.push_mut(TileLayout::new(gpu, tile, texel_bytes, end, 0)).end();
+            // Only a buffer that shaders write to has to be bound.
+            let start = if gpu.maps_storage { end.next_multiple_of(BINDING_ALIGNMENT as u64) } else { end };
+            end = layouts.push_mut(TileLayout::new(gpu, tile, texel_bytes, start, 0)).rows().end;
         }
         planes.push(layouts);
     }
+    for (index, layout) in (0..).zip(planes.iter_mut().flatten()) {
+        *layout = layout.with_serial_at(end + index * SERIAL_BYTES);
+    }
     planes
+}
+
+/// Whether the tiles lie as a frame's rows do, with no padding. Those of the usual sizes of video do.
+fn is_whole_frame(plan: &Plan, tiles: &[Vec<TileLayout>]) -> bool {
+    let are_rows = plan
+        .planes
+        .iter()
+        .zip(tiles)
+        .all(|(plane, tiles)| tiles.iter().all(|layout| layout.tile.width == plane_area(plane, plan.region).width));
+    let end = tiles.iter().flatten().last().map(|layout| layout.rows().end);
+    are_rows && end == Some(plan.output_format.frame_bytes(plan.region.size()))
 }
 
 fn end_of(tiles: &[Vec<TileLayout>]) -> u64 {

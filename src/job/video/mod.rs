@@ -366,7 +366,12 @@ impl VideoJob {
         header.linear = found.metadata.linear;
         let settle = sphere::settle_still(&self.map, &settled, &self.input, &read);
         let still = panorama::read_source(&settled, &self.input, &read)?;
-        found.metadata.notes().iter().chain(still.metadata.notes()).for_each(|note| report(Event::Note(note)));
+        found
+            .metadata
+            .notes()
+            .iter()
+            .chain(&still.metadata.notes_as_video())
+            .for_each(|note| report(Event::Note(note)));
         Ok((header, settle, still.frame))
     }
 

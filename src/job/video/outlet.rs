@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use super::Event;
 use super::worker::{self, Interrupt};
+use crate::engine::Parcel;
 use crate::io::video::{Finished, Stamp, Stopper, Writer};
-use crate::{Error, Frame, Result, Warp};
+use crate::{Error, Result, Warp};
 
 /// One frame is written while the next is warped. They go round, so the queues cannot grow.
 const FRAMES: usize = 2;
@@ -15,8 +16,8 @@ const FRAMES: usize = 2;
 /// Dropping it abandons the output.
 pub(super) struct Outlet {
     /// `None` in the queue asks for the file to be completed. A queue that just closes abandons it.
-    full: Option<Sender<Option<(Frame, Stamp)>>>,
-    empty: Receiver<Frame>,
+    full: Option<Sender<Option<(Parcel, Stamp)>>>,
+    empty: Receiver<Parcel>,
     thread: Option<JoinHandle<Result<(Finished, Duration)>>>,
     stopper: Option<Stopper>,
     /// Whether the thread may be stuck on a reader that we cannot end.
@@ -28,18 +29,18 @@ pub(super) struct Outlet {
 
 impl Outlet {
     pub(super) fn start(mut writer: Writer, warp: &Warp, is_pipe: bool, interrupt: Interrupt) -> Result<Self> {
-        let ((full, queue), (written, empty)) = (mpsc::channel::<Option<(Frame, Stamp)>>(), mpsc::channel());
+        let ((full, queue), (written, empty)) = (mpsc::channel::<Option<(Parcel, Stamp)>>(), mpsc::channel());
         for _ in 0..FRAMES {
-            let _ = written.send(Frame::new(warp.output_size(), warp.output_format())?);
+            let _ = written.send(Parcel::new(warp)?);
         }
         let stopper = writer.stopper();
         let thread = worker::spawn("rewarp-write", move || {
             let mut busy = Duration::ZERO;
-            while let Some((frame, stamp)) = queue.recv().map_err(|_| Error::Interrupted)? {
+            while let Some((parcel, stamp)) = queue.recv().map_err(|_| Error::Interrupted)? {
                 let start = Instant::now();
-                writer.write(&frame, &stamp)?;
+                parcel.read(|frame| writer.write(frame, &stamp))?;
                 busy += start.elapsed();
-                let _ = written.send(frame);
+                let _ = written.send(parcel);
             }
             Ok((writer.close()?, busy))
         })?;
@@ -47,11 +48,11 @@ impl Outlet {
         Ok(Self { full, empty, thread, stopper, is_pipe, interrupt, frames: 0, start: Instant::now() })
     }
 
-    /// Waits for a free frame, has `render` fill it, and queues it.
-    pub(super) fn write(&mut self, stamp: Stamp, render: impl FnOnce(&mut Frame) -> Result<()>) -> Result<()> {
-        let Some(mut frame) = self.interrupt.receive(&self.empty, || Ok(()))? else { return Err(self.failure()) };
-        render(&mut frame)?;
-        self.send(Some((frame, stamp)));
+    /// Waits for a free parcel, has `render` fill it, and queues it.
+    pub(super) fn write(&mut self, stamp: Stamp, render: impl FnOnce(&mut Parcel) -> Result<()>) -> Result<()> {
+        let Some(mut parcel) = self.interrupt.receive(&self.empty, || Ok(()))? else { return Err(self.failure()) };
+        render(&mut parcel)?;
+        self.send(Some((parcel, stamp)));
         self.frames += 1;
         Ok(())
     }
@@ -85,7 +86,7 @@ impl Outlet {
         Ok(())
     }
 
-    fn send(&self, message: Option<(Frame, Stamp)>) {
+    fn send(&self, message: Option<(Parcel, Stamp)>) {
         // If the writer has failed, the next wait for it tells why.
         if let Some(full) = &self.full {
             let _ = full.send(message);

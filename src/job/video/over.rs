@@ -166,7 +166,8 @@ impl VideoJob {
                 Some(unchanged) => unchanged,
                 None => layer.overlay()?,
             };
-            outlet.write(stamp, |frame| {
+            outlet.write(stamp, |parcel| {
+                let frame = parcel.frame_mut();
                 frame.view_mut().copy_from(&base.frame.view().crop(area)?)?;
                 current.paint(&mut frame.view_mut());
                 Ok(())

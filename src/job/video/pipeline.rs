@@ -130,7 +130,7 @@ impl Warper {
 
     fn pass_on(&mut self, outlet: &mut Outlet, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
         if let Some(stamp) = self.stamps.pop_front() {
-            outlet.write(stamp, |frame| timed(&mut self.busy, || self.stream.receive(frame)).map(drop))?;
+            outlet.write(stamp, |parcel| timed(&mut self.busy, || self.stream.deliver(parcel)).map(drop))?;
             report(Event::Warped(outlet.frames));
         }
         Ok(())
@@ -242,7 +242,7 @@ impl Fan {
             }
             let mut stamp = stamp.clone();
             stamp.turn = self.camera.turn(place);
-            outlet.write(stamp, |frame| timed(&mut self.busy, || warp.run_rows(source, 0, frame)))?;
+            outlet.write(stamp, |parcel| timed(&mut self.busy, || warp.run_rows(source, 0, parcel.frame_mut())))?;
         }
         report(Event::Warped(stamp.index() + 1));
         Ok(())
