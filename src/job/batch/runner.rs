@@ -9,6 +9,7 @@ use super::job::Kind;
 use super::memory::{self, Gate};
 use super::record::Report;
 use super::{Batch, Event, Job, Record, Status, Summary};
+use crate::io::video::is_stream;
 use crate::job::still::{Checked, Plans, Renderer, Warps, create_folder_of, lock};
 use crate::job::{Outcome, StillJob};
 use crate::option::Given;
@@ -197,21 +198,29 @@ impl Runner<'_> {
 
     /// Tries `work` on the device, and if that is lost once more: on the CPU under `auto`, and else on a new device.
     fn with_retry(&self, record: &mut Record, mut work: impl FnMut(&Warps) -> Result<Outcome>) -> Result<Outcome> {
+        // What has passed through a pipe cannot be read again, or taken back.
+        let may_repeat = !is_stream(&record.input) && !is_stream(&record.output);
+        let mut loss = None;
         loop {
             let warps = self.device()?;
             record.attempts += 1;
-            let result = work(&warps);
+            let mut result = work(&warps);
             // Only now is it known whether the work was worth a GPU.
             record.device = Some(warps.engine.device_name());
-            if matches!(result, Err(Error::DeviceLost(_))) {
-                // Another job may have replaced it already.
-                let mut slot = lock(&self.device);
-                if slot.as_ref().is_some_and(|current| Arc::ptr_eq(current, &warps)) {
-                    *slot = warps.engine.fallback().map(|engine| self.warps(engine));
+            match &mut result {
+                Ok(outcome) => outcome.notes.extend(loss),
+                Err(error @ Error::DeviceLost(_)) => {
+                    // Another job may have replaced it already.
+                    let mut slot = lock(&self.device);
+                    if slot.as_ref().is_some_and(|current| Arc::ptr_eq(current, &warps)) {
+                        *slot = warps.engine.fallback().map(|engine| self.warps(engine));
+                    }
+                    if record.attempts == 1 && may_repeat {
+                        loss = Some(format!("the job was begun again, because {error}"));
+                        continue;
+                    }
                 }
-                if record.attempts == 1 {
-                    continue;
-                }
+                Err(_) => {}
             }
             return result;
         }

@@ -5,8 +5,8 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
-use rewarp::job::StillJob;
-use rewarp::job::batch::{Batch, Event, Job};
+use rewarp::job::batch::{Batch, Event, Job, JobList, Naming};
+use rewarp::job::{JobOptions, StillJob, video};
 use rewarp::map::Rotate;
 use rewarp::{Backend, Engine, Error};
 
@@ -94,6 +94,33 @@ fn a_lost_device_is_opened_again_and_the_job_retried_once() {
     let (attempts, errors, devices) = run_losing((0..5).map(job).collect(), 1);
     assert!(errors.is_empty() && devices == 2 && attempts.contains(&2), "{errors:?} {attempts:?}");
     (0..5).for_each(|index| desk.assert_turned(&format!("in/{index}.png"), &format!("{index}.png")));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_video_that_loses_its_device_is_begun_again_unless_it_goes_to_a_pipe() {
+    let desk = Desk::new();
+    let frames = (0..12).flat_map(|code| [b"FRAME\n".to_vec(), vec![code; 64 * 32]].concat());
+    let frames = Vec::from_iter(frames);
+    desk.write("in.y4m", [b"YUV4MPEG2 W64 H32 F25:1 Cmono\n", &frames[..]].concat());
+    let run = |output| {
+        let (device, records) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
+        let naming = Naming::new(output);
+        let list = JobList::new(&Rotate::new(180.0).into(), &[desk.path("in.y4m")], &naming, &JobOptions::new());
+        let summary = Batch::new(Engine::builder().backend(Backend::Gpu)).run(list.unwrap(), |event| match event {
+            Event::Opened(engine) => device.lock().unwrap().extend(engine.wgpu_device().cloned()),
+            Event::Video(video::Event::Warped(4)) => device.lock().unwrap()[0].destroy(),
+            Event::Finished(record) => records.lock().unwrap().push((record.attempts, record.outcome.notes.clone())),
+            _ => {}
+        });
+        (summary.unwrap().failures, records.into_inner().unwrap().remove(0))
+    };
+
+    let (failures, (attempts, notes)) = run(desk.path("out.y4m"));
+    assert!(failures.is_empty() && attempts == 2 && notes[0].contains("begun again"), "{failures:?} {notes:?}");
+    assert!(desk.bytes("out.y4m").ends_with(&frames));
+    let (failures, (attempts, _)) = run("/dev/null".into());
+    assert!(matches!(failures[..], [(_, Error::DeviceLost(_))]) && attempts == 1, "{failures:?}");
 }
 
 #[test]
