@@ -15,6 +15,8 @@ use super::source::Source;
 use crate::io::atomic::SPOOL_BYTES;
 
 pub(crate) const NAME: &str = "standard input";
+/// So that an endless stream cannot fill the disk. It holds the default limit of pixels as plain 8-bit RGBA.
+const MAX_BYTES: u64 = 8 << 30;
 const Y4M_MAGIC: &[u8] = b"YUV4MPEG2";
 
 struct Kept {
@@ -76,11 +78,29 @@ pub(super) fn source() -> io::Result<Source> {
     if let Some(source) = &kept.whole {
         return Ok(source.clone());
     }
-    let mut spool = SpooledTempFile::new(SPOOL_BYTES);
-    io::copy(&mut kept.start.as_slice().chain(unbuffered()?), &mut spool)?;
-    let source = match spool.into_inner() {
-        SpooledData::InMemory(bytes) => Source::from_bytes(bytes.into_inner()),
-        SpooledData::OnDisk(file) => Source::from_file(file)?,
-    };
+    let source = spool(kept.start.as_slice().chain(unbuffered()?), MAX_BYTES)?;
     Ok(kept.whole.insert(source).clone())
+}
+
+fn spool(stream: impl Read, limit: u64) -> io::Result<Source> {
+    let mut spool = SpooledTempFile::new(SPOOL_BYTES);
+    if io::copy(&mut stream.take(limit + 1), &mut spool)? > limit {
+        let reason = format!("a still from a pipe has at most {} GiB; save a larger one as a file", limit >> 30);
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, reason));
+    }
+    match spool.into_inner() {
+        SpooledData::InMemory(bytes) => Ok(Source::from_bytes(bytes.into_inner())),
+        SpooledData::OnDisk(file) => Source::from_file(file),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_endless_stream_is_refused_at_the_limit() {
+        assert_eq!(spool(io::repeat(1).take(1000), 1000).unwrap().len, 1000);
+        assert_eq!(spool(io::repeat(1), 1000).err().unwrap().kind(), io::ErrorKind::FileTooLarge);
+    }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::container::Container;
 use super::convert::{Conversion, Curve};
 use super::encode::{self, Encoder, Layout};
-use super::write_plan::{cautions, describe, plan};
+use super::write_plan::{cautions, describe, note_overflow, plan};
 use super::{Metadata, WriteOptions, recast};
 use crate::io::atomic::{AtomicFile, AtomicPath};
 use crate::{Error, FrameView, PixelFormat, Rect, Result, Size};
@@ -179,7 +179,7 @@ impl Writer {
         }
     }
 
-    /// What the format made necessary, such as dropping alpha, in one line each.
+    /// What the format made necessary, such as dropping alpha, in one line each. Rows that are written may add more.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -211,6 +211,7 @@ impl Writer {
         let rows = &recast.as_ref().map_or_else(|| rows.clone(), |frame| frame.view());
         let failed = |cause| Error::io("write", &self.path, cause);
         if conversion.changes_nothing() {
+            note_overflow(&layout, rows, &mut self.notes);
             self.encoder.write_rows(rows).map_err(failed)?;
         } else {
             let step = (CONVERTED_BYTES as usize / layout.row_bytes()).max(1);
@@ -219,6 +220,7 @@ impl Writer {
                 self.converted.resize(strip.size().height as usize * layout.row_bytes(), 0);
                 conversion.run(&strip.planes[0], &mut self.converted, linear);
                 let converted = FrameView::new(strip.size(), layout.format(), &self.converted)?;
+                note_overflow(&layout, &converted, &mut self.notes);
                 self.encoder.write_rows(&converted).map_err(failed)?;
             }
         }

@@ -8,10 +8,12 @@ use super::encode::Layout;
 use super::tone::ToneMap;
 use super::write_options::DEFAULT_QUALITY;
 use super::{Metadata, WriteOptions, recast};
-use crate::{Channels, Content, Depth, Error, PixelFormat, Result, SampleType, Size};
+use crate::{Channels, Content, Depth, Error, FrameView, PixelFormat, Result, SampleType, Size};
 
 /// libjpeg refuses a longer side, though the format holds it.
 const LIBJPEG_MAX_SIDE: u32 = 65500;
+/// The least value that does not round to a finite half float.
+const HALF_OVERFLOW: f32 = 65520.0;
 
 /// What the file will hold, and how the rows get there.
 pub(super) fn plan(
@@ -103,6 +105,19 @@ pub(super) fn cautions(layout: &Layout, options: &WriteOptions) -> impl Iterator
     let of_values = (layout.keeps_values && recast::is_lossy(container))
         .then(|| format!("{container} is lossy, so the values changed; use TIFF"));
     [of_quality, of_compression, of_format, of_values].into_iter().flatten()
+}
+
+/// Adds a note, once, if some of these rows are too bright for the half floats that they are stored as.
+pub(super) fn note_overflow(layout: &Layout, rows: &FrameView<'_>, notes: &mut Vec<String>) {
+    const NOTE: &str = "half floats stop at 65504, so greater values were clipped; `depth 32f` keeps them";
+    if !layout.half || rows.format().sample_type() != SampleType::F32 || notes.iter().any(|note| note == NOTE) {
+        return;
+    }
+    let is_past = |bytes: &[u8; 4]| (HALF_OVERFLOW..f32::INFINITY).contains(&f32::from_ne_bytes(*bytes).abs());
+    // A fold, unlike `any`, is vectorised.
+    if rows.rows(0).any(|row| row.as_chunks().0.iter().fold(false, |found, bytes| found | is_past(bytes))) {
+        notes.push(NOTE.into());
+    }
 }
 
 /// One line on what the conversion does that the caller did not ask for.

@@ -103,7 +103,7 @@ impl Track {
         let mut header = Header::new(first.size, first.format, options.rate.unwrap_or_default());
         (header.frames, header.linear) = (Some(paths.len() as u64), first.metadata.linear);
         let track = Self::with(&name, header, Input::from_stream(io::empty()), Framing::Stills(paths, read));
-        Ok(Self { notes: first.metadata.notes().to_vec(), ..track })
+        Ok(Self { notes: first.metadata.notes_as_video(), ..track })
     }
 
     pub(super) fn native(mut input: Input, name: &Path, options: &ReadOptions) -> Result<Self> {

@@ -71,3 +71,22 @@ fn integers_warped_as_floats_still_lose_their_curve_in_openexr() {
     assert_eq!(light.format(), PixelFormat::RGB32F);
     assert!(samples(&light).iter().all(|value| (value - 0.502_886).abs() < 1e-5));
 }
+
+#[test]
+fn light_that_half_floats_cannot_hold_is_noted() {
+    let half = WriteOptions::new().depth(Depth::U16);
+    for (value, options, is_clipped) in
+        [(65504.0, &half, false), (7e4, &half, true), (7e4, &WriteOptions::new(), false)]
+    {
+        let frame =
+            Frame::from_vec(Size::new(2, 1), PixelFormat::RGB32F, vec![0.5_f32, 0.5, 0.5, 0.5, value, 0.5]).unwrap();
+        for container in [still::Container::Exr, still::Container::Ktx2] {
+            let notes = still::write_to(Vec::new(), container, &frame.view(), &Metadata::default(), options).unwrap();
+            assert_eq!(
+                notes.iter().any(|note| note.contains("65504")),
+                is_clipped,
+                "{value} in {container}: {notes:?}"
+            );
+        }
+    }
+}

@@ -2,7 +2,7 @@
 
 use rewarp::image;
 
-use super::clips::{IDENTITY, Studio, noise, parse_y4m, worst_difference, y4m};
+use super::clips::{IDENTITY, Studio, boxed, noise, parse_y4m, worst_difference, y4m};
 
 const BACKENDS: [&str; 3] = ["reference", "cpu", "gpu"];
 
@@ -109,4 +109,23 @@ fn numbered_stills_have_the_colours_that_ffmpeg_sees_and_come_back() {
 
 fn still(studio: &Studio, name: &str) -> rewarp::Frame {
     rewarp::io::still::read(studio.path(name), &rewarp::io::still::ReadOptions::new()).unwrap().frame
+}
+
+#[test]
+fn metadata_that_a_video_loses_is_named() {
+    let studio = Studio::new();
+    studio.ffmpeg("-f lavfi -i testsrc=s=64x48:d=0.1 -frames:v 1 f1.jpg");
+    studio.exif("f1.jpg", "-overwrite_original -EXIF:Make=Acme");
+    for input in ["f1.jpg --frames 2", "f%d.jpg"] {
+        let messages = studio.run(&format!("{IDENTITY} {input} -o out.y4m --backend cpu"));
+        assert!(messages.contains("left out: EXIF"), "{messages}");
+    }
+
+    studio.ffmpeg("-f lavfi -i testsrc=s=64x48:d=0.1 -c:v libx264 -pix_fmt yuv420p in.mp4");
+    let run = || studio.run(&format!("{IDENTITY} in.mp4 -o out.y4m --backend cpu"));
+    assert!(!run().contains("Dolby Vision"));
+    // Version 1.0, profile 9, level 1, with an RPU and a base layer.
+    let record = [&[1, 0, 9 << 1, 1 << 3 | 0b101][..], &[0; 20]].concat();
+    studio.add_boxes("in.mp4", b"avc1", &boxed(b"dvvC", &record));
+    assert!(run().contains("Dolby Vision"));
 }

@@ -113,6 +113,14 @@ impl Metadata {
         names
     }
 
+    /// The [notes](Self::notes) for a still that becomes a frame of video, which takes none of its metadata along.
+    pub(crate) fn notes_as_video(&self) -> Vec<String> {
+        let lost = extras::list(self.names());
+        let lost =
+            (!lost.is_empty()).then(|| format!("a video holds no metadata of stills, so it was left out: {lost}"));
+        self.notes.iter().cloned().chain(lost).collect()
+    }
+
     fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.extras.iter().map(|extra| &extra.block)
     }

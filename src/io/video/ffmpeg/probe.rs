@@ -36,6 +36,7 @@ pub(in crate::io::video) fn probe(path: &Path) -> Result<Container> {
     };
     let timecode = [video, format].into_iter().chain(streams("data")).find_map(|object| tag(object, "timecode"));
     let keys = || format["tags"].as_object().into_iter().flat_map(|tags| tags.keys());
+    let dolby_vision = side_data(video, "dv_profile").map(|_| "Dolby Vision's metadata".to_owned());
     Ok(Container {
         path: path.to_owned(),
         start,
@@ -44,7 +45,7 @@ pub(in crate::io::video) fn probe(path: &Path) -> Result<Container> {
         sounds: streams("audio").enumerate().map(sound).collect(),
         opus_delay: opus.and_then(|opus| number(opus, "start_time")).map_or(0.0, |first| (-first).clamp(0.0, 0.08)),
         subtitles: streams("subtitle").map(|stream| text(stream, "codec_name").unwrap_or("unknown").into()).collect(),
-        others: items(&report["streams"]).iter().filter_map(other_track).collect(),
+        others: items(&report["streams"]).iter().filter_map(other_track).chain(dolby_vision).collect(),
         presentation: presentation(video, tags.presentation),
         hdr: hdr(path, video)?,
         timecode: timecode.map(String::from),
