@@ -1,7 +1,7 @@
 //! The engines and threads that calls share, and how they survive a fork.
 //!
 //! A forked child has none of its parent's threads, so it would wait for ever on a pool that the parent started.
-//! Therefore all work runs on pools of this module's own, never on rayon's global one, and a child starts afresh.
+//! Therefore work runs on pools of this module's own, and a child starts afresh. It never uses rayon's global pool.
 
 use std::num::NonZero;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -59,9 +59,13 @@ impl Shared {
     }
 }
 
+pub fn is_forked(py: Python<'_>) -> bool {
+    shared(py).is_forked()
+}
+
 /// How many threads a call may use. A forked process is usually one of several workers, so by default it has one.
 pub fn thread_count(py: Python<'_>, wanted: Option<usize>) -> usize {
-    wanted.unwrap_or_else(|| if shared(py).is_forked() { 1 } else { *CORES })
+    wanted.unwrap_or_else(|| if is_forked(py) { 1 } else { *CORES })
 }
 
 /// Runs `work` without the GIL, on this many threads. One thread is the caller's own.

@@ -8,7 +8,7 @@ use std::thread;
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use rewarp::job::batch::{Batch, Event, JobList, Naming, Status};
+use rewarp::job::batch::{Batch, Event, Job, JobList, Naming, Status};
 use rewarp::job::video;
 
 use crate::engines::{self, compute, thread_count};
@@ -54,7 +54,13 @@ pub fn run_table(py: Python<'_>, table: PathBuf, settings: &Settings, options: B
 
 fn run(py: Python<'_>, list: JobList, options: BatchOptions, creates_folders: bool) -> Result<Vec<Finished>> {
     let stop = Arc::new(AtomicBool::new(false));
-    let mut batch = Batch::new(engines::builder(py, list.options())?)
+    let mut builder = engines::builder(py, list.options())?;
+    let mut threads = thread_count(py, list.options().threads());
+    // With more, a video's reader and writer would wait for rayon's global pool, whose threads may be the parent's.
+    if engines::is_forked(py) && list.jobs().iter().any(Job::is_video) {
+        (builder, threads) = (builder.threads(1), 1);
+    }
+    let mut batch = Batch::new(builder)
         .skip_existing(options.skip_existing)
         .shard(options.shard.map(|shard| shard.parse()).transpose()?.unwrap_or_default())
         .create_folders(creates_folders)
@@ -66,7 +72,7 @@ fn run(py: Python<'_>, list: JobList, options: BatchOptions, creates_folders: bo
     if let Some(bytes) = options.max_memory {
         batch = batch.max_memory(bytes);
     }
-    let pool = engines::pool(py, thread_count(py, list.options().threads()))?;
+    let pool = engines::pool(py, threads)?;
     let log = Mutex::new(Log::default());
     let observe = |event: Event<'_>| log.lock().unwrap_or_else(PoisonError::into_inner).add(event);
     until_signal(py, &stop, || pool.install(|| batch.run(list, observe)))??;

@@ -3,6 +3,8 @@
 import multiprocessing
 import os
 import runpy
+import signal
+import subprocess
 import sys
 import threading
 import time
@@ -32,6 +34,12 @@ def turn_inherited(_: int) -> Array:
 
 def turn_on_gpu() -> Array:
     return rewarp.rotate(LARGE, angle=90, backend="gpu")
+
+
+def film(folder: Path, name: str) -> bytes:
+    """RGB becomes YUV on the writer's own thread."""
+    rewarp.convert(folder / "still.png", folder / name, "rotate --angle 90", frames=3, threads=2)
+    return (folder / name).read_bytes()
 
 
 def test_threads_share_one_warp() -> None:
@@ -72,6 +80,32 @@ def test_a_forked_worker_is_told_that_the_gpu_is_its_parents() -> None:
     assert_array_equal(turn_on_gpu(), np.rot90(LARGE, -1))
     with multiprocessing.get_context("fork").Pool(1) as pool, pytest.raises(RuntimeError, match="spawn"):
         pool.apply_async(turn_on_gpu).get(120)
+
+
+@needs_fork
+def test_a_forked_worker_makes_video_after_its_parent_has(tmp_path: Path) -> None:
+    cv2.imwrite(str(tmp_path / "still.png"), LARGE)
+    wanted = film(tmp_path, "parent.y4m")
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(film, [tmp_path, "child.y4m"]).get(120) == wanted
+
+
+@needs_fork
+def test_ctrl_c_stops_a_conversion_and_leaves_no_file(tmp_path: Path) -> None:
+    os.mkfifo(tmp_path / "in.y4m")
+    script = (
+        "import rewarp, signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "rewarp.convert('in.y4m', 'out.y4m', 'rotate --angle 90', backend='cpu')"
+    )
+    with (
+        subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, stderr=subprocess.PIPE, text=True) as child,
+        open(tmp_path / "in.y4m", "wb", buffering=0) as pipe,
+    ):
+        # That is more than a pipe holds, so the job has begun. It then waits for the next frame.
+        pipe.write(b"YUV4MPEG2 W1024 H1024 F25:1 Cmono\n" + (b"FRAME\n" + bytes(1 << 20)) * 8)
+        child.send_signal(signal.SIGINT)
+        assert "KeyboardInterrupt" in child.communicate(timeout=120)[1]
+    assert [path.name for path in tmp_path.iterdir()] == ["in.y4m"]
 
 
 def test_a_warp_reaches_a_spawned_worker() -> None:

@@ -72,7 +72,7 @@ impl From<Undistort> for Map {
 
 const EXAMPLES: &[&str] = &[
     "--lens calibration.yaml photo.jpg -o straight.jpg",
-    "--lens rig.yaml --lens-camera cam1 --write-lens pinhole.yaml cam1 -o straight",
+    "--lens rig.yaml --lens-camera cam1 --write-lens pinhole.yaml cam1/ -o straight/",
     "--lens calibration.yaml --inverse render.png -o distorted.png",
 ];
 
