@@ -130,11 +130,23 @@ impl Plan {
         view: View,
         here: &Mapped,
     ) -> (f64, Option<Footprint>) {
+        self.examine_with(lattice, point, view, here, || None)
+    }
+
+    /// The same, for a caller that may already know the map's slopes there.
+    pub(crate) fn examine_with(
+        &self,
+        lattice: Lattice,
+        point: DVec2,
+        view: View,
+        here: &Mapped,
+        known: impl FnOnce() -> Option<Slopes>,
+    ) -> (f64, Option<Footprint>) {
         let hard_coverage = f64::from(here.margin >= -OUTLINE_SLACK);
         if self.antialias != Antialias::Auto {
             return (hard_coverage, None);
         }
-        let slopes = Slopes::measure(&self.geometry, view, point, here);
+        let slopes = known().unwrap_or_else(|| Slopes::measure(&self.geometry, view, point, here));
         let coverage = if self.smooths_outlines {
             slopes.coverage(&self.geometry, view, point, here.margin)
         } else {

@@ -10,7 +10,14 @@ use super::simd::*;
 use super::tile::Tile;
 use crate::Rect;
 use crate::map::View;
-use crate::sample::footprint::Footprint;
+use crate::map::step::Mapped;
+use crate::sample::footprint::{Footprint, Slopes};
+
+/// Three samples lie evenly if the middle one is out by at most this part of their step. A slope is then within 0.6%,
+/// which is under the rounding of the weight tables.
+const BEND: f64 = 0.002;
+/// A sample is clear of an outline that its margin's slope puts this many samples away.
+const CLEAR_SAMPLES: f64 = 4.0;
 
 /// Where one sample lies in one view.
 #[derive(Clone, Copy, Debug)]
@@ -28,9 +35,8 @@ pub(super) struct Placement {
 impl Placement {
     const BLANK: Self = Self { key: None, position: [0.0; 2], footprint: [1.0; 3], coverage: 0.0, share: 1.0 };
 
-    fn of(pass: &Pass<'_>, point: DVec2, view: View) -> Self {
-        let Some(here) = pass.plan.geometry.map(point, view) else { return Self::BLANK };
-        let (coverage, footprint) = pass.plan.examine(pass.lattice, point, view, &here);
+    fn of(pass: &Pass<'_>, point: DVec2, view: View, here: &Mapped, known: impl FnOnce() -> Option<Slopes>) -> Self {
+        let (coverage, footprint) = pass.plan.examine_with(pass.lattice, point, view, here, known);
         let Footprint { level, width, height, shear } = footprint.unwrap_or(Footprint::POINT);
         // With `nearest`, a footprint of one texel is not the same as none. Otherwise one key serves both.
         let has_footprint = footprint.is_some() || pass.may_merge_footprints();
@@ -63,18 +69,68 @@ impl Placements {
         let (low, high) = Rect::from(pass.plan.geometry.output_size()).edges();
         let first_view = (view == View::Second).then(|| self.get(pass, tile, View::First));
         let mut placements = Vec::with_capacity(tile.len() * LANES);
+        let (width, pitch) = (rect.width as usize, tile.groups_per_row() * LANES);
         for &offset in tile.offsets {
-            for y in rect.y..rect.y + rect.height {
-                for x in rect.x..rect.x + rect.width {
-                    let point = pass.lattice.to_pixels(DVec2::new(x.into(), y.into()) + offset).clamp(low, high);
-                    let is_seen = first_view.is_none_or(|first| first[placements.len()].share < 1.0);
-                    placements.push(if is_seen { Placement::of(pass, point, view) } else { Placement::BLANK });
-                }
+            let corner = DVec2::new(rect.x.into(), rect.y.into()) + offset;
+            let point =
+                |x: usize, y: usize| pass.lattice.to_pixels(corner + DVec2::new(x as f64, y as f64)).clamp(low, high);
+            let mut layer = Layer { values: Vec::with_capacity(width * rect.height as usize), width };
+            for (y, x) in (0..rect.height as usize).flat_map(|y| (0..width).map(move |x| (y, x))) {
+                let is_seen = first_view.is_none_or(|first| first[placements.len() + y * pitch + x].share < 1.0);
+                layer.values.push(if is_seen { pass.plan.geometry.map(point(x, y), view) } else { None });
+            }
+            for (y, row) in layer.values.chunks(width).enumerate() {
+                placements.extend(row.iter().enumerate().map(|(x, here)| {
+                    here.as_ref().map_or(Placement::BLANK, |here| {
+                        Placement::of(pass, point(x, y), view, here, || {
+                            layer.slopes(x, y, here, pass.lattice.spacing())
+                        })
+                    })
+                }));
                 placements.resize(placements.len().next_multiple_of(LANES), Placement::BLANK);
             }
         }
         placements
     }
+}
+
+/// The map's value at one sample of each texel of a tile, row by row.
+struct Layer {
+    values: Vec<Option<Mapped>>,
+    width: usize,
+}
+
+impl Layer {
+    /// The slopes at a sample, from its neighbours, which saves two evaluations of the map. Along a seam most samples
+    /// have them. It is `None` where the map bends, and near an outline.
+    fn slopes(&self, x: usize, y: usize, here: &Mapped, spacing: DVec2) -> Option<Slopes> {
+        let (along_x, margin_x) = difference(here, x, self.width, |x| &self.values[y * self.width + x])?;
+        let height = self.values.len() / self.width;
+        let (along_y, margin_y) = difference(here, y, height, |y| &self.values[y * self.width + x])?;
+        let margin = DVec2::new(margin_x, margin_y);
+        (here.margin > CLEAR_SAMPLES * margin.abs().element_sum())
+            .then(|| Slopes { position: [along_x / spacing.x, along_y / spacing.y], margin: margin / spacing })
+    }
+}
+
+/// The change of position and of margin from one sample to the next, if `here` is one of three that lie evenly on its
+/// chart. It is at `place` in a line of `count` samples.
+fn difference<'a>(
+    here: &Mapped,
+    place: usize,
+    count: usize,
+    line: impl Fn(usize) -> &'a Option<Mapped>,
+) -> Option<(DVec2, f64)> {
+    [1, 0, 2].into_iter().filter_map(|before| place.checked_sub(before)).filter(|first| first + 2 < count).find_map(
+        |first| {
+            let on_chart = |place| line(place).as_ref().filter(|there| there.chart == here.chart);
+            let (start, middle, end) = (on_chart(first)?, on_chart(first + 1)?, on_chart(first + 2)?);
+            let step = (end.position - start.position) / 2.0;
+            let bend = end.position - middle.position - step;
+            let is_even = bend.length_squared() <= BEND * BEND * step.length_squared().max(1.0);
+            is_even.then(|| (step, (end.margin - start.margin) / 2.0))
+        },
+    )
 }
 
 /// Copies placements into a list of samples.

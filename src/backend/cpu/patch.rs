@@ -88,12 +88,24 @@ fn require_smooth(values: &NodeValues, tolerance: f64) -> Result<(), Misfit> {
     refuse_if(nodes::roughness(values).cmpgt(DVec2::splat(tolerance)))
 }
 
+/// The nodes at a cell's corners, by row and then by column.
+type Corners = [[Option<Mapped>; 2]; 2];
+
+/// Most cells that a seam crosses show it at their corners, which spares them their other nodes.
+fn refuse_if_seamed(corners: &Corners) -> Result<(), Misfit> {
+    let chart = |corner: Option<Mapped>| corner.filter(|corner| corner.margin > 0.0).map(|corner| corner.chart);
+    let [[Some(a), Some(b)], [Some(c), Some(d)]] = corners.map(|row| row.map(chart)) else { return Ok(()) };
+    refuse_if(BVec2::new(a != b || c != d, a != c || b != d))
+}
+
 /// Fits the cell, whose coordinates are the texels of a plane on `lattice`.
 pub(super) fn fit(plan: &Plan, lattice: Lattice, cell: Rect) -> Result<(Patch, Option<Overlap>), Misfit> {
     let grid = Grid::over(cell, 0.5 - 0.5 / f64::from(plan.samples_per_side()));
     let edges = Rect::from(plan.geometry.output_size()).edges();
     let first = Fitter { plan, lattice, cell, grid, edges, view: View::First };
-    let nodes = first.nodes();
+    let corners = first.corners();
+    refuse_if_seamed(&corners)?;
+    let nodes = first.nodes(&corners);
     first.refuse_if_blank(&nodes)?;
 
     let shares = plan.geometry.has_second_view().then(|| each(&nodes, |node| node.map_or(1.0, |node| node.share)));
@@ -103,7 +115,7 @@ pub(super) fn fit(plan: &Plan, lattice: Lattice, cell: Rect) -> Result<(Patch, O
     require_smooth(&shares, SHARE_TOLERANCE)?;
     let patch = first.patch(&nodes)?;
     let second = Fitter { view: View::Second, ..first };
-    let second = second.patch(&second.nodes())?;
+    let second = second.patch(&second.nodes(&second.corners()))?;
     Ok((patch, Some(Overlap { second, share: Quartic::through(&grid, &shares) })))
 }
 
@@ -124,8 +136,22 @@ impl Fitter<'_> {
         self.plan.geometry.map(self.lattice.to_pixels(texel).clamp(self.edges.0, self.edges.1), self.view)
     }
 
-    fn nodes(&self) -> NodeValues<Option<Mapped>> {
-        std::array::from_fn(|row| std::array::from_fn(|column| self.map(self.grid.node(column, row))))
+    fn corners(&self) -> Corners {
+        [0, NODES - 1].map(|row| [0, NODES - 1].map(|column| self.map(self.grid.node(column, row))))
+    }
+
+    fn nodes(&self, corners: &Corners) -> NodeValues<Option<Mapped>> {
+        const LAST: usize = NODES - 1;
+        let mut nodes = [[None; NODES]; NODES];
+        for (row, line) in nodes.iter_mut().enumerate() {
+            for (column, node) in line.iter_mut().enumerate() {
+                *node = match (row, column) {
+                    (0 | LAST, 0 | LAST) => corners[row / LAST][column / LAST],
+                    _ => self.map(self.grid.node(column, row)),
+                };
+            }
+        }
+        nodes
     }
 
     fn refuse_if_blank(&self, nodes: &NodeValues<Option<Mapped>>) -> Result<(), Misfit> {
