@@ -60,6 +60,8 @@ pub(crate) struct Plan {
     pub staging: Option<Arc<Staging>>,
     /// The coarsest pyramid level that may be read. It is 0, or all the levels that the source can have.
     pub top_level: u32,
+    /// Whether other plans of the same map are expected to follow, which have to share its shaders.
+    pub may_move: bool,
     /// What the CPU back end remembers from one frame to the next.
     pub mesh: Memo,
 }
@@ -98,6 +100,7 @@ impl Plan {
             planes,
             staging: staging.map(Arc::new),
             top_level: 0,
+            may_move: false,
             mesh: Memo::default(),
         };
         if plan.antialias == Antialias::Auto && plan.shrinks_past_a_level() {

@@ -63,7 +63,8 @@ fn test_devices(devices: &[rewarp::DeviceInfo]) -> Result<()> {
         print(match result {
             Ok(result) => {
                 let speed = cpu.per_frame.as_secs_f64() / result.per_frame.as_secs_f64();
-                format!("{}, {speed:.2} times the CPU's speed\n", report(&result))
+                let decimals = if speed < 0.1 { 3 } else { 2 };
+                format!("{}, {speed:.decimals$} times the CPU's speed\n", report(&result))
             }
             Err(error) => format!("  FAILED: {error}\n"),
         })?;

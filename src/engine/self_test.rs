@@ -124,11 +124,12 @@ impl Engine {
         let start = Instant::now();
         let mut frames = 0;
         while frames == 0 || start.elapsed() < TIMING {
-            if stream.in_flight() == stream.capacity() {
-                stream.receive(&mut target)?;
-            }
             stream.submit(&source)?;
             frames += 1;
+            // Waiting for the first keeps a slow adapter from being given a whole queue of frames.
+            if frames == 1 || stream.in_flight() == stream.capacity() {
+                stream.receive(&mut target)?;
+            }
         }
         while stream.receive(&mut target)? {}
         Ok((first_frame, start.elapsed() / frames))

@@ -85,8 +85,10 @@ impl Warp {
     }
 
     pub(super) fn compile_ahead(&mut self, is_queued: bool) -> Result<()> {
-        let Some(renderer) = self.renderer.as_mut().filter(|_| self.fallback.get().is_none()) else { return Ok(()) };
+        self.plan.may_move = true;
+        let Some(mut renderer) = self.renderer().map(gpu::Renderer::successor) else { return Ok(()) };
         let compiled = renderer.compile_ahead(&self.plan, is_queued);
+        self.renderer = Some(renderer);
         self.or_fall_back(compiled).map(drop)
     }
 
@@ -120,7 +122,7 @@ impl Warp {
 
     pub(super) fn adopt(&mut self, plan: Plan) {
         self.renderer = self.renderer().map(gpu::Renderer::successor);
-        self.plan = plan;
+        self.plan = Plan { may_move: self.plan.may_move, ..plan };
     }
 
     /// Warps `source` into `target`, which has [`output_size`](Self::output_size) and

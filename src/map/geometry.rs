@@ -256,8 +256,8 @@ impl Geometry {
 
     /// The twin of [`map`](Self::map), as `fn map_point(p: vec2f, second_view: bool) -> Mapped`.
     /// Custom seams add `source_fold` and `source_clearance`.
-    pub(crate) fn link(&self) -> Linker {
-        let mut linker = Linker::default();
+    pub(crate) fn link(&self, may_move: bool) -> Linker {
+        let mut linker = Linker::new(may_move);
         linker.include(&MAPPED);
         let mut body = String::from("var m = mapped_at(p);\n");
         for (index, link) in self.rest.iter().enumerate().rev() {

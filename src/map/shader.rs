@@ -85,6 +85,8 @@ pub(crate) struct Program {
     blocks: Vec<Block>,
     table: Option<Arc<[[f32; 4]]>>,
     positions: Option<Positions>,
+    /// Conditions in the body, with their present values.
+    switches: Vec<(String, bool)>,
 }
 
 impl PartialEq for Program {
@@ -114,6 +116,13 @@ impl Program {
         self
     }
 
+    /// Says that `condition`, a piece of the body that reads only uniforms, is now `value`. Unless the map may move, the
+    /// linker writes the value in its place, since a software driver would run both sides of the branch.
+    pub(crate) fn switch(mut self, condition: String, value: bool) -> Self {
+        self.switches.push((condition, value));
+        self
+    }
+
     /// Adds data that is too long for a uniform, such as the coefficients of a series.
     pub(crate) fn table(self, entries: Arc<[[f32; 4]]>) -> Self {
         Self { table: Some(entries), ..self }
@@ -132,6 +141,8 @@ impl Program {
 /// `fn position_bits(index: u32) -> vec2u`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Linker {
+    /// Whether the text has to serve other values of the map's options too.
+    may_move: bool,
     modules: Vec<&'static Module>,
     functions: String,
     pub blocks: Vec<Block>,
@@ -143,6 +154,10 @@ pub(crate) struct Linker {
 const BLOCK_ALIGNMENT: usize = 16;
 
 impl Linker {
+    pub(crate) fn new(may_move: bool) -> Self {
+        Self { may_move, ..Self::default() }
+    }
+
     /// Adds `module` and all that it needs, once each.
     pub(crate) fn include(&mut self, module: &'static Module) {
         if self.modules.iter().all(|included| included.path != module.path) {
@@ -155,6 +170,9 @@ impl Linker {
     pub(crate) fn define(&mut self, signature: &str, program: Program) {
         program.modules.iter().for_each(|module| self.include(module));
         let mut body = program.body.replace("$table", &format!("{}u", self.table.len()));
+        for (condition, value) in program.switches.iter().filter(|_| !self.may_move) {
+            body = body.replace(condition, &value.to_string());
+        }
         let first_position: usize = self.positions.iter().map(|positions| positions.len()).sum();
         body = body.replace("$positions", &format!("{first_position}u"));
         for index in 0..program.blocks.len() {

@@ -114,7 +114,8 @@ impl Shader {
         Self::warp_variant(plan, plane, fetch, store, plan.top_level > 0)
     }
 
-    /// [`warp`](Self::warp), with or without the code that reads a pyramid. No other text depends on a map's numbers.
+    /// [`warp`](Self::warp), with or without the code that reads a pyramid. If the map may move, no other
+    /// text depends on its numbers.
     pub(super) fn warp_variant(plan: &Plan, plane: &PlanePlan, fetch: Fetch, store: Store, has_pyramid: bool) -> Self {
         let (entry, threads, group) = match plan.antialias {
             Antialias::Supersample(count) => (
@@ -124,7 +125,7 @@ impl Shader {
             ),
             _ => (&WARP, GROUP, GROUP),
         };
-        let mut builder = ShaderBuilder::new(plan.geometry.link(), entry, threads);
+        let mut builder = ShaderBuilder::new(plan.geometry.link(plan.may_move), entry, threads);
         builder.source(plan, plane, fetch, has_pyramid);
         builder.filter(plan, fetch);
         let texel_bytes = builder.target(plane.target, fetch, store);

@@ -103,6 +103,7 @@ pub(super) struct Code {
     body: String,
     modules: Vec<&'static Module>,
     uniforms: Vec<Box<dyn FnOnce(Program) -> Program>>,
+    switches: Vec<(String, bool)>,
 }
 
 impl Code {
@@ -121,8 +122,16 @@ impl Code {
         format!("${}", self.uniforms.len() - 1)
     }
 
+    /// Opens a block that runs if `condition` holds. See [`Program::switch`].
+    pub(super) fn switch(&mut self, condition: String, value: bool) {
+        self.line(format!("if {condition} {{"));
+        self.switches.push((condition, value));
+    }
+
     pub(super) fn finish(self) -> Program {
         let program = self.modules.into_iter().fold(Program::new(self.body).module(&COMMON), Program::module);
+        let program =
+            self.switches.into_iter().fold(program, |program, (condition, value)| program.switch(condition, value));
         self.uniforms.into_iter().fold(program, |program, add| add(program))
     }
 }

@@ -40,8 +40,8 @@ uniform! {
     }
 }
 
-/// The shortcut that two pictures have at some turns. A shader holds it at every turn, so that a moving view keeps its
-/// pipeline.
+/// The shortcut that two pictures have at some turns. The shader of a moving view holds it at every turn, and so keeps
+/// its pipeline.
 #[derive(Clone, Debug)]
 pub(super) struct Shortcut {
     route: Route,
@@ -76,11 +76,11 @@ impl Shortcut {
         })
     }
 
-    /// From `point`, defines `var m`: by the shortcut if it is taken, and else as `long_way` does. The condition is
-    /// uniform, so a GPU runs only one of them.
+    /// From `point`, defines `var m`: by the shortcut if it is taken, and else as `long_way` does.
     pub(super) fn write(&self, code: &mut Code, long_way: impl FnOnce(&mut Code)) {
         let shortcut = code.uniform(ShortcutParams { is_taken: self.is_taken.into() });
-        code.line(format!("var chosen: Mapped;\nif {shortcut}.is_taken != 0u {{"));
+        code.line("var chosen: Mapped;");
+        code.switch(format!("{shortcut}.is_taken != 0u"), self.is_taken);
         match &self.route {
             Route::Slide(slide) => slide.write(code),
             Route::Relayout(relayout) => relayout.write(code),

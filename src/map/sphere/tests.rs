@@ -59,7 +59,7 @@ fn shaders_hold_a_twentieth_of_a_pixel_at_65536() {
 
 #[test]
 fn moving_the_view_never_changes_the_shader() {
-    let shader = |pano: Pano| Map::from(pano).geometry(Size::new(96, 64)).map(|geometry| geometry.link().text());
+    let shader = |pano: Pano| Map::from(pano).geometry(Size::new(96, 64)).map(|geometry| geometry.link(true).text());
     let mut zoomed = 0;
     // Level views and quarter turns take shortcuts where the two projections are alike.
     let poses = [[0.0, 0.0, 0.0], [30.0, 0.0, 0.0], [90.0, 0.0, 0.0], [0.0, 90.0, 0.0], [-231.0, -77.0, 5.0]];
@@ -79,6 +79,15 @@ fn moving_the_view_never_changes_the_shader() {
         }
     }
     assert!(zoomed > 60, "only {zoomed} zooms were possible");
+}
+
+#[test]
+fn a_fixed_view_has_no_branch_on_its_shortcut() {
+    for (pitch, branch) in [(0.0, "if true {"), (5.0, "if false {")] {
+        let map = Map::from(Pano::new(Projection::Equirect, Projection::Equirect).yaw(30.0).pitch(pitch));
+        let [fixed, moving] = [false, true].map(|may_move| map.geometry(GLOBE).unwrap().link(may_move).text());
+        assert!(fixed.contains(branch) && !fixed.contains(".is_taken") && moving.contains(".is_taken"));
+    }
 }
 
 #[test]

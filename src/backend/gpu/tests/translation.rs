@@ -66,7 +66,9 @@ fn every_map_translates_to_every_shading_language() {
     for specimen in Specimen::all() {
         let plan = Plan { top_level: 1, ..plan(&specimen, PixelFormat::RGBA8, &Options::new()) };
         let halve = Shader::halve(&plan, &plan.planes[0], resident::fetch(&plan, &plan.planes[0]));
-        for (stage, shader) in [("warp", whole(&plan)), ("halve", halve)] {
+        let fixed = whole(&plan);
+        for (stage, shader) in [("warp", fixed), ("halve", halve), ("moving", whole(&Plan { may_move: true, ..plan }))]
+        {
             if seen.insert(shader.text.clone()) {
                 translate(&format!("{} {stage}", specimen.name), &shader);
             }
