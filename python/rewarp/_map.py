@@ -87,7 +87,9 @@ class Map:
         **options: Unpack[Common],
     ) -> Array:
         """Warps an image or a batch. The keywords are those of `rewarp.warp`."""
-        return call_with(translate("Map", options, ARRAY_OPTIONS), channel_axis, alpha, batch).run(self._core, image, out)
+        return call_with(translate("Map", options, ARRAY_OPTIONS), channel_axis, alpha, batch).run(
+            self._core, image, out
+        )
 
     def prepare(
         self, *, channel_axis: int | None = -1, alpha: bool = False, batch: bool = False, **options: Unpack[Common]
