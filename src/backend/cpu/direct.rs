@@ -14,7 +14,7 @@ use super::sampler::WINDOW_BUDGET;
 use super::samples::{Samples, Uniform};
 use super::simd::*;
 use crate::sample::lattice::Bounds;
-use crate::{Depth, Filter};
+use crate::{Depth, Filter, PixelFormat};
 
 /// The bits of a position's fraction, and of a weight. A weight of 1 still fits in an `i16`.
 const BITS: u32 = 14;
@@ -42,7 +42,9 @@ impl Direct {
         let source = pass.space.source;
         let keeps_codes = source == pass.target && source.depth == Depth::U8 && !source.alpha && !pass.space.linear;
         let is_plain = pass.plan.filter == Filter::Bilinear && pass.offsets.len() == 1;
-        keeps_codes && is_plain && pass.planes.len() == 1 && cfg!(target_endian = "little")
+        // On the large planes of video it was no faster than a window of row pairs, and slower where the map enlarges.
+        let is_one_plane = pass.planes.len() == 1 && !matches!(pass.plan.source_format, PixelFormat::Yuv(_));
+        keeps_codes && is_plain && is_one_plane && cfg!(target_endian = "little")
     }
 
     /// Fills `joined` with each sample's texel, in the low bytes of its lane. Outside `crop` that is the background.
