@@ -4,7 +4,6 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Barrier, Mutex, MutexGuard, PoisonError};
 
-use rayon::prelude::*;
 use scoped_tls_hkt::scoped_thread_local;
 
 use crate::{Error, Result};
@@ -94,7 +93,7 @@ impl Threads {
 
 /// Runs `work`, and all the parallel work in it, on the calling thread. No thread is started.
 ///
-/// A thread of some rayon pool cannot join another. There [`for_each`] stays on the thread, but rayon's own iterators
+/// A thread of some rayon pool cannot join another. There [`for_each`] stays on the thread, but rayon's own functions
 /// still share their work with that pool.
 fn alone<T>(work: impl FnOnce() -> T) -> T {
     let mut work = Some(work);
@@ -134,20 +133,59 @@ fn as_only_worker(work: &mut dyn FnMut()) {
     WORK.set(work, || worker.run());
 }
 
-/// Runs `work` on each task, on the current pool. The tasks are large, so each may go to another thread.
-pub(crate) fn for_each<T: Send>(tasks: Vec<T>, work: impl Fn(T) + Send + Sync) {
-    if let Some(pool) = HELPERS.take() {
-        let helpers = pool.current_num_threads().min(tasks.len()).saturating_sub(1);
-        let tasks = Mutex::new(tasks.into_iter());
-        let drain = || std::iter::from_fn(|| lock(&tasks).next()).for_each(&work);
-        pool.in_place_scope(|scope| {
-            (0..helpers).for_each(|_| scope.spawn(|_| drain()));
-            drain();
-        });
+/// Runs `work` on each task, on the current pool. Threads take the tasks in their order, one at a time.
+pub(crate) fn for_each<T>(tasks: impl IntoIterator<Item = T, IntoIter: Send>, work: impl Fn(T) + Sync) {
+    let tasks = tasks.into_iter();
+    let most = tasks.size_hint().1.unwrap_or(usize::MAX);
+    let tasks = Mutex::new(tasks.fuse());
+    let next = || lock(&tasks).next();
+    on_threads(most, &|| {
+        while let Some(task) = next() {
+            work(task);
+        }
+    });
+}
+
+/// [`for_each`], which starts no task after one has failed. The error is that of the first task that failed.
+pub(crate) fn try_for_each<T, E: Send>(
+    tasks: impl IntoIterator<Item = T, IntoIter: Send>,
+    work: impl Fn(T) -> Result<(), E> + Sync,
+) -> Result<(), E> {
+    let failure = Mutex::new(None::<(usize, E)>);
+    for_each(tasks.into_iter().enumerate().take_while(|_| lock(&failure).is_none()), |(index, task)| {
+        if let Err(error) = work(task) {
+            let mut failure = lock(&failure);
+            if failure.as_ref().is_none_or(|(first, _)| index < *first) {
+                *failure = Some((index, error));
+            }
+        }
+    });
+    lock(&failure).take().map_or(Ok(()), |(_, error)| Err(error))
+}
+
+/// [`for_each`], with the results in the order of the tasks.
+pub(crate) fn map<T, R: Send>(tasks: impl ExactSizeIterator<Item = T> + Send, work: impl Fn(T) -> R + Sync) -> Vec<R> {
+    let mut results = Vec::new();
+    results.resize_with(tasks.len(), || None);
+    for_each(tasks.zip(&mut results), |(task, result)| *result = Some(work(task)));
+    results.into_iter().map(|result| result.expect("every task has run")).collect()
+}
+
+/// Runs `work` on this thread and on others of the current pool, `most` times at most.
+/// It is not generic, so that rayon's machinery is compiled once and not for every loop.
+fn on_threads<'a>(most: usize, work: &'a (dyn Fn() + Sync)) {
+    let share = |threads: usize, scope: &rayon::Scope<'a>| {
+        (1..threads.min(most)).for_each(|_| scope.spawn(|_| work()));
+        work();
+    };
+    if most <= 1 {
+        work();
+    } else if let Some(pool) = HELPERS.take() {
+        pool.in_place_scope(|scope| share(pool.current_num_threads(), scope));
         HELPERS.set(Some(pool));
     } else if IS_ALONE.get() {
-        tasks.into_iter().for_each(work);
+        work();
     } else {
-        tasks.into_par_iter().with_max_len(1).for_each(work);
+        rayon::in_place_scope(|scope| share(rayon::current_num_threads(), scope));
     }
 }

@@ -30,7 +30,7 @@ class OptionInfo:
     repeats: bool
 
 class Settings:
-    def __init__(self, given: _Given) -> None: ...
+    def __init__(self, given: _Given, max_memory: int | None = None) -> None: ...
 
 class Lens:
     def __init__(
@@ -57,7 +57,7 @@ class Warp:
     warnings: list[str]
 
 class Map:
-    def __init__(self, name: str, given: _Given) -> None: ...
+    def __init__(self, name: str, given: _Given, settings: Settings | None = None) -> None: ...
     @staticmethod
     def parse(text: str) -> Map: ...
     @staticmethod

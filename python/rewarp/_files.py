@@ -70,10 +70,10 @@ def convert(
 
     A job that fails does not stop the others. Its error is raised once they are done.
     """
-    settings = _core.Settings(translate("convert", options, FILE_OPTIONS))
+    batch = _batch_options(skip_existing, shard, report, max_memory)
+    settings = _core.Settings(translate("convert", options, FILE_OPTIONS), max_memory)
     core, settings = _core.Map.parse_job(map, settings) if isinstance(map, str) else (core_of(map), settings)
     paths = [inputs] if isinstance(inputs, (str, os.PathLike)) else list(inputs)
-    batch = _batch_options(skip_existing, shard, report, max_memory)
     results = _results(_core.convert(core, settings, paths, output, batch))
     for note in dict.fromkeys(note for result in results for note in result.notes):
         warnings.warn(note, RewarpWarning, stacklevel=2)
@@ -96,5 +96,6 @@ def run_jobs(
 
     The keywords are those of `convert`, and the defaults for every row. A job that fails raises nothing.
     """
-    settings = _core.Settings(translate("run_jobs", options, FILE_OPTIONS))
-    return _results(_core.run_table(table, settings, _batch_options(skip_existing, shard, report, max_memory)))
+    batch = _batch_options(skip_existing, shard, report, max_memory)
+    settings = _core.Settings(translate("run_jobs", options, FILE_OPTIONS), max_memory)
+    return _results(_core.run_table(table, settings, batch))

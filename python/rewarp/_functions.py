@@ -26,7 +26,8 @@ def _function(info: MapInfo) -> Callable[..., Array]:
                 raise unknown_keyword(info.function, keyword, [*info.own, *info.common, "channel_axis", "alpha"])
             if value is not None:
                 add(given, known[keyword], value)
-        return call_with(common, channel_axis, alpha, batch).run(build(info, own), image, out)
+        call = call_with(common, channel_axis, alpha, batch)
+        return call.run(build(info, own, call.settings), image, out)
 
     describe(function, info, "rewarp", takes_image=True)
     return function

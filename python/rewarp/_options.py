@@ -85,11 +85,11 @@ def add(given: Given, option: _core.OptionInfo, value: Any) -> None:
             raise TypeError(f"`{option.keyword}` must be {wanted}, not {type(each).__name__}") from None
 
 
-def build(info: MapInfo, given: Given) -> _core.Map:
+def build(info: MapInfo, given: Given, settings: _core.Settings | None = None) -> _core.Map:
     for keyword in info.required:
         if all(name != info.own[keyword].name for name, _ in given):
             raise TypeError(f"{info.function}() missing a required keyword argument: '{keyword}'")
-    return _core.Map(info.name, given)
+    return _core.Map(info.name, given, settings)
 
 
 def _is_several(option: _core.OptionInfo, value: Any) -> bool:

@@ -18,9 +18,9 @@ pub fn size_of(width: usize, height: usize) -> Size {
 /// Where an array's rows lie.
 struct Rows {
     size: Size,
-    /// The addresses from the first byte of the first row to the last byte of the last.
-    span: Range<usize>,
+    format: PixelFormat,
     start: *mut u8,
+    row_bytes: usize,
     stride: usize,
 }
 
@@ -50,34 +50,69 @@ impl Rows {
         }
         // SAFETY: only the address is taken, which does not depend on the type of the elements.
         let start = unsafe { array.cast_unchecked::<PyArray3<u8>>() }.data();
-        let span = start.addr()..start.addr() + (height - 1) * stride + row_bytes;
-        Ok(Self { size: size_of(width, height), span, start, stride })
+        Ok(Self { size: size_of(width, height), format, start, row_bytes, stride })
+    }
+
+    /// The addresses from the first byte of the first row to the last byte of the last.
+    fn span(&self) -> Range<usize> {
+        self.start.addr()..self.start.addr() + (self.size.height as usize - 1) * self.stride + self.row_bytes
+    }
+
+    /// The addresses of each row.
+    fn each(&self) -> impl Iterator<Item = Range<usize>> {
+        self.span().step_by(self.stride).map(|start| start..start + self.row_bytes)
     }
 }
 
-/// Views a source and its target, for as long as both arrays are held.
+/// An array, and the format of its pixels.
+pub type Array<'a, 'py> = (&'a Bound<'py, PyUntypedArray>, PixelFormat);
+
+/// Views each source and its target, for as long as the arrays are held.
 ///
-/// As with any NumPy function that releases the GIL, the user must not write to either from another thread meanwhile.
+/// As with any NumPy function that releases the GIL, no other thread may meanwhile touch a target, or write to the
+/// memory that a source spans.
 #[expect(unsafe_code)]
-pub fn frames<'a>(
-    (source, source_format): (&'a Bound<'_, PyUntypedArray>, PixelFormat),
-    (target, target_format): (&'a Bound<'_, PyUntypedArray>, PixelFormat),
-) -> Result<(FrameView<'a>, FrameViewMut<'a>)> {
-    let from = Rows::of(source, source_format)?;
-    let to = Rows::of(target, target_format)?;
-    let py = target.py();
-    let is_writable = target.getattr(intern!(py, "flags"))?.getattr(intern!(py, "writeable"))?.is_truthy()?;
-    if !is_writable || (from.span.start < to.span.end && to.span.start < from.span.end) {
-        return Err(invalid("the target is read-only, or overlaps its source"));
+pub fn frames<'a>(pairs: &[[Array<'a, '_>; 2]]) -> Result<Vec<(FrameView<'a>, FrameViewMut<'a>)>> {
+    let mut places = Vec::with_capacity(pairs.len());
+    for &[(source, source_format), (target, target_format)] in pairs {
+        let py = target.py();
+        if !target.getattr(intern!(py, "flags"))?.getattr(intern!(py, "writeable"))?.is_truthy()? {
+            return Err(invalid("the target is read-only"));
+        }
+        places.push([Rows::of(source, source_format)?, Rows::of(target, target_format)?]);
     }
-    // SAFETY: each span lies in the one allocation that holds its array, whose strides are positive, and the borrows
-    // keep those alive. The two spans are apart, and the target may be written. The bytes between its rows may belong
-    // to other arrays, and the library neither reads nor writes them.
-    let (bytes, target_bytes) = unsafe {
-        (slice::from_raw_parts(from.start, from.span.len()), slice::from_raw_parts_mut(to.start, to.span.len()))
+    // Spans are few, and nearly always apart. Only targets that are interleaved need a look at each row.
+    if !are_apart(&places, |target| vec![target.span()]) && !are_apart(&places, |target| target.each().collect()) {
+        return Err(invalid("a target overlaps another array of the call"));
+    }
+    let view = |[source, target]: &[Rows; 2]| {
+        // SAFETY: the span lies in the one allocation that holds the array, whose strides are positive, and the borrow
+        // keeps that alive. No row of any target lies in it.
+        let bytes = unsafe { slice::from_raw_parts(source.start, source.span().len()) };
+        // SAFETY: each row lies in a live array that may be written, and shares no byte with another row of any target
+        // or with the span of any source. The gaps between rows are not borrowed.
+        let row =
+            |row: Range<usize>| unsafe { slice::from_raw_parts_mut(target.start.with_addr(row.start), row.len()) };
+        Ok((
+            FrameView::with_strides(source.size, source.format, [(bytes, source.stride)])?,
+            FrameViewMut::from_rows(target.size, target.format, target.each().map(row))?,
+        ))
     };
-    Ok((
-        FrameView::with_strides(from.size, source_format, [(bytes, from.stride)])?,
-        FrameViewMut::with_strides(to.size, target_format, [(target_bytes, to.stride)])?,
-    ))
+    places.iter().map(view).collect()
+}
+
+/// Whether the `parts` of each target overlap neither each other nor the span of any source. Sources may overlap.
+fn are_apart(places: &[[Rows; 2]], parts: impl Fn(&Rows) -> Vec<Range<usize>>) -> bool {
+    let mut ranges = Vec::from_iter(places.iter().map(|[source, _]| (source.span(), false)));
+    ranges.extend(places.iter().flat_map(|[_, target]| parts(target)).map(|range| (range, true)));
+    ranges.sort_unstable_by_key(|(range, _)| range.start);
+    let (mut end_of_any, mut end_of_written) = (0, 0);
+    ranges.into_iter().all(|(range, is_written)| {
+        let is_free = range.start >= if is_written { end_of_any } else { end_of_written };
+        end_of_any = end_of_any.max(range.end);
+        if is_written {
+            end_of_written = range.end;
+        }
+        is_free
+    })
 }

@@ -53,7 +53,7 @@ pub fn run_table(py: Python<'_>, table: PathBuf, settings: &Settings, options: B
 }
 
 fn run(py: Python<'_>, list: JobList, options: BatchOptions, creates_folders: bool) -> Result<Vec<Finished>> {
-    let stop = Arc::new(AtomicBool::new(false));
+    let stops: [Arc<AtomicBool>; 2] = Default::default();
     let mut builder = engines::builder(py, list.options())?;
     let mut threads = thread_count(py, list.options().threads());
     // With more, a video's reader and writer would wait for rayon's global pool, whose threads may be the parent's.
@@ -65,7 +65,8 @@ fn run(py: Python<'_>, list: JobList, options: BatchOptions, creates_folders: bo
         .shard(options.shard.map(|shard| shard.parse()).transpose()?.unwrap_or_default())
         .create_folders(creates_folders)
         .protect(list.files_read())
-        .interrupt(stop.clone());
+        .soft_interrupt(stops[0].clone())
+        .interrupt(stops[1].clone());
     if let Some(path) = options.report {
         batch = batch.report(path);
     }
@@ -75,12 +76,13 @@ fn run(py: Python<'_>, list: JobList, options: BatchOptions, creates_folders: bo
     let pool = engines::pool(py, threads)?;
     let log = Mutex::new(Log::default());
     let observe = |event: Event<'_>| log.lock().unwrap_or_else(PoisonError::into_inner).add(event);
-    until_signal(py, &stop, || pool.install(|| batch.run(list, observe)))??;
+    until_signal(py, &stops, || pool.install(|| batch.run(list, observe)))??;
     Ok(log.into_inner().unwrap_or_else(PoisonError::into_inner).finished)
 }
 
-/// Runs `work` on a thread of its own, since Python handles signals only on this one. A signal sets `stop`.
-fn until_signal<T: Send>(py: Python<'_>, stop: &AtomicBool, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+/// Runs `work` on a thread of its own, since Python handles signals only on this one. Each signal sets
+/// the next of `stops`.
+fn until_signal<T: Send>(py: Python<'_>, stops: &[Arc<AtomicBool>], work: impl FnOnce() -> T + Send) -> PyResult<T> {
     let caller = thread::current();
     let is_done = AtomicBool::new(false);
     thread::scope(|scope| {
@@ -91,11 +93,14 @@ fn until_signal<T: Send>(py: Python<'_>, stop: &AtomicBool, work: impl FnOnce() 
             result
         });
         let mut signal = Ok(());
-        while signal.is_ok() && !is_done.load(Ordering::Acquire) && !worker.is_finished() {
+        let mut stops = stops.iter();
+        while stops.len() > 0 && !is_done.load(Ordering::Acquire) && !worker.is_finished() {
             py.detach(|| thread::park_timeout(SIGNAL_INTERVAL));
-            signal = py.check_signals();
+            if let Err(exception) = py.check_signals() {
+                stops.next().inspect(|stop| stop.store(true, Ordering::Relaxed));
+                signal = Err(exception);
+            }
         }
-        stop.store(signal.is_err(), Ordering::Relaxed);
         let result = py.detach(|| worker.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         signal.map(|()| result)
     })

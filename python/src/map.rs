@@ -27,13 +27,18 @@ impl From<rewarp::Map> for Map {
 
 #[pymethods]
 impl Map {
+    /// A table or a mask that is read from a file is held to the limits of `settings`.
     #[new]
-    fn new(py: Python<'_>, name: &str, given: Given<'_>) -> Result<Self> {
+    #[pyo3(signature = (name, given, settings=None))]
+    fn new(py: Python<'_>, name: &str, given: Given<'_>, settings: Option<&Settings>) -> Result<Self> {
         let info = catalog::find(name)?;
         let values = to_values(&given)?;
         let is_given = |name| values.iter().any(|(given, _)| *given == name);
         let reads_files = info.options().iter().any(|option| option.kind == OptionKind::Data && is_given(option.name));
-        let build = || rewarp::Map::named(name, &values);
+        let build = || match settings {
+            Some(settings) => settings.options.map(info, values),
+            None => rewarp::Map::named(name, &values),
+        };
         Ok(if reads_files { compute(py, thread_count(py, None), build)? } else { build()? }.into())
     }
 

@@ -97,8 +97,11 @@ impl From<JobOptions> for Settings {
 #[pymethods]
 impl Settings {
     #[new]
-    fn new(given: Given<'_>) -> Result<Self> {
-        Ok(JobOptions::new().with(&to_values(&given)?)?.into())
+    #[pyo3(signature = (given, max_memory=None))]
+    fn new(given: Given<'_>, max_memory: Option<u64>) -> Result<Self> {
+        let mut options = JobOptions::new().with(&to_values(&given)?)?;
+        options.set_max_memory(max_memory);
+        Ok(options.into())
     }
 }
 

@@ -151,15 +151,14 @@ impl Drop for Recent {
 
 type Array<'py> = Bound<'py, PyUntypedArray>;
 
-/// Runs each warp from its source to its target, side by side. No target may overlap another array of the call.
+/// Runs each warp from its source to its target, side by side. It refuses a target that overlaps another array.
 #[pyfunction]
 pub fn run(py: Python<'_>, settings: &Settings, tasks: Vec<(PyRef<'_, Warp>, Array<'_>, Array<'_>)>) -> Result<()> {
-    let mut work = Vec::with_capacity(tasks.len());
-    for (prepared, source, target) in &tasks {
-        let warp = &*prepared.warp;
-        let (source, target) = frames((source, prepared.source_format), (target, warp.output_format()))?;
-        work.push((warp, source, target));
-    }
+    let arrays = tasks
+        .iter()
+        .map(|(prepared, source, target)| [(source, prepared.source_format), (target, prepared.warp.output_format())]);
+    let views = frames(&Vec::from_iter(arrays))?;
+    let work = Vec::from_iter(tasks.iter().zip(views).map(|((prepared, ..), (from, to))| (&*prepared.warp, from, to)));
     let samples: u64 = tasks.iter().map(|(warp, ..)| warp.output_samples()).sum();
     let has_small_sources = work.iter().all(|(_, source, _)| source.size().pixels() <= SMALL_SOURCE);
     let threads =

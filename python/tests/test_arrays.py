@@ -96,6 +96,28 @@ def test_out_may_be_a_part_of_an_array_or_the_image_itself(photo: Array) -> None
     assert_array_equal(rewarp.rotate(same, angle=180, out=same), photo[::-1, ::-1])
 
 
+def test_targets_may_be_interleaved_but_not_overlap(rng: np.random.Generator) -> None:
+    batch = rng.integers(0, 256, (4, 200, 300, 3), np.uint8)
+    sheet = np.zeros((200, 4, 300, 3), np.uint8)
+    rewarp.rotate(batch, angle=180, out=sheet.transpose(1, 0, 2, 3))
+    assert_array_equal(sheet.transpose(1, 0, 2, 3), batch[:, ::-1, ::-1])
+    for item_step in 0, 450:
+        out = np.lib.stride_tricks.as_strided(sheet, batch.shape, (item_step, 3600, 3, 1), writeable=True)
+        with pytest.raises(ValueError, match="overlaps"):
+            rewarp.rotate(batch, angle=180, out=out)
+
+
+@pytest.mark.parametrize("filter", ["bilinear", "catmull-rom", "lanczos3"])
+def test_what_lies_round_a_crop_changes_nothing(rng: np.random.Generator, filter: Any) -> None:
+    for channels, scale in (1, 0.6), (1, 1.3), (3, 0.6), (4, 1.0):
+        canvas = np.full((90, 120, channels), np.nan, np.float32)
+        crop = canvas[10:71, 20:97]
+        crop[...] = rng.random(crop.shape)
+        for turn in 0, 20:
+            warp = rewarp.maps.affine(rotate=turn, scale=scale, translate=(0.3, 0.2)).prepare(filter=filter)
+            assert_array_equal(warp(crop), warp(crop.copy()))
+
+
 def test_a_wrong_out_is_refused(photo: Array) -> None:
     frozen = photo.copy()
     frozen.flags.writeable = False

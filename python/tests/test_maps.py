@@ -19,6 +19,7 @@ Array = NDArray[Any]
 CAMERA = np.array([[40.0, 0, 14.2], [0, 41.0, 9.7], [0, 0, 1]])
 DISTORTION = np.array([-0.3, 0.1, 0.004, -0.002, 0.0])
 SQUARE = [(2, 2), (20, 3), (21, 18), (3, 17)]
+ROUND = [(15 + 9 * np.cos(angle), 10 + 7 * np.sin(angle)) for angle in np.arange(24) * np.pi / 12]
 
 
 def test_the_stubs_are_those_of_the_descriptions() -> None:
@@ -100,18 +101,39 @@ def test_no_value_of_any_option_panics(photo: Array) -> None:
         "anamorph": {"mirror": "cone"},
         "sector": {"radii": (2, 9)},
         "undistort": {"lens": Lens.brown(CAMERA)},
+        "resize": {"scale": 0.5},
+        "homography": {"matrix": np.eye(3)},
+        "align": {"pairs": [(*corner, *corner) for corner in SQUARE]},
+        "remap": {"table": np.zeros((4, 4, 2), np.float32)},
+        "ellipse_to_circle": {"contour": ROUND},
+        "region_to_disc": {"contour": ROUND},
     }
-    refused = 0
     for name in maps.__all__:
         function = getattr(rewarp, name)
+        arguments = {"max_pixels": 10**5, **needed.get(name, {})}
+        # Were this call refused, so would all the others be, before their values were looked at.
+        function(photo, **arguments)
         keywords = inspect.signature(function if name == "rotate" else getattr(maps, name)).parameters.keys()
+        refused = 0
         for keyword in keywords - {"image", "device", "require_hardware"}:
-            for value in values:
-                try:
-                    function(photo, **{"max_pixels": 10**5, **needed.get(name, {}), keyword: value})
-                except (TypeError, ValueError, OSError, rewarp.RewarpWarning):
-                    refused += 1
-    assert refused > 1000
+            # An option that stands in for a required one is refused beside it, so it is also tried alone.
+            for others in arguments, {"max_pixels": 10**5}:
+                for value in values:
+                    try:
+                        function(photo, **{**others, keyword: value})
+                    except (TypeError, ValueError, OSError, rewarp.RewarpWarning):
+                        refused += 1
+        assert refused >= len(keywords), name
+
+
+def test_a_table_in_a_file_is_refused_from_its_header(photo: Array, tmp_path: Path) -> None:
+    table = tmp_path / "table.npy"
+    with open(table, "wb") as file:
+        np.lib.format.write_array_header_1_0(file, {"descr": "<f4", "fortran_order": False, "shape": (6000, 6000, 2)})
+    with pytest.raises(ValueError, match="max_pixels"):
+        rewarp.remap(photo, table=table, max_pixels=10**6)
+    with pytest.raises(ValueError, match="memory"):
+        rewarp.convert("a.png", "b.png", f"remap --table {table}", max_memory=50 << 20)
 
 
 def test_a_view_looks_where_it_is_told(globe: Array) -> None:

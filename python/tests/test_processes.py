@@ -92,6 +92,21 @@ def test_a_forked_worker_makes_video_after_its_parent_has(tmp_path: Path) -> Non
 
 @needs_fork
 def test_ctrl_c_stops_a_conversion_and_leaves_no_file(tmp_path: Path) -> None:
+    cv2.imwrite(str(tmp_path / "in.png"), LARGE[:16, :16])
+    script = (
+        "import rewarp, signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "rewarp.convert('in.png', 'out.mkv', 'rotate --angle 90', frames=10**9, backend='cpu')"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, stderr=subprocess.PIPE, text=True) as child:
+        while len(list(tmp_path.iterdir())) == 1:
+            assert child.poll() is None
+        child.send_signal(signal.SIGINT)
+        assert "KeyboardInterrupt" in child.communicate(timeout=120)[1]
+    assert [path.name for path in tmp_path.iterdir()] == ["in.png"]
+
+
+@needs_fork
+def test_ctrl_c_completes_a_recording(tmp_path: Path) -> None:
     os.mkfifo(tmp_path / "in.y4m")
     script = (
         "import rewarp, signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
@@ -105,7 +120,7 @@ def test_ctrl_c_stops_a_conversion_and_leaves_no_file(tmp_path: Path) -> None:
         pipe.write(b"YUV4MPEG2 W1024 H1024 F25:1 Cmono\n" + (b"FRAME\n" + bytes(1 << 20)) * 8)
         child.send_signal(signal.SIGINT)
         assert "KeyboardInterrupt" in child.communicate(timeout=120)[1]
-    assert [path.name for path in tmp_path.iterdir()] == ["in.y4m"]
+    assert (tmp_path / "out.y4m").read_bytes().count(b"FRAME\n") == 8
 
 
 def test_a_warp_reaches_a_spawned_worker() -> None:

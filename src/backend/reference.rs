@@ -20,9 +20,8 @@ pub(crate) fn render(plan: &Plan, source: &FrameView<'_>, area: Rect, target: &m
     for ((plane, &source), target) in plan.planes.iter().zip(&source.planes).zip(&mut target.planes) {
         let sampler = Sampler { plan, plane, source, levels: vec![OnceLock::new(); plan.top_level as usize] };
         let first = DVec2::new(area.x.into(), area.y.into()) / plane.lattice.spacing();
-        let (row_bytes, rows) = (target.row_bytes(), target.size.height as usize);
-        sync::for_each(target.bytes.chunks_mut(target.stride).take(rows).enumerate().collect(), |(y, row)| {
-            for (x, bytes) in row[..row_bytes].chunks_exact_mut(plane.target.bytes()).enumerate() {
+        sync::for_each(target.rows.iter_mut().enumerate(), |(y, row)| {
+            for (x, bytes) in row.chunks_exact_mut(plane.target.bytes()).enumerate() {
                 let working = sampler.pixel(plane.lattice.to_pixels(first + DVec2::new(x as f64, y as f64)));
                 color::write(plane.target, color::from_working(plane.target, working, plan.linear), bytes);
             }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::registry::{find, info_of};
 use crate::map::info::MapInfo;
-use crate::option::{Mode, Value};
+use crate::option::{Limits, Mode, Value};
 use crate::{Error, Map, Result};
 
 impl Map {
@@ -23,9 +23,13 @@ impl Map {
     /// If the map or an option is unknown, a value has the wrong form, options conflict, a required one is missing,
     /// or a file cannot be read. Whether the values suit a source is for [`geometry`](Self::geometry) to say.
     pub fn named(name: &str, options: &[(&str, Value)]) -> Result<Self> {
+        Self::named_within(name, options, Limits::default())
+    }
+
+    pub(crate) fn named_within(name: &str, options: &[(&str, Value)], limits: Limits) -> Result<Self> {
         let info = find(name)?;
         let mut spec = info.blank.boxed();
-        info.options.apply(name, spec.as_mut(), options, Mode::Add)?;
+        info.options.apply(name, spec.as_mut(), options, Mode::Add, limits)?;
         info.options.check_complete(name, options)?;
         Ok(Self::from_spec(spec))
     }
@@ -57,7 +61,16 @@ impl Map {
 
     /// The files that the options were read from, such as a mask.
     pub fn files(&self) -> Vec<PathBuf> {
-        let files = |place| self.info(place).options.files_read(self.spec(place).boxed().as_mut());
+        self.named_files(false)
+    }
+
+    /// The files that the options ask a job to write, such as a rig.
+    pub(crate) fn files_written(&self) -> Vec<PathBuf> {
+        self.named_files(true)
+    }
+
+    fn named_files(&self, are_written: bool) -> Vec<PathBuf> {
+        let files = |place| self.info(place).options.files(self.spec(place).boxed().as_mut(), are_written);
         (0..self.len()).flat_map(files).collect()
     }
 
@@ -78,7 +91,7 @@ impl Map {
     pub(crate) fn set_at(&mut self, place: usize, settings: &[(&str, Value)]) -> Result<()> {
         let info = self.info(place);
         let mut spec = self.spec(place).boxed();
-        info.options.apply(info.name, spec.as_mut(), settings, Mode::Replace)?;
+        info.options.apply(info.name, spec.as_mut(), settings, Mode::Replace, Limits::default())?;
         self.replace(place, spec);
         Ok(())
     }

@@ -18,7 +18,6 @@
 
 mod by_name;
 mod columns;
-pub(crate) mod pano_files;
 mod registry;
 pub(crate) mod text;
 

@@ -3,20 +3,14 @@
 use std::any::Any;
 use std::sync::LazyLock;
 
-use super::pano_files;
 use crate::map::info::MapInfo;
-use crate::map::step::Spec;
-use crate::map::{self, Pano};
+use crate::map::{self, Spec};
 use crate::option::did_you_mean;
 use crate::{Error, Result};
 
 /// Every map, in the order that help lists them.
 pub fn maps() -> &'static [MapInfo] {
-    static MAPS: LazyLock<Vec<MapInfo>> = LazyLock::new(|| {
-        let is_pano = |info: &MapInfo| (info.blank.as_ref() as &dyn Any).is::<Pano>();
-        let complete = |info| if is_pano(&info) { info.and(pano_files::options()) } else { info };
-        map::infos().into_iter().map(complete).collect()
-    });
+    static MAPS: LazyLock<Vec<MapInfo>> = LazyLock::new(map::infos);
     &MAPS
 }
 
@@ -39,4 +33,20 @@ pub(super) fn info_of(spec: &dyn Spec) -> &'static MapInfo {
     let type_of = |spec: &dyn Spec| (spec as &dyn Any).type_id();
     let info = maps().iter().find(|info| type_of(info.blank.as_ref()) == type_of(spec));
     info.expect("each builder is listed in its family's infos()")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::map::Specimen;
+
+    /// The back ends are held to the reference only on specimens.
+    #[test]
+    fn every_map_has_a_specimen() {
+        let specimens = Specimen::all();
+        for info in maps() {
+            let is_shown = |specimen: &Specimen| specimen.map.steps().any(|(step, _)| step.name == info.name);
+            assert!(specimens.iter().any(is_shown), "{} has no specimen", info.name);
+        }
+    }
 }

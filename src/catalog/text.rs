@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::registry::find;
 use crate::map::MAX_CHAIN;
 use crate::map::info::MapInfo;
-use crate::option::{OptionInfo, OptionKind, Value, did_you_mean, quote, split};
+use crate::option::{Limits, OptionInfo, OptionKind, Value, did_you_mean, quote, split};
 use crate::{Error, Map, Result};
 
 const THEN: &str = "then";
@@ -65,8 +65,9 @@ impl Line {
         Ok(line)
     }
 
-    pub(crate) fn to_map(&self) -> Result<Map> {
-        self.then.iter().try_fold(Map::named(self.info.name, &self.own)?, |map, text| map.then_text(text))
+    pub(crate) fn to_map(&self, limits: Limits) -> Result<Map> {
+        let first = Map::named_within(self.info.name, &self.own, limits)?;
+        self.then.iter().try_fold(first, |map, text| map.then_text_within(text, limits))
     }
 }
 
@@ -82,7 +83,11 @@ impl Map {
     /// # Errors
     /// If the text is no map, or the chain would be longer than [`MAX_CHAIN`].
     pub fn then_text(self, text: &str) -> Result<Self> {
-        let next: Self = text.parse().map_err(|error| match error {
+        self.then_text_within(text, Limits::default())
+    }
+
+    pub(crate) fn then_text_within(self, text: &str, limits: Limits) -> Result<Self> {
+        let next = Line::parse(text, &[], &[]).and_then(|line| line.to_map(limits)).map_err(|error| match error {
             Error::Invalid(reason) => Error::Invalid(format!("in `{THEN}` \"{text}\": {reason}")),
             other => other,
         })?;
@@ -99,7 +104,7 @@ impl FromStr for Map {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Line::parse(text, &[], &[])?.to_map()
+        Line::parse(text, &[], &[])?.to_map(Limits::default())
     }
 }
 

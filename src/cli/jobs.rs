@@ -22,7 +22,7 @@ const NAMED_FAILURES: usize = 5;
 #[group(skip)]
 #[command(next_help_heading = "Many files")]
 pub struct BatchArgs {
-    /// Skip each job whose output exists, to finish a batch that was stopped
+    /// Keep the outputs that exist, and make only the missing ones, to finish a batch that was stopped
     #[arg(long)]
     pub skip_existing: bool,
     /// Run only share K of N, with K from 0; every node splits the jobs the same way
@@ -61,7 +61,8 @@ impl Jobs {
             .create_folders(self.creates_folders)
             .shard(self.args.shard.unwrap_or_default())
             .protect(self.list.files_read())
-            .interrupt(interrupt::idle_flag());
+            .soft_interrupt(interrupt::FIRST.clone())
+            .interrupt(interrupt::SECOND.clone());
         if let Some(report) = report {
             batch = batch.report(report);
         }

@@ -39,13 +39,15 @@ pub fn common_arguments(map: Option<&MapInfo>) -> impl Iterator<Item = Arg> {
 
 /// The common options that were typed.
 pub fn read_common(matches: &ArgMatches) -> Result<JobOptions> {
-    JobOptions::new().with(&typed(matches, JobOptions::all(), |option| option.name.to_owned()))
+    let mut options = JobOptions::new().with(&typed(matches, JobOptions::all(), |option| option.name.to_owned()))?;
+    options.set_max_memory(matches.try_get_one("max_memory").ok().flatten().copied());
+    Ok(options)
 }
 
 /// The map that was typed, with everything that `--then` adds to it.
 pub fn read_map(info: &MapInfo, matches: &ArgMatches, common: &JobOptions) -> Result<Map> {
     let first = common.map(info, typed(matches, info.options(), own_id))?;
-    matches.get_many::<String>(THEN).into_iter().flatten().try_fold(first, |map, text| map.then_text(text))
+    matches.get_many::<String>(THEN).into_iter().flatten().try_fold(first, |map, text| common.then_text(map, text))
 }
 
 /// A map's option may have the name of a common one.

@@ -13,7 +13,7 @@ use crate::{Error, Frame, FrameView, FrameViewMut, Geometry, Map, Options, Pixel
 #[derive(Debug)]
 pub struct Warp {
     pub(super) engine: Engine,
-    options: Options,
+    pub(crate) options: Options,
     pub(crate) plan: Plan,
     renderer: Option<gpu::Renderer>,
     recorder: gpu::Recorder,

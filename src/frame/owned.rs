@@ -97,8 +97,16 @@ impl Frame {
     /// # Panics
     /// If the format has no such plane.
     pub fn rows_mut(&mut self, plane: usize) -> impl ExactSizeIterator<Item = &mut [u8]> {
-        let plane = self.view_mut().planes.swap_remove(plane);
-        plane.bytes.chunks_exact_mut(plane.stride)
+        self.view_mut().planes.swap_remove(plane).rows.into_iter()
+    }
+
+    /// The bytes of each plane, to write to, with the length of its rows.
+    pub(crate) fn planes_mut(&mut self) -> impl Iterator<Item = (&mut [u8], usize)> {
+        let (size, mut rest) = (self.size, &mut *self.bytes);
+        self.format.planes().into_iter().map(move |plane| {
+            let row_bytes = plane.row_bytes(size);
+            (rest.split_off_mut(..row_bytes * plane.size(size).height as usize).unwrap_or_default(), row_bytes)
+        })
     }
 
     /// The same bytes as a frame whose width and height are swapped. The format has to be packed.

@@ -2,15 +2,15 @@
 
 use std::fmt;
 
-use rayon::prelude::*;
-
 use super::{PixelFormat, PlaneFormat, Rect, Size, Texel};
 use crate::{Error, Result};
 
-/// One plane's texels. `bytes` reaches at least to the end of the last row, at any alignment.
+/// One plane's texels, to read. `bytes` reaches at least to the end of the last row, at any alignment.
+///
+/// The bytes between rows may be another picture's, and nothing may depend on them.
 #[derive(Clone, Copy)]
-pub(crate) struct PlaneOf<B> {
-    pub bytes: B,
+pub(crate) struct Plane<'a> {
+    pub bytes: &'a [u8],
     /// Bytes from one row to the next.
     pub stride: usize,
     /// In texels.
@@ -18,49 +18,43 @@ pub(crate) struct PlaneOf<B> {
     pub texel: Texel,
 }
 
-pub(crate) type Plane<'a> = PlaneOf<&'a [u8]>;
-pub(crate) type PlaneMut<'a> = PlaneOf<&'a mut [u8]>;
+/// One plane's texels, to write. It borrows only its rows, so that those of another plane may lie between them.
+pub(crate) struct PlaneMut<'a> {
+    pub rows: Vec<&'a mut [u8]>,
+    /// In texels.
+    pub size: Size,
+    pub texel: Texel,
+}
 
-impl<B: AsRef<[u8]>> PlaneOf<B> {
-    fn checked(bytes: B, stride: usize, format: &PlaneFormat, frame: Size) -> Result<Self> {
-        let plane = Self { bytes, stride, size: format.size(frame), texel: format.texel };
-        let (row, len) = (plane.row_bytes(), plane.bytes.as_ref().len());
-        let needed = stride.saturating_mul(plane.size.height as usize - 1).saturating_add(row);
-        if stride < row {
-            Err(Error::invalid(format!("a stride of {stride} bytes is shorter than a row of {row} bytes")))
-        } else if len < needed {
-            Err(Error::invalid(format!("a {} plane needs {needed} bytes, but has {len}", plane.size)))
-        } else {
-            Ok(plane)
-        }
-    }
-
+impl<'a> Plane<'a> {
     pub(crate) fn row_bytes(&self) -> usize {
         self.size.width as usize * self.texel.bytes()
     }
 
-    /// The place in `bytes` of the texels of `rect`, and their size.
-    fn part(&self, format: &PlaneFormat, rect: Rect) -> (usize, Size) {
-        let (x, y) = (rect.x >> format.shift.x, rect.y >> format.shift.y);
-        (y as usize * self.stride + x as usize * self.texel.bytes(), format.size(rect.size()))
-    }
-}
-
-impl<'a> Plane<'a> {
     pub(crate) fn row(&self, y: u32) -> &'a [u8] {
         &self.bytes[y as usize * self.stride..][..self.row_bytes()]
     }
 }
 
-impl PlaneMut<'_> {
-    pub(crate) fn row_mut(&mut self, y: u32) -> &mut [u8] {
-        let len = self.row_bytes();
-        &mut self.bytes[y as usize * self.stride..][..len]
+impl<'a> PlaneMut<'a> {
+    /// The rows that start `stride` bytes apart in `bytes`, which reaches at least to the end of the last.
+    pub(crate) fn new(bytes: &'a mut [u8], stride: usize, size: Size, texel: Texel) -> Self {
+        let row_bytes = size.width as usize * texel.bytes();
+        let rows = bytes.chunks_mut(stride).take(size.height as usize).map(|row| &mut row[..row_bytes]);
+        Self { rows: rows.collect(), size, texel }
     }
 
-    pub(crate) fn par_rows_mut(&mut self) -> impl IndexedParallelIterator<Item = &mut [u8]> {
-        let len = self.row_bytes();
-        self.bytes.par_chunks_mut(self.stride).take(self.size.height as usize).map(move |row| &mut row[..len])
+    pub(crate) fn row_mut(&mut self, y: u32) -> &mut [u8] {
+        self.rows[y as usize]
+    }
+
+    /// Cuts the plane into bands of this many rows. The last may have fewer.
+    pub(crate) fn bands(&mut self, rows: u32) -> impl Iterator<Item = PlaneMut<'_>> {
+        let (width, texel) = (self.size.width, self.texel);
+        self.rows.chunks_mut(rows as usize).map(move |rows| {
+            let size = Size::new(width, rows.len() as u32);
+            PlaneMut { rows: rows.iter_mut().map(|row| &mut **row).collect(), size, texel }
+        })
     }
 }
 
@@ -83,18 +77,27 @@ pub(super) fn check_length(size: Size, format: PixelFormat, len: usize) -> Resul
     }
 }
 
+/// Pairs each plane and its stride with its format.
 fn check_planes<B: AsRef<[u8]>>(
     size: Size,
     format: PixelFormat,
     planes: impl IntoIterator<Item = (B, usize)>,
-) -> Result<Vec<PlaneOf<B>>> {
+) -> Result<impl Iterator<Item = ((B, usize), PlaneFormat)>> {
     check_shape(size, format)?;
     let (formats, planes) = (format.planes(), Vec::from_iter(planes));
     if planes.len() != formats.len() {
         return Err(Error::invalid(format!("{format} has {} planes, not {}", formats.len(), planes.len())));
     }
-    let checked = |((bytes, stride), format)| PlaneOf::checked(bytes, stride, format, size);
-    planes.into_iter().zip(&formats).map(checked).collect()
+    for ((bytes, stride), format) in planes.iter().zip(&formats) {
+        let (row, len, size) = (format.row_bytes(size), bytes.as_ref().len(), format.size(size));
+        let needed = stride.saturating_mul(size.height as usize - 1).saturating_add(row);
+        if *stride < row {
+            return Err(Error::invalid(format!("a stride of {stride} bytes is shorter than a row of {row} bytes")));
+        } else if len < needed {
+            return Err(Error::invalid(format!("a {size} plane needs {needed} bytes, but has {len}")));
+        }
+    }
+    Ok(planes.into_iter().zip(formats))
 }
 
 fn check_part(size: Size, format: PixelFormat, rect: Rect) -> Result<()> {
@@ -136,7 +139,10 @@ impl<'a> FrameView<'a> {
         format: PixelFormat,
         planes: impl IntoIterator<Item = (&'a [u8], usize)>,
     ) -> Result<Self> {
-        Ok(Self { size, format, planes: check_planes(size, format, planes)? })
+        let planes = check_planes(size, format, planes)?;
+        let planes =
+            planes.map(|((bytes, stride), plane)| Plane { bytes, stride, size: plane.size(size), texel: plane.texel });
+        Ok(Self { size, format, planes: planes.collect() })
     }
 
     /// Views planes that need not be those of `format`, as the groups of lanes that back ends filter are not.
@@ -171,8 +177,9 @@ impl<'a> FrameView<'a> {
     pub fn crop(&self, rect: Rect) -> Result<Self> {
         check_part(self.size, self.format, rect)?;
         let part = |(plane, format): (&Plane<'a>, PlaneFormat)| {
-            let (start, size) = plane.part(&format, rect);
-            Plane { bytes: &plane.bytes[start..], size, ..*plane }
+            let (x, y) = ((rect.x >> format.shift.x) as usize, (rect.y >> format.shift.y) as usize);
+            let bytes = &plane.bytes[y * plane.stride + x * plane.texel.bytes()..];
+            Plane { bytes, size: format.size(rect.size()), ..*plane }
         };
         let planes = self.planes.iter().zip(self.format.planes()).map(part).collect();
         Ok(Self { size: rect.size(), format: self.format, planes })
@@ -220,7 +227,30 @@ impl<'a> FrameViewMut<'a> {
         format: PixelFormat,
         planes: impl IntoIterator<Item = (&'a mut [u8], usize)>,
     ) -> Result<Self> {
-        Ok(Self { size, format, planes: check_planes(size, format, planes)? })
+        let planes = check_planes(size, format, planes)?;
+        let planes = planes.map(|((bytes, stride), plane)| PlaneMut::new(bytes, stride, plane.size(size), plane.texel));
+        Ok(Self { size, format, planes: planes.collect() })
+    }
+
+    /// Views rows that are borrowed one by one, from the top down and plane after plane. Frames that lie side by side
+    /// in one buffer can thus be written at the same time.
+    ///
+    /// # Errors
+    /// If there are too few or too many rows, or one has the wrong length.
+    pub fn from_rows(size: Size, format: PixelFormat, rows: impl IntoIterator<Item = &'a mut [u8]>) -> Result<Self> {
+        check_shape(size, format)?;
+        let (mut all_rows, mut planes) = (rows.into_iter(), Vec::new());
+        let mut fits = true;
+        for plane in format.planes() {
+            let height = plane.size(size).height as usize;
+            let rows = Vec::from_iter(all_rows.by_ref().take(height));
+            fits &= rows.len() == height && rows.iter().all(|row| row.len() == plane.row_bytes(size));
+            planes.push(PlaneMut { rows, size: plane.size(size), texel: plane.texel });
+        }
+        if !fits || all_rows.next().is_some() {
+            return Err(Error::invalid(format!("these are not the rows of a {size} frame of {format}")));
+        }
+        Ok(Self { size, format, planes })
     }
 
     /// As [`FrameView::of_planes`].
@@ -233,7 +263,7 @@ impl<'a> FrameViewMut<'a> {
             let (stride, size) = (plane.row_bytes(size), plane.size(size));
             let bytes;
             (bytes, rest) = std::mem::take(&mut rest).split_at_mut(stride * size.height as usize);
-            PlaneMut { bytes, stride, size, texel: plane.texel }
+            PlaneMut::new(bytes, stride, size, plane.texel)
         };
         Self { size, format, planes: format.planes().into_iter().map(take).collect() }
     }
@@ -256,8 +286,10 @@ impl<'a> FrameViewMut<'a> {
         check_part(self.size, self.format, rect)?;
         let mut planes = Vec::new();
         for (plane, format) in self.planes.iter_mut().zip(self.format.planes()) {
-            let (start, size) = plane.part(&format, rect);
-            planes.push(PlaneMut { bytes: &mut plane.bytes[start..], stride: plane.stride, size, texel: plane.texel });
+            let (size, texel) = (format.size(rect.size()), plane.texel);
+            let (start, len) = ((rect.x >> format.shift.x) as usize * texel.bytes(), format.row_bytes(rect.size()));
+            let rows = plane.rows[(rect.y >> format.shift.y) as usize..][..size.height as usize].iter_mut();
+            planes.push(PlaneMut { rows: rows.map(|row| &mut row[start..][..len]).collect(), size, texel });
         }
         Ok(FrameViewMut { size: rect.size(), format: self.format, planes })
     }
@@ -267,9 +299,7 @@ impl<'a> FrameViewMut<'a> {
     /// # Panics
     /// If the format has no such plane. Only video formats have more than one.
     pub fn rows_mut(&mut self, plane: usize) -> impl ExactSizeIterator<Item = &mut [u8]> {
-        let plane = &mut self.planes[plane];
-        let len = plane.row_bytes();
-        plane.bytes.chunks_mut(plane.stride).take(plane.size.height as usize).map(move |row| &mut row[..len])
+        self.planes[plane].rows.iter_mut().map(|row| &mut **row)
     }
 
     /// Overwrites the pixels with those of `source`.

@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, NamedTempFile, SpooledTempFile, TempPath};
 
+use super::pipe;
+use super::place::MAX_LINKS;
 use crate::{Error, Result};
 
 const BUFFER_BYTES: usize = 128 << 10;
 /// A stream that has to be held whole moves from memory to a temporary file at this length.
 pub(crate) const SPOOL_BYTES: usize = 16 << 20;
-/// As many as Linux follows.
-const MAX_LINKS: usize = 40;
 
 /// A file that takes its name only once it is [closed](Self::close) and committed. Dropping it leaves nothing.
 pub(crate) struct AtomicFile {
@@ -57,9 +57,10 @@ impl AtomicFile {
         Self { file: BufWriter::with_capacity(BUFFER_BYTES, Medium::Spool(spool)), target, hidden: None }
     }
 
-    /// The same, but spooled if it is a pipe. Call it before anything is written.
+    /// The same, but spooled if it is a pipe or is appended to. Call it before anything is written.
     pub(crate) fn seekable(mut self) -> Self {
-        if !self.target.is_device || self.file.stream_position().is_ok() {
+        let can_seek = !pipe::is_descriptor(&self.target.given) && self.file.stream_position().is_ok();
+        if !self.target.is_device || can_seek {
             return self;
         }
         Self::spool(&self.target.given, self.file)
@@ -148,6 +149,16 @@ impl AtomicPath {
         Ok(Self { target, draft })
     }
 
+    /// Removes the reserved file, for a program that is not to replace any. Returns whether there was one.
+    pub(crate) fn vacate(&self) -> bool {
+        matches!(&self.draft, Draft::Hidden(hidden) if fs::remove_file(hidden).is_ok())
+    }
+
+    /// The name that the file waits for, or `None` if it goes to a stream.
+    pub(crate) fn name(&self) -> Option<&Path> {
+        (!self.target.is_device).then_some(&self.target.given)
+    }
+
     /// Where the other program writes.
     pub(crate) fn temporary(&self) -> &Path {
         match &self.draft {
@@ -172,7 +183,11 @@ impl AtomicPath {
                 Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
                 copied => copied,
             },
-            Draft::Hidden(hidden) => rename(hidden),
+            Draft::Hidden(hidden) => {
+                // The other program may have made the file anew. File systems such as FAT have no permissions.
+                let _ = target.permissions.clone().map(|permissions| fs::set_permissions(&hidden, permissions));
+                rename(hidden)
+            }
             Draft::Nameless(file) => match nameless::link(&file, &target.real) {
                 // Only a rename can replace a file.
                 Err(cause) if cause.kind() == ErrorKind::AlreadyExists => target.hide(&file).and_then(rename),
@@ -183,16 +198,22 @@ impl AtomicPath {
     }
 }
 
-/// Whether both paths lead to one existing file, by whatever spelling or link.
-pub(crate) fn same_file(a: impl AsRef<Path>, b: impl AsRef<Path>) -> bool {
-    #[cfg(unix)]
-    let identity = |path: &Path| {
-        use std::os::unix::fs::MetadataExt;
-        fs::metadata(path).map(|found| (found.dev(), found.ino()))
-    };
-    #[cfg(not(unix))]
-    let identity = |path: &Path| fs::canonicalize(path);
-    matches!((identity(a.as_ref()), identity(b.as_ref())), (Ok(a), Ok(b)) if a == b)
+/// Writes a whole file, and leaves only its naming to do.
+pub(crate) fn stage(path: &Path, bytes: &[u8]) -> Result<AtomicPath> {
+    let mut file = AtomicFile::create(path)?;
+    file.write_all(bytes).map_err(|cause| Error::io("write", path, cause))?;
+    file.close()
+}
+
+/// Creates the folder that `file` is to be in.
+pub(crate) fn create_folder_of(file: &Path) -> Result<()> {
+    let Some(folder) = file.parent() else { return Ok(()) };
+    fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, cause))
+}
+
+/// Whether `path` is a file that is not empty. Outputs take their names only once complete, so such a one is whole.
+pub(crate) fn is_finished(path: &Path) -> bool {
+    !pipe::is_descriptor(path) && path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
 }
 
 /// Where an output goes.
@@ -212,6 +233,7 @@ impl Target {
         let mut target = Self { given: path.into(), real: path.into(), is_device: false, permissions: None };
         let refuse = |kind, reason: &str| Err(Error::io("write", path, io::Error::new(kind, reason)));
         match fs::metadata(path) {
+            _ if pipe::is_descriptor(path) => return Ok(Self { is_device: true, ..target }),
             Ok(found) if found.is_dir() => return refuse(ErrorKind::IsADirectory, "it is a folder"),
             Ok(found) if !found.is_file() => return Ok(Self { is_device: true, ..target }),
             Ok(found) if found.permissions().readonly() => {
@@ -237,7 +259,9 @@ impl Target {
     }
 
     fn open(&self) -> io::Result<(File, Option<TempPath>)> {
-        if self.is_device {
+        if pipe::is_descriptor(&self.given) {
+            Ok((pipe::open_output(&self.given)?, None))
+        } else if self.is_device {
             Ok((File::options().write(true).open(&self.real)?, None))
         } else if let Some(file) = nameless::create(self.folder()) {
             Ok((self.inherit_permissions(file), None))

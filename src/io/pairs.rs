@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::table::{Row, Table};
 use crate::map::plane::align::Pair;
-use crate::option::Load;
+use crate::option::{Context, Load};
 use crate::{Error, Result};
 
 /// The columns, in the order that a table without a header has them.
@@ -40,13 +40,9 @@ fn pairs_in(table: &Table, path: &Path) -> Result<Vec<([f64; 2], [f64; 2])>> {
 impl Load for Vec<Pair> {
     type Reading = ();
 
-    fn read(path: &Path, _: &(), index: usize) -> Result<Self> {
-        Self::read_noting(path, &(), index, &mut Vec::new())
-    }
-
-    fn read_noting(path: &Path, _: &(), _: usize, notes: &mut Vec<String>) -> Result<Self> {
+    fn read(path: &Path, _: &(), context: &mut Context<'_>) -> Result<Self> {
         let table = Table::read(path)?;
-        notes.extend_from_slice(&table.notes);
+        context.notes.extend_from_slice(&table.notes);
         Ok(pairs_in(&table, path)?.into_iter().map(|(from, to)| Pair { from: from.into(), to: to.into() }).collect())
     }
 

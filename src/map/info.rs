@@ -1,6 +1,6 @@
 //! The description of a map.
 
-use super::step::Spec;
+use super::Spec;
 use crate::option::{OptionInfo, OptionSet};
 
 /// The description of a map, from which the command and Python take their options and help.

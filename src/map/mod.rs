@@ -5,6 +5,7 @@
 //!
 //! Pixel centres are at integers, with x right and y down. Angles are in degrees, clockwise on screen.
 
+mod chain;
 pub(crate) mod conformal;
 mod geometry;
 mod hull;
@@ -21,6 +22,7 @@ pub(crate) mod surface;
 mod undistort;
 
 use std::any::Any;
+use std::fmt::Debug;
 use std::sync::Arc;
 
 pub use conformal::public::*;
@@ -34,17 +36,59 @@ pub use sphere::public::*;
 pub use undistort::Undistort;
 
 use crate::{Edge, Error, Result, Size};
-use step::Spec;
+use step::Step;
 
 /// The most maps in one chain.
 pub const MAX_CHAIN: usize = 32;
+
+/// A map's options, as the user gave them.
+pub(crate) trait Spec: Any + Debug + DynSpec + Send + Sync {
+    /// Validates the options and does all the once-per-map work, for an input of this size.
+    fn resolve(&self, input: Size) -> Result<Arc<dyn Step>>;
+
+    /// Changes the defaults that would not suit a map whose options follow keyframes.
+    fn start_moving(&mut self) {}
+
+    /// What the map does to a panorama.
+    fn effect(&self) -> Effect<'_> {
+        Effect::Other
+    }
+}
+
+/// What a map does to a panorama, which decides the files and the tags of a job.
+#[derive(Clone, Copy)]
+pub(crate) enum Effect<'a> {
+    /// It converts between projections, with these options.
+    Converts(&'a Pano),
+    /// It keeps the projection, and changes only the size.
+    Resizes,
+    /// It treats its input as a flat picture.
+    Other,
+}
+
+/// `Clone` and `PartialEq` for `dyn Spec`. A builder gets it by deriving those two.
+pub(crate) trait DynSpec {
+    fn boxed(&self) -> Box<dyn Spec>;
+
+    fn equals(&self, other: &dyn Spec) -> bool;
+}
+
+impl<T: Spec + Clone + PartialEq> DynSpec for T {
+    fn boxed(&self) -> Box<dyn Spec> {
+        Box::new(self.clone())
+    }
+
+    fn equals(&self, other: &dyn Spec) -> bool {
+        (other as &dyn Any).downcast_ref() == Some(self)
+    }
+}
 
 /// One map, or a chain of them that is rendered in one pass, with one resampling.
 ///
 /// It parses from the command's text and prints as it, and its options can be set by name: see [`catalog`](crate::catalog).
 #[derive(Clone, Debug)]
 pub struct Map {
-    /// In the order in which the picture passes through them. Never empty.
+    /// In the order in which the picture passes through them. Only [`Map::identity`] has none.
     specs: Vec<Arc<dyn Spec>>,
 }
 
@@ -77,6 +121,9 @@ impl Map {
             return Err(Error::Limit(format!("a chain has at most {MAX_CHAIN} maps, not {}", self.specs.len())));
         }
         let mut size = source.check("the source", u64::MAX)?;
+        if self.is_identity() {
+            return Self::from(Rotate::new(0.0)).geometry_with_edge(source, edge);
+        }
         let mut steps = Vec::new();
         for spec in &self.specs {
             let step = spec.resolve(size)?;
@@ -97,18 +144,6 @@ impl Map {
 
     pub(crate) fn replace(&mut self, index: usize, spec: Box<dyn Spec>) {
         self.specs[index] = spec.into();
-    }
-
-    /// The options of the map at `index`, if it is a `T`.
-    pub(crate) fn get<T: Spec>(&self, index: usize) -> Option<&T> {
-        (self.specs.get(index)?.as_ref() as &dyn Any).downcast_ref()
-    }
-
-    /// The same chain with `spec` in place of the map at `index`.
-    pub(crate) fn with(&self, index: usize, spec: impl Spec) -> Self {
-        let mut map = self.clone();
-        map.specs[index] = Arc::new(spec);
-        map
     }
 }
 

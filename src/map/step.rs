@@ -1,6 +1,5 @@
 //! What a map has to provide. No back end knows more about a map than this.
 
-use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
@@ -36,32 +35,6 @@ impl Mapped {
     /// Adds an outline that lies `margin` away.
     pub(crate) fn within(self, margin: f64) -> Self {
         Self { margin: self.margin.min(margin), ..self }
-    }
-}
-
-/// A map's options, as the user gave them.
-pub(crate) trait Spec: Any + Debug + DynSpec + Send + Sync {
-    /// Validates the options and does all the once-per-map work, for an input of this size.
-    fn resolve(&self, input: Size) -> Result<Arc<dyn Step>>;
-
-    /// Changes the defaults that would not suit a map whose options follow keyframes.
-    fn start_moving(&mut self) {}
-}
-
-/// `Clone` and `PartialEq` for `dyn Spec`. A builder gets it by deriving those two.
-pub(crate) trait DynSpec {
-    fn boxed(&self) -> Box<dyn Spec>;
-
-    fn equals(&self, other: &dyn Spec) -> bool;
-}
-
-impl<T: Spec + Clone + PartialEq> DynSpec for T {
-    fn boxed(&self) -> Box<dyn Spec> {
-        Box::new(self.clone())
-    }
-
-    fn equals(&self, other: &dyn Spec) -> bool {
-        (other as &dyn Any).downcast_ref() == Some(self)
     }
 }
 

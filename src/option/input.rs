@@ -5,6 +5,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::limits::Limits;
 use super::slot::Slot;
 use super::value::{OptionKind, Value};
 use crate::{Error, Result};
@@ -14,18 +15,21 @@ pub(crate) trait Load: Any + PartialEq + Send + Sync + Sized {
     /// The other options that say how the file is read, such as a mask's threshold.
     type Reading: Clone + Default + PartialEq + Send + Sync;
 
-    /// `index` is 0, or 1 for the second file of an option that is given twice.
-    fn read(path: &Path, reading: &Self::Reading, index: usize) -> Result<Self>;
-
-    /// As [`read`](Self::read), with a line for each guess that could be wrong.
-    fn read_noting(path: &Path, reading: &Self::Reading, index: usize, _notes: &mut Vec<String>) -> Result<Self> {
-        Self::read(path, reading, index)
-    }
+    fn read(path: &Path, reading: &Self::Reading, context: &mut Context<'_>) -> Result<Self>;
 
     /// The same content from an array, whose last axis runs fastest.
     fn from_array(_shape: &[usize], _numbers: &[f64], _reading: &Self::Reading) -> Result<Self> {
         Err(Error::invalid("expected the name of a file, and not an array"))
     }
+}
+
+/// The circumstances in which a file is read.
+pub(crate) struct Context<'a> {
+    /// 0, or 1 for the second file of an option that is given twice.
+    pub index: usize,
+    pub limits: Limits,
+    /// Gains a line for each guess that could be wrong.
+    pub notes: &'a mut Vec<String>,
 }
 
 /// The field of an option that names a file. Clones share the content, and so does setting another option.
@@ -93,14 +97,15 @@ impl<T: Load> Slot for Input<T> {
         self.items.iter().map(|item| (name, item.given.clone())).collect()
     }
 
-    fn load(&mut self) -> Result<()> {
+    fn load(&mut self, limits: Limits) -> Result<()> {
         for (index, item) in self.items.iter_mut().enumerate() {
             if item.content.as_ref().is_some_and(|(_, reading)| *reading == self.reading) {
                 continue;
             }
             item.notes.clear();
+            let mut context = Context { index, limits, notes: &mut item.notes };
             let content = match &item.given {
-                Value::Path(path) => Some(Arc::new(T::read_noting(path, &self.reading, index, &mut item.notes)?)),
+                Value::Path(path) => Some(Arc::new(T::read(path, &self.reading, &mut context)?)),
                 Value::Array { shape, numbers } => Some(Arc::new(T::from_array(shape, numbers, &self.reading)?)),
                 Value::Object(object) => object.clone().downcast().ok(),
                 _ => None,

@@ -6,6 +6,7 @@
 mod given;
 mod info;
 mod input;
+mod limits;
 mod set;
 mod slot;
 mod value;
@@ -14,7 +15,8 @@ mod words;
 pub(crate) use given::Given;
 pub use info::OptionInfo;
 pub(crate) use info::{downcast, options};
-pub(crate) use input::{Input, Load};
+pub(crate) use input::{Context, Input, Load};
+pub(crate) use limits::Limits;
 pub(crate) use set::{Mode, OptionSet, did_you_mean};
 pub(crate) use slot::{OptionValue, Slot, choices, choose, name_of};
 pub use value::{OptionKind, Value};

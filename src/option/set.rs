@@ -4,6 +4,7 @@ use std::any::Any;
 use std::path::PathBuf;
 
 use super::info::OptionInfo;
+use super::limits::Limits;
 use super::value::{OptionKind, Value};
 use crate::{Error, Result};
 
@@ -65,6 +66,7 @@ impl OptionSet {
         builder: &mut dyn Any,
         settings: &[(&str, Value)],
         mode: Mode,
+        limits: Limits,
     ) -> Result<()> {
         let earlier = if mode == Mode::Replace { self.given(builder) } else { Vec::new() };
         for (name, value) in settings {
@@ -88,7 +90,7 @@ impl OptionSet {
             }
         }
         let mut files = self.options.iter().filter(|option| option.kind == OptionKind::Data);
-        files.try_for_each(|option| (option.slot)(builder).load())
+        files.try_for_each(|option| (option.slot)(builder).load(limits))
     }
 
     /// Refuses settings that lack a required option.
@@ -132,14 +134,16 @@ impl OptionSet {
         self.options.iter().flat_map(|option| (option.slot)(builder).notes()).collect()
     }
 
-    /// The files that the options name to be read.
-    pub(crate) fn files_read(&self, builder: &mut dyn Any) -> Vec<PathBuf> {
-        let is_read = |name| self.find(name).is_some_and(|option| !option.is_written);
-        let path = |(name, value)| match value {
-            Value::Path(path) if is_read(name) => Some(path),
-            _ => None,
+    /// The files that the options name to be written, or else those to be read.
+    pub(crate) fn files(&self, builder: &mut dyn Any, are_written: bool) -> Vec<PathBuf> {
+        let is_wanted = |option: &&OptionInfo| {
+            matches!(option.kind, OptionKind::File | OptionKind::Data) && option.is_written == are_written
         };
-        self.given(builder).into_iter().filter_map(path).collect()
+        let entries = self.options.iter().filter(is_wanted).flat_map(|option| {
+            let entries = (option.slot)(builder).entries(option.name);
+            entries.into_iter().filter(|(name, _)| *name == option.name)
+        });
+        entries.filter_map(|(_, value)| if let Value::Path(path) = value { Some(path) } else { None }).collect()
     }
 }
 

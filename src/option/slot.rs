@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::limits::Limits;
 use super::value::{OptionKind, Value};
 use crate::{Error, Result};
 
@@ -31,7 +32,7 @@ pub(crate) trait Slot {
     fn entries(&self, name: &'static str) -> Vec<(&'static str, Value)>;
 
     /// Reads the files that were named since the last call. It is called once all options are set.
-    fn load(&mut self) -> Result<()> {
+    fn load(&mut self, _: Limits) -> Result<()> {
         Ok(())
     }
 

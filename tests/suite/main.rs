@@ -11,6 +11,8 @@ mod guest;
 mod lenses;
 mod plane;
 mod quality;
+#[cfg(unix)]
+mod safety;
 mod sphere;
 mod structure;
 mod support;

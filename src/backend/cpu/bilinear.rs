@@ -200,19 +200,12 @@ unsafe fn pairs<S: Simd, T: Pod>(simd: S, plane: &[T], offsets: &[u32; LANES]) -
 pub(super) unsafe fn load_pairs<S: Simd, T: Pod>(simd: S, plane: &[T], offsets: &[u32; LANES]) -> [f32x8<S>; 2] {
     // SAFETY: the caller keeps all 8 bytes inside `plane`. Any bits are an f64.
     let pair = |lane: usize| unsafe { plane.as_ptr().add(offsets[lane] as usize).cast::<f64>().read_unaligned() };
-    #[cfg(target_arch = "x86_64")]
-    if simd.level().as_avx2().is_some() {
-        use std::arch::x86_64::{_mm256_castpd_ps, _mm256_setr_pd};
-        // Given the portable form, the compiler takes the pairs apart in integer registers, at three times the cost.
-        // SAFETY: the token proves AVX2.
-        return unsafe {
-            [
-                _mm256_castpd_ps(_mm256_setr_pd(pair(0), pair(1), pair(4), pair(5))).simd_into(simd),
-                _mm256_castpd_ps(_mm256_setr_pd(pair(2), pair(3), pair(6), pair(7))).simd_into(simd),
-            ]
-        };
-    }
-    let first = f64x4::load_array(simd, [pair(0), pair(1), pair(4), pair(5)]);
-    let second = f64x4::load_array(simd, [pair(2), pair(3), pair(6), pair(7)]);
-    [first.bitcast(), second.bitcast()]
+    [join_pairs(simd, pair(0), pair(1), pair(4), pair(5)), join_pairs(simd, pair(2), pair(3), pair(6), pair(7))]
+}
+
+#[inline(always)]
+fn join_pairs<S: Simd>(simd: S, a: f64, b: f64, c: f64, d: f64) -> f32x8<S> {
+    // Given the portable form, the compiler takes the pairs apart in integer registers, at three times the cost.
+    on_avx2!(simd, |a: f64, b: f64, c: f64, d: f64| -> __m256 { _mm256_castpd_ps(_mm256_setr_pd(a, b, c, d)) });
+    f64x4::load_array(simd, [a, b, c, d]).bitcast()
 }

@@ -29,10 +29,11 @@ impl<'a> Canvas<'a> {
             let starts = (first - first % step..first + count).step_by(step as usize);
             starts.map(move |start| (start.max(first), (start + step).min(first + count) - start.max(first)))
         };
-        let (texel, is_cached) = (planes[0].texel, planes[0].bytes.len() <= CACHED_BYTES);
+        let texel = planes[0].texel;
+        let is_cached = planes[0].size.pixels() as usize * texel.bytes() <= CACHED_BYTES;
         // A small image would have too few wide canvases for its threads to finish together.
         let step = if is_cached { ROOT.width } else { WIDTH };
-        let mut lines = Vec::from_iter(planes.iter_mut().map(|plane| plane.bytes.chunks_mut(plane.stride)));
+        let mut lines = Vec::from_iter(planes.iter_mut().map(|plane| plane.rows.iter_mut().map(|row| &mut **row)));
         let mut canvases = Vec::new();
         for (y, height) in cuts(area.y, area.height, ROOT.height) {
             let mut band = Vec::from_iter(lines.iter_mut().map(|lines| Vec::from_iter(lines.take(height as usize))));

@@ -137,12 +137,18 @@ impl Gatherer {
         }
     }
 
-    /// The planes' own bytes, unless a seam is in the way, or the last group would run past their end.
+    /// The planes' own bytes, unless a seam is in the way, or the last group would run past their end or into the
+    /// gap after a row.
     fn in_place<'a>(&self, level: &Level<'a>, line_len: usize) -> Option<Texels<'a>> {
         let Method::InPlace = self.method else { return None };
         let rows = self.area.count().y as usize;
         let stride = level.planes[0].stride;
-        let start = self.area.first.y as usize * stride + self.area.first.x as usize * level.space.source.bytes();
+        let left = self.area.first.x as usize * level.space.source.bytes();
+        let row_bytes = level.planes[0].row_bytes();
+        if stride > row_bytes && left + line_len + SPARE_BYTES > row_bytes {
+            return None;
+        }
+        let start = self.area.first.y as usize * stride + left;
         let mut planes = [None; 4];
         for (bytes, plane) in planes.iter_mut().zip(level.planes) {
             let len = (rows - 1) * stride + line_len + SPARE_BYTES;

@@ -76,7 +76,7 @@ fn halve(isa: Isa, plan: &Plan, index: usize, finer: Plane<'_>, level: u32) -> R
     let stride = size.width as usize * texel.bytes();
     let mut bytes = frame::Buffer::zeroed(stride * size.height as usize)?;
     let space = Space { source: texel, linear: plan.linear, premultiplies: true };
-    let mut target = [PlaneMut { bytes: &mut bytes, stride, size, texel }];
+    let mut target = [PlaneMut::new(&mut bytes, stride, size, texel)];
     sync::for_each(Canvas::split(&mut target, size.into()), |mut canvas| {
         for (chart, &rect) in (0..).zip(&surface.charts) {
             let Some(part) = plane.level(level).bounds(rect).to_rect().intersection(canvas.area) else { continue };

@@ -82,56 +82,65 @@ pub(super) unsafe fn read<S: Simd>(simd: S, values: &[f32], offset: usize) -> f3
     f32x8::load_array(simd, unsafe { values.as_ptr().add(offset).cast::<[f32; LANES]>().read() })
 }
 
-/// On AVX2, returns the result of these intrinsics. From a portable shuffle, the compiler often makes five instructions
-/// where one does.
+/// On AVX2, returns the result of a body of intrinsics, whose arguments are these variables as registers. From a
+/// portable shuffle, the compiler often makes five instructions where one does.
+///
+/// The body is safe code: only the intrinsics that touch no memory can be called in it.
 macro_rules! on_avx2 {
-    ($simd:expr, $result:expr) => {
+    ($simd:expr, |$($name:ident: $type:ty),*| -> $output:ty $body:block) => {
         #[cfg(target_arch = "x86_64")]
-        if $simd.level().as_avx2().is_some() {
+        if let Some(avx2) = $simd.level().as_avx2() {
             use std::arch::x86_64::*;
-            // SAFETY: the token proves AVX2, and the intrinsics touch no memory.
-            return unsafe { $result };
+            fearless_simd::kernel!(
+                #[inline(always)]
+                fn kernel(avx2: Avx2 $(, $name: $type)*) -> $output {
+                    $body
+                }
+            );
+            return kernel(avx2 $(, $name.into())*).simd_into($simd);
         }
     };
 }
+pub(super) use on_avx2;
 
 /// The even and the odd lanes of each half of `a`, followed by those of the same half of `b`.
 #[inline(always)]
 pub(super) fn unzip_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> (f32x8<S>, f32x8<S>) {
-    on_avx2!(a.simd, {
-        let even = _mm256_shuffle_ps::<0x88>(a.into(), b.into());
-        (even.simd_into(a.simd), _mm256_shuffle_ps::<0xdd>(a.into(), b.into()).simd_into(a.simd))
-    });
-    let low = a.split().0.deinterleave(b.split().0);
-    let high = a.split().1.deinterleave(b.split().1);
-    (low.0.combine(high.0), low.1.combine(high.1))
+    (even_lanes(a, b), odd_lanes(a, b))
+}
+
+#[inline(always)]
+fn even_lanes<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
+    on_avx2!(a.simd, |a: __m256, b: __m256| -> __m256 { _mm256_shuffle_ps::<0x88>(a, b) });
+    a.split().0.deinterleave(b.split().0).0.combine(a.split().1.deinterleave(b.split().1).0)
+}
+
+#[inline(always)]
+fn odd_lanes<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
+    on_avx2!(a.simd, |a: __m256, b: __m256| -> __m256 { _mm256_shuffle_ps::<0xdd>(a, b) });
+    a.split().0.deinterleave(b.split().0).1.combine(a.split().1.deinterleave(b.split().1).1)
 }
 
 /// Four vectors: in the nth, each half is filled with the nth lane of that half of `values`.
 #[inline(always)]
 pub(super) fn spread_in_halves<S: Simd>(values: f32x8<S>) -> [f32x8<S>; 4] {
+    [spread_lane(values, 0), spread_lane(values, 1), spread_lane(values, 2), spread_lane(values, 3)]
+}
+
+#[inline(always)]
+fn spread_lane<S: Simd>(values: f32x8<S>, lane: usize) -> f32x8<S> {
     let simd = values.simd;
-    on_avx2!(simd, {
-        [
-            _mm256_permute_ps::<0x00>(values.into()).simd_into(simd),
-            _mm256_permute_ps::<0x55>(values.into()).simd_into(simd),
-            _mm256_permute_ps::<0xaa>(values.into()).simd_into(simd),
-            _mm256_permute_ps::<0xff>(values.into()).simd_into(simd),
-        ]
+    on_avx2!(simd, |values: __m256, lane: usize| -> __m256 {
+        _mm256_permutevar_ps(values, _mm256_set1_epi32(lane as i32))
     });
-    let mut spread = [values; 4];
-    for (lane, vector) in spread.iter_mut().enumerate() {
-        *vector = f32x4::splat(simd, values[lane]).combine(f32x4::splat(simd, values[lane + 4]));
-    }
-    spread
+    f32x4::splat(simd, values[lane]).combine(f32x4::splat(simd, values[lane + 4]))
 }
 
 /// The sum of the halves of `a`, followed by that of the halves of `b`.
 #[inline(always)]
 pub(super) fn add_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
-    on_avx2!(a.simd, {
-        let crossed = _mm256_permute2f128_ps::<0x21>(a.into(), b.into());
-        _mm256_add_ps(crossed, _mm256_blend_ps::<0xf0>(a.into(), b.into())).simd_into(a.simd)
+    on_avx2!(a.simd, |a: __m256, b: __m256| -> __m256 {
+        _mm256_add_ps(_mm256_permute2f128_ps::<0x21>(a, b), _mm256_blend_ps::<0xf0>(a, b))
     });
     (a.split().0 + a.split().1).combine(b.split().0 + b.split().1)
 }
@@ -144,7 +153,9 @@ pub(super) fn join_halves<S: Simd, const N: usize>(values: i32x8<S>) -> i32x8<S>
         *from = (lane / N * 4 + lane % N) as i32;
     }
     let simd = values.simd;
-    on_avx2!(simd, _mm256_permutevar8x32_epi32(values.into(), i32x8::load_array(simd, lanes).into()).simd_into(simd));
+    on_avx2!(simd, |values: __m256i, lanes: [i32; LANES]| -> __m256i {
+        _mm256_permutevar8x32_epi32(values, bytemuck::cast(lanes))
+    });
     for lane in &mut lanes {
         *lane = values[*lane as usize];
     }
@@ -154,9 +165,9 @@ pub(super) fn join_halves<S: Simd, const N: usize>(values: i32x8<S>) -> i32x8<S>
 /// The values in order, each saturated to a byte.
 #[inline(always)]
 pub(super) fn narrow_to_bytes<S: Simd>([a, b, c, d]: [i32x8<S>; 4]) -> u8x32<S> {
-    on_avx2!(a.simd, {
-        let bytes = _mm256_packus_epi16(_mm256_packs_epi32(a.into(), b.into()), _mm256_packs_epi32(c.into(), d.into()));
-        _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)).simd_into(a.simd)
+    on_avx2!(a.simd, |a: __m256i, b: __m256i, c: __m256i, d: __m256i| -> __m256i {
+        let bytes = _mm256_packus_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d));
+        _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7))
     });
     let first: u16x16<S> = a.saturating_narrow(b).max(0).bitcast();
     first.saturating_narrow(c.saturating_narrow(d).max(0).bitcast())

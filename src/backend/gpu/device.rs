@@ -124,16 +124,13 @@ impl Gpu {
     }
 
     /// Runs `work`, and turns whatever goes wrong on the device into an error. Calls must not nest.
+    /// A panic in `work` is a bug of ours, and passes through.
     pub(super) fn guarded<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let _turn = self.turn.as_ref().map(lock);
         self.check_alive()?;
         let filters = [wgpu::ErrorFilter::Validation, wgpu::ErrorFilter::Internal, wgpu::ErrorFilter::OutOfMemory];
         let scopes = filters.map(|filter| self.device.push_error_scope(filter));
-        // wgpu panics when a driver fails while it is polled.
-        let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-            let message = panic.downcast_ref::<String>().map_or("the driver failed", String::as_str);
-            Err(Error::Device(one_line(message)))
-        });
+        let result = work();
         let errors = Vec::from_iter(scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())));
         self.check_alive()?;
         match errors.first() {
@@ -155,7 +152,12 @@ impl Gpu {
     /// Waits a while for a submission, and runs the callbacks that are due.
     pub(super) fn poll(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
         self.check_alive()?;
-        match self.device.poll(wgpu::PollType::Wait { submission_index, timeout: Some(Duration::from_secs(1)) }) {
+        let wait = wgpu::PollType::Wait { submission_index, timeout: Some(Duration::from_secs(1)) };
+        // Here alone wgpu reports a driver's failure by a panic, and not to an error scope.
+        let polled = catch_unwind(AssertUnwindSafe(|| self.device.poll(wait))).map_err(|panic| {
+            Error::Device(one_line(panic.downcast_ref::<String>().map_or("the driver failed", String::as_str)))
+        });
+        match polled? {
             Ok(_) | Err(wgpu::PollError::Timeout) => Ok(()),
             Err(cause) => Err(Error::Device(cause.to_string())),
         }

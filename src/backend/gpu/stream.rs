@@ -7,7 +7,6 @@
 use std::collections::VecDeque;
 use std::fmt;
 
-use rayon::prelude::*;
 use wgpu::{Buffer, MapMode, WriteOnly};
 
 use super::budget::TAPS_PER_SUBMISSION;
@@ -21,7 +20,7 @@ use super::stage::BINDING_ALIGNMENT;
 use super::upload::{TextureCopy, copy_pitch, upload_buffer, write_rows};
 use crate::backend::plan::Plan;
 use crate::frame::{Part, PlaneMut};
-use crate::{Antialias, Error, Frame, FrameView, PixelFormat, Rect, Result, Size};
+use crate::{Antialias, Error, Frame, FrameView, PixelFormat, Rect, Result, Size, sync};
 
 /// One frame is filled by the host, one is on the device, and one is read back.
 const MAX_IN_FLIGHT: u64 = 3;
@@ -325,20 +324,15 @@ fn fill(gpu: &Gpu, source: &FrameView<'_>, uploads: &[Upload], mut rest: WriteOn
             rest = after;
         }
     }
-    bands.into_par_iter().for_each(|(upload, band, bytes)| {
+    sync::for_each(bands, |(upload, band, bytes)| {
         write_rows(gpu, &source.planes[upload.plane], band, upload.copy.texture.format(), bytes);
     });
 }
 
 /// Copies a plane's tiles out of a mapped download buffer, on the current thread pool. `target` holds `area`.
 fn drain(mapped: &[u8], tiles: &[TileLayout], area: Rect, target: &mut PlaneMut<'_>) {
-    let PlaneMut { stride, texel, .. } = *target;
-    let bands = target.bytes.par_chunks_mut(stride * BAND_ROWS as usize);
-    bands.take(area.height.div_ceil(BAND_ROWS) as usize).enumerate().for_each(|(index, bytes)| {
-        let top = index as u32 * BAND_ROWS;
-        let size = Size::new(area.width, BAND_ROWS.min(area.height - top));
-        let band = Rect::new(area.x, area.y + top, size.width, size.height);
-        let mut rows = PlaneMut { bytes, stride, size, texel };
+    sync::for_each((0..).zip(target.bands(BAND_ROWS)), |(index, mut rows)| {
+        let band = Rect::new(area.x, area.y + index * BAND_ROWS, area.width, rows.size.height);
         tiles.iter().for_each(|tile| tile.copy(mapped, band, &mut rows));
     });
 }

@@ -15,7 +15,6 @@ mod fill;
 mod floats;
 
 use glam::DVec4;
-use rayon::prelude::*;
 
 pub(super) use fill::picture_fill;
 use floats::Floats;
@@ -24,7 +23,7 @@ use crate::frame::{Buffer, Number, Plane, PlaneMut, Texel, copy_runs, with_numbe
 use crate::map::Geometry;
 use crate::{
     Antialias, Content, Depth, Error, Filter, FrameView, FrameViewMut, Light, Options, PixelFormat, Rect, Result,
-    SampleType, SampleValue, Size, Subsampling,
+    SampleType, SampleValue, Size, Subsampling, sync,
 };
 
 /// The most lanes in one plane.
@@ -172,7 +171,8 @@ impl Staging {
             let group_rows = group.chunks_exact_mut(width as usize * texel.bytes());
             rows.iter_mut().zip(group_rows).for_each(|(row, group_row)| row.push(group_row));
         }
-        rows.into_par_iter().enumerate().for_each_init(Vec::new, |computed, (y, groups)| {
+        sync::for_each(rows.into_iter().enumerate(), |(y, groups)| {
+            let computed = &mut Vec::new();
             let mut row = source.planes[0].row(y as u32);
             if let Some(floats) = &self.floats {
                 computed.resize(width as usize * self.background.len(), 0.0);
@@ -198,10 +198,10 @@ impl Staging {
                 copy_runs(group.row(y).chunks(len), row[first..].chunks_mut(self.pixel_bytes()), len);
             }
         };
-        target.planes[0].par_rows_mut().enumerate().for_each_init(Vec::new, |computed, (y, row)| {
+        sync::for_each(target.planes[0].rows.iter_mut().enumerate(), |(y, row)| {
             let y = y as u32;
             let Some(floats) = &self.floats else { return interleave(y, row) };
-            computed.resize(area.width as usize * self.background.len(), 0.0);
+            let computed = &mut vec![0.0; area.width as usize * self.background.len()];
             interleave(y, bytemuck::cast_slice_mut(computed));
             floats.decode(computed, |x| geometry.output_distance_factor(area.x + x, area.y + y), row);
         });
@@ -230,12 +230,9 @@ impl Lanes {
 
     pub(crate) fn view_mut(&mut self, height: u32) -> FrameViewMut<'_> {
         let size = Size::new(self.width, height);
-        let planes = self.groups.iter_mut().map(|(texel, bytes)| PlaneMut {
-            bytes: &mut bytes[..],
-            stride: size.width as usize * texel.bytes(),
-            size,
-            texel: *texel,
-        });
+        let planes = self.groups.iter_mut();
+        let planes =
+            planes.map(|(texel, bytes)| PlaneMut::new(bytes, size.width as usize * texel.bytes(), size, *texel));
         FrameViewMut::of_planes(size, self.format, planes.collect())
     }
 }

@@ -8,8 +8,9 @@ mod noise;
 mod plaza;
 
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
-use rewarp::io::still::{self, Metadata, WriteOptions};
+use rewarp::io::still::{self, Metadata, ReadOptions, WriteOptions};
 use rewarp::job::{JobOptions, StillJob};
 use rewarp::{Error, Frame, Map, Result};
 
@@ -22,7 +23,7 @@ use super::options::common_arguments;
 #[command(after_help = "Examples:\n  rewarp demo\n  rewarp demo pictures --backend gpu -v")]
 #[command(args = common_arguments(None).filter(|arg| arg.get_help_heading() == Some("Device")))]
 pub struct Args {
-    /// Where the pictures go. Files of the same names are replaced
+    /// Where the pictures go. Other files of the same names are kept
     #[arg(default_value = "rewarp-demo")]
     folder: PathBuf,
     #[command(flatten)]
@@ -36,28 +37,47 @@ const CONVERSIONS: [(&str, &str); 3] = [
     ("planet.png", "pano --to stereographic --pitch -90 --hfov 250 --size 900x900"),
 ];
 
+/// A picture that is within this many codes of the demo's own is from an earlier demo, perhaps on another device.
+const SAME_PICTURE: u8 = 8;
+
 pub fn run(args: &Args, options: &JobOptions) -> Result<()> {
     let engine = start_engine(options)?.build()?;
     args.console.device(&engine);
-    std::fs::create_dir_all(&args.folder)
-        .map_err(|cause| Error::Program(format!("cannot create the folder {}: {cause}", args.folder.display())))?;
-    let report = |path: &Path, what: &str| {
-        let width = args.folder.join("panorama.png").display().to_string().chars().count();
-        if args.console.quiet { Ok(()) } else { console::print(format!("{:width$}  {what}\n", path.display())) }
+    let failed = |cause| Error::Program(format!("cannot write to the folder {}: {cause}", args.folder.display()));
+    fs::create_dir_all(&args.folder).map_err(failed)?;
+    let drafts = tempfile::Builder::new().prefix(".rewarp-").tempdir_in(&args.folder).map_err(failed)?;
+    let mut pictures = Vec::new();
+    let mut draw = |name, frame: Frame, what| {
+        pictures.push((name, format!("{what}, {}", frame.size())));
+        still::write(drafts.path().join(name), &frame.view(), &Metadata::default(), &WriteOptions::new())
     };
-    let save = |name: &str, frame: Frame, what: &str| {
-        let path = args.folder.join(name);
-        still::write(&path, &frame.view(), &Metadata::default(), &WriteOptions::new())?;
-        report(&path, &format!("{what}, {}", frame.size())).map(|()| path)
-    };
-    save("card.png", card::draw()?, "a flat test card")?;
-    let panorama = save("panorama.png", plaza::draw()?, "an equirectangular panorama")?;
+    draw("card.png", card::draw()?, "a flat test card")?;
+    draw("panorama.png", plaza::draw()?, "an equirectangular panorama")?;
     for (name, map) in CONVERSIONS {
+        let job = StillJob::new(map.parse::<Map>()?, drafts.path().join("panorama.png"), drafts.path().join(name));
+        args.console.detail(format_args!("{name}: warped in {:.1?}", job.run(&engine)?.times.warp));
+        pictures.push((name, format!("rewarp {map}")));
+    }
+    let width = args.folder.join("panorama.png").display().to_string().chars().count();
+    for (name, what) in pictures {
         let path = args.folder.join(name);
-        let outcome = StillJob::new(map.parse::<Map>()?, &panorama, &path).run(&engine)?;
-        report(&path, &format!("rewarp {map}"))?;
-        args.console.detail(format_args!("warped in {:.1?}", outcome.times.warp));
+        if !place(&drafts.path().join(name), &path).map_err(failed)? {
+            args.console.note(format_args!("note: {} is not the demo's picture, so it is kept", path.display()));
+        } else if !args.console.quiet {
+            console::print(format!("{:width$}  {what}\n", path.display()))?;
+        }
     }
     args.console.note(format_args!("converted on {}", engine.device_name()));
     Ok(())
+}
+
+/// Moves `draft` to `path`, unless some other picture or file is there. The user has named only the folder.
+fn place(draft: &Path, path: &Path) -> io::Result<bool> {
+    let read = |path| still::read(path, &ReadOptions::new()).ok().map(|still| still.frame);
+    let is_same = |(old, new): (Frame, Frame)| {
+        (old.size(), old.format()) == (new.size(), new.format())
+            && old.bytes().iter().zip(new.bytes()).all(|(old, &new)| old.abs_diff(new) <= SAME_PICTURE)
+    };
+    let is_free = path.symlink_metadata().is_err() || read(path).zip(read(draft)).is_some_and(is_same);
+    is_free.then(|| fs::rename(draft, path)).transpose().map(|moved| moved.is_some())
 }

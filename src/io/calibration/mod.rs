@@ -25,7 +25,7 @@ use serde_json::Value;
 use super::table::{decode_text, quoted};
 use super::tree;
 use crate::map::{Lens, LensModel};
-use crate::option::Load;
+use crate::option::{Context, Load};
 use crate::{Error, Result, Size};
 use draft::{Camera, Draft};
 use section::Section;
@@ -176,8 +176,8 @@ pub(crate) struct Choice {
 impl Load for Lens {
     type Reading = Choice;
 
-    fn read(path: &Path, choice: &Choice, index: usize) -> Result<Self> {
-        let camera = choice.cameras.iter().take(index + 1).flatten().last();
+    fn read(path: &Path, choice: &Choice, context: &mut Context<'_>) -> Result<Self> {
+        let camera = choice.cameras.iter().take(context.index + 1).flatten().last();
         Calibration::read(path)?.choose(camera.map(String::as_str), choice.model, choice.prefix)
     }
 }

@@ -1,9 +1,8 @@
 //! Writing a lens as OpenCV's `FileStorage` does, under the keys of ROS.
 
-use std::io::Write;
 use std::path::Path;
 
-use crate::io::atomic::{AtomicFile, AtomicPath};
+use crate::io::atomic::{self, AtomicPath};
 use crate::map::{Lens, LensModel};
 use crate::{Error, Result};
 
@@ -54,9 +53,7 @@ pub(crate) fn stage(path: &Path, lens: &Lens) -> Result<AtomicPath> {
             format!("<?xml version=\"1.0\"?>\n<opencv_storage>\n{elements}</opencv_storage>\n")
         }
     };
-    let mut file = AtomicFile::create(path)?;
-    file.write_all(text.as_bytes()).map_err(|cause| Error::io("write", path, cause))?;
-    file.close()
+    atomic::stage(path, text.as_bytes())
 }
 
 fn entries(lens: &Lens) -> Vec<(&'static str, Entry)> {

@@ -16,7 +16,7 @@ use super::still::{self, ReadOptions};
 use super::table::{Table, decode_text, read_bytes};
 use crate::map::Contour;
 use crate::map::conformal::outline::{MaskOutline, MaskReading, PointsReading};
-use crate::option::Load;
+use crate::option::{Context, Load};
 use crate::{Channels, Content, Depth, Error, Frame, PixelFormat, Result, Size};
 
 /// Reads a list of points, in pixels. The content decides whether it is a table or JSON.
@@ -99,12 +99,8 @@ fn outline_in(path: &Path, reading: &MaskReading, options: &ReadOptions) -> Resu
 impl Load for Contour {
     type Reading = PointsReading;
 
-    fn read(path: &Path, reading: &PointsReading, _: usize) -> Result<Self> {
-        read(path).map(|contour| reading.apply(contour))
-    }
-
-    fn read_noting(path: &Path, reading: &PointsReading, _: usize, notes: &mut Vec<String>) -> Result<Self> {
-        read_noting(path, notes).map(|contour| reading.apply(contour))
+    fn read(path: &Path, reading: &PointsReading, context: &mut Context<'_>) -> Result<Self> {
+        read_noting(path, context.notes).map(|contour| reading.apply(contour))
     }
 
     fn from_array(shape: &[usize], numbers: &[f64], reading: &PointsReading) -> Result<Self> {
@@ -121,8 +117,13 @@ impl Load for Contour {
 impl Load for MaskOutline {
     type Reading = MaskReading;
 
-    fn read(path: &Path, reading: &MaskReading, _: usize) -> Result<Self> {
-        outline_in(path, reading, &ReadOptions::new()).map(Self)
+    fn read(path: &Path, reading: &MaskReading, context: &mut Context<'_>) -> Result<Self> {
+        let options = ReadOptions::new().max_pixels(context.limits.pixels);
+        // Whatever else is wrong with the file is said when it is read.
+        if let Ok(header) = still::probe(path, &options.clone().content(Content::Labels)) {
+            context.limits.check(path, header.size, header.peak_bytes)?;
+        }
+        outline_in(path, reading, &options).map(Self)
     }
 
     fn from_array(shape: &[usize], numbers: &[f64], reading: &MaskReading) -> Result<Self> {

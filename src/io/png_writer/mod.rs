@@ -6,11 +6,9 @@ mod tests;
 
 use std::io::{self, Write};
 
-use rayon::prelude::*;
-
 use super::bands::{Bands, invalid};
 use super::deflate::{self, BAND_BYTES};
-use crate::{Channels, Depth, FrameView, PixelFormat, Size};
+use crate::{Channels, Depth, FrameView, PixelFormat, Size, sync};
 
 /// Writes a PNG strip by strip. The bytes depend on neither the strips nor the threads.
 pub(crate) struct Encoder<W: Write> {
@@ -73,16 +71,14 @@ impl<W: Write> Encoder<W> {
         let Self { writer, bands, above, adler, coded } = self;
         bands.push(rows, |batch| {
             coded.resize_with(coded.len().max(batch.len()), Coded::default);
-            coded[..batch.len()].par_iter_mut().enumerate().try_for_each_init(
-                Vec::new,
-                |filtered, (index, coded)| {
-                    let above = index.checked_sub(1).map_or(&above[..], |previous| last_row(&batch[previous]));
-                    filter::filter_band(&batch[index].planes[0], above, filtered);
-                    (coded.adler, coded.length) = (simd_adler32::adler32(&&filtered[..]), filtered.len());
-                    coded.chunk.clear();
-                    append_chunk(&mut coded.chunk, b"IDAT", |data| deflate::deflate(filtered, data))
-                },
-            )?;
+            sync::try_for_each(coded[..batch.len()].iter_mut().enumerate(), |(index, coded)| {
+                let filtered = &mut Vec::new();
+                let above = index.checked_sub(1).map_or(&above[..], |previous| last_row(&batch[previous]));
+                filter::filter_band(&batch[index].planes[0], above, filtered);
+                (coded.adler, coded.length) = (simd_adler32::adler32(&&filtered[..]), filtered.len());
+                coded.chunk.clear();
+                append_chunk(&mut coded.chunk, b"IDAT", |data| deflate::deflate(filtered, data))
+            })?;
             above.copy_from_slice(last_row(&batch[batch.len() - 1]));
             coded[..batch.len()].iter().try_for_each(|band| {
                 *adler = join_adler(*adler, band.adler, band.length);

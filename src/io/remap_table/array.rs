@@ -5,10 +5,12 @@ use std::path::Path;
 
 use serde_json::Value;
 
+use super::ENTRY_BYTES;
 use crate::io::table::quoted;
 use crate::io::tree;
 use crate::map::RemapTable;
-use crate::{DEFAULT_MAX_PIXELS, Error, Result, Size};
+use crate::option::Limits;
+use crate::{Error, Result, Size};
 
 pub(super) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
 pub(super) const FLO_MAGIC: &[u8] = b"PIEH";
@@ -37,15 +39,20 @@ impl Layout {
         };
         let side = |axis: usize| u32::try_from(shape[axis]).unwrap_or(u32::MAX);
         let size = Size::new(side(column), side(row));
-        size.check("the table", DEFAULT_MAX_PIXELS).map_err(|error| error.to_string())?;
+        size.check("the table", u64::MAX).map_err(|error| error.to_string())?;
         let stride = |axis: usize| if is_fortran { &shape[..axis] } else { &shape[axis + 1..] }.iter().product();
         Ok(Self { size, strides: [column, row, part].map(stride) })
+    }
+
+    /// Whether the numbers lie as a table's entries do, and need no second copy.
+    fn is_interleaved(&self) -> bool {
+        self.strides == [2, 2 * self.size.width as usize, 1]
     }
 
     pub(super) fn table(&self, numbers: Vec<f32>) -> Result<RemapTable> {
         let [across, down, to_y] = self.strides;
         let width = self.size.width as usize;
-        if self.strides == [2, 2 * width, 1] {
+        if self.is_interleaved() {
             let entries = bytemuck::try_cast_vec(numbers).unwrap_or_else(|(_, numbers)| numbers.as_chunks().0.to_vec());
             return RemapTable::new(self.size, entries);
         }
@@ -114,7 +121,7 @@ fn read_numbers(mut reader: impl Read, layout: &Layout, sample: Sample, path: &P
     layout.table(numbers)
 }
 
-pub(super) fn read_npy(mut reader: impl Read, path: &Path) -> Result<RemapTable> {
+pub(super) fn read_npy(mut reader: impl Read, path: &Path, limits: Limits) -> Result<RemapTable> {
     let damaged = || Error::content(path, "the array's header is damaged");
     let mut start = [0; NPY_MAGIC.len() + 2];
     read_exact(&mut reader, &mut start, path)?;
@@ -135,6 +142,8 @@ pub(super) fn read_npy(mut reader: impl Read, path: &Path) -> Result<RemapTable>
     let name = header["descr"].as_str().unwrap_or("records");
     let sample = Sample::named(name)
         .ok_or_else(|| Error::content(path, format!("an array of {} is no table: save it as float32", quoted(name))))?;
+    let copies = if layout.is_interleaved() { 1 } else { 2 };
+    limits.check(path, layout.size, copies * ENTRY_BYTES * layout.size.pixels())?;
     read_numbers(reader, &layout, sample, path)
 }
 
@@ -146,11 +155,13 @@ pub(super) fn npy_header(size: Size) -> Vec<u8> {
     [NPY_MAGIC, &[1, 0], &(length as u16).to_le_bytes(), padded.as_bytes()].concat()
 }
 
-pub(super) fn read_flo(mut reader: impl Read, path: &Path) -> Result<RemapTable> {
+pub(super) fn read_flo(mut reader: impl Read, path: &Path, limits: Limits) -> Result<RemapTable> {
     let mut header = [0; 12];
     read_exact(&mut reader, &mut header, path)?;
     let [width, height] = [4, 8].map(|at| u32::from_le_bytes(first(&header[at..])) as usize);
     let layout = Layout::of(&[height, width, 2], false).map_err(|reason| Error::content(path, reason))?;
+    // The offsets are kept beside the positions that they give.
+    limits.check(path, layout.size, 2 * ENTRY_BYTES * layout.size.pixels())?;
     read_numbers(reader, &layout, Sample::FLOAT, path)
 }
 

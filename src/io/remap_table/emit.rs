@@ -1,12 +1,11 @@
 //! A warp's map as a table: the source position of each pixel.
 
 use glam::DVec2;
-use rayon::prelude::*;
 
 use crate::backend::plan::Plan;
 use crate::map::remap::table::BLANK;
 use crate::map::{OUTLINE_SLACK, RemapTable, View};
-use crate::{Rect, Result, Warp};
+use crate::{Rect, Result, Warp, sync};
 
 impl Warp {
     /// The whole chain as a table of source pixels, for [`Remap`](crate::map::Remap) or for another program.
@@ -23,7 +22,7 @@ impl Plan {
     pub(crate) fn positions(&self, area: Rect) -> Result<Vec<[f32; 2]>> {
         let mut entries = RemapTable::room_for(area.size())?;
         entries.resize(area.size().pixels() as usize, BLANK);
-        entries.par_chunks_mut(area.width as usize).enumerate().for_each(|(row, entries)| {
+        sync::for_each(entries.chunks_mut(area.width as usize).enumerate(), |(row, entries)| {
             let y = f64::from(self.region.y + area.y) + row as f64;
             for (x, entry) in (self.region.x + area.x..).zip(entries) {
                 *entry = self.position(DVec2::new(x.into(), y)).map_or(BLANK, |position| position.as_vec2().into());

@@ -15,11 +15,13 @@ use glam::DVec2;
 use super::atomic::{AtomicFile, AtomicPath};
 use super::still;
 use crate::map::{RemapTable, TableKind};
-use crate::option::Load;
+use crate::option::{Context, Limits, Load};
 use crate::{Error, Rect, Result, Size};
 
 /// A table is made and written in strips of about this many pixels.
 const STRIP_PIXELS: u32 = 1 << 18;
+/// The memory that one pixel of a table takes.
+const ENTRY_BYTES: u64 = size_of::<[f32; 2]>() as u64;
 /// What a `.flo` file holds for an unknown offset.
 const UNKNOWN_FLOW: f32 = 1e10;
 
@@ -30,7 +32,10 @@ const UNKNOWN_FLOW: f32 = 1e10;
 /// # Errors
 /// If the file cannot be read, is none of these, or is past the limits on size.
 pub fn read(path: impl AsRef<Path>) -> Result<RemapTable> {
-    let path = path.as_ref();
+    read_within(path.as_ref(), Limits::default())
+}
+
+fn read_within(path: &Path, limits: Limits) -> Result<RemapTable> {
     let mut start = Vec::new();
     let mut file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
     (&mut file)
@@ -39,13 +44,13 @@ pub fn read(path: impl AsRef<Path>) -> Result<RemapTable> {
         .map_err(|cause| Error::io("read", path, cause))?;
     let reader = BufReader::new(start.as_slice().chain(file));
     if start.starts_with(array::NPY_MAGIC) {
-        array::read_npy(reader, path)
+        array::read_npy(reader, path, limits)
     } else if start.starts_with(array::FLO_MAGIC) {
-        Ok(array::read_flo(reader, path)?.with_kind(TableKind::Offsets))
+        Ok(array::read_flo(reader, path, limits)?.with_kind(TableKind::Offsets))
     } else if start.starts_with(b"PK") {
         Err(Error::content(path, "this is an archive: save the table alone, as numpy.save(name, numpy.dstack([x, y]))"))
     } else {
-        stmap::read(path)
+        stmap::read(path, limits)
     }
 }
 
@@ -127,8 +132,8 @@ fn to_offsets(entries: &mut [[f32; 2]], strip: Rect) {
 impl Load for RemapTable {
     type Reading = ();
 
-    fn read(path: &Path, _: &(), _: usize) -> Result<Self> {
-        read(path)
+    fn read(path: &Path, _: &(), context: &mut Context<'_>) -> Result<Self> {
+        read_within(path, context.limits)
     }
 
     fn from_array(shape: &[usize], numbers: &[f64], _: &()) -> Result<Self> {

@@ -4,16 +4,23 @@ use std::path::Path;
 
 use glam::DVec2;
 
+use super::ENTRY_BYTES;
 use crate::io::still::{self, ReadOptions};
 use crate::map::{RemapTable, TableKind};
+use crate::option::Limits;
 use crate::{Content, Error, Frame, PixelFormat, Result, Size};
 
 /// How an STMap is written. Half floats would be a pixel out at 4096.
 pub(super) const FORMAT: PixelFormat = PixelFormat::RGB32F;
 
 /// The values are taken as they are stored, with no colour curve, whatever the other channels hold.
-pub(super) fn read(path: &Path) -> Result<RemapTable> {
-    let frame = still::read(path, &ReadOptions::new().content(Content::Data))?.frame;
+pub(super) fn read(path: &Path, limits: Limits) -> Result<RemapTable> {
+    let options = ReadOptions::new().content(Content::Data).max_pixels(limits.pixels);
+    let header = still::probe(path, &options)?;
+    // The entries lie first beside the image, and then beside the positions that they give.
+    let entry_bytes = ENTRY_BYTES * header.size.pixels();
+    limits.check(path, header.size, entry_bytes + header.peak_bytes.max(entry_bytes))?;
+    let frame = still::read(path, &options)?.frame;
     let sample = frame.format().sample_type();
     let channels = frame.format().samples_per_pixel();
     if channels < 2 {

@@ -2,12 +2,10 @@
 
 use std::sync::LazyLock;
 
-use rayon::prelude::*;
-
 use super::tone::Tone;
 use crate::frame::{Plane, Texel};
 use crate::sample::color::{linear_to_srgb, srgb_to_linear};
-use crate::{Channels, Depth, Frame, PixelFormat};
+use crate::{Channels, Depth, Frame, PixelFormat, sync};
 
 /// Pixels converted at a time, so that the floats in between stay in the first cache.
 const RUN: usize = 512;
@@ -49,7 +47,7 @@ impl Conversion {
         if to.colors() == 1 {
             matte[0] = 0.2126 * matte[0] + 0.7152 * matte[1] + 0.0722 * matte[2];
         }
-        target.par_chunks_mut(source.size.width as usize * to.bytes()).enumerate().for_each(|(y, row)| {
+        sync::for_each(target.chunks_mut(source.size.width as usize * to.bytes()).enumerate(), |(y, row)| {
             let (mut loaded, mut arranged) = ([0.0; 4 * RUN], [0.0; 4 * RUN]);
             for (input, output) in source.row(y as u32).chunks(RUN * from.bytes()).zip(row.chunks_mut(RUN * to.bytes()))
             {

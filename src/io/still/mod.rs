@@ -47,8 +47,3 @@ pub use write_options::WriteOptions;
 pub(crate) fn is_texture(path: &std::path::Path) -> bool {
     Container::named_by(path).is_some_and(Container::is_texture)
 }
-
-/// Whether `path` is `-`, which stands for standard input or output.
-pub(crate) fn is_standard(path: &std::path::Path) -> bool {
-    path.as_os_str() == "-"
-}

@@ -1,9 +1,7 @@
 //! Turning a decoded picture upright.
 
-use rayon::prelude::*;
-
 use crate::frame::copy_runs;
-use crate::{Frame, PixelFormat, Result, Size};
+use crate::{Frame, PixelFormat, Result, Size, sync};
 
 /// The side of the squares that a transposition works through.
 const TILE: usize = 32;
@@ -68,12 +66,12 @@ impl Orientation {
     pub(super) fn apply_to_planes(self, mut frame: Frame) -> Result<Frame> {
         if self.transpose {
             let mut turned = Frame::new(self.upright_size(frame.size()), frame.format())?;
-            for (from, to) in frame.view().planes.iter().zip(turned.view_mut().planes) {
-                transpose::<1>(from.bytes, from.stride, to.bytes);
+            for (from, (to, _)) in frame.view().planes.iter().zip(turned.planes_mut()) {
+                transpose::<1>(from.bytes, from.stride, to);
             }
             frame = turned;
         }
-        frame.view_mut().planes.into_iter().for_each(|plane| self.flip_rows(plane.bytes, plane.stride, 1));
+        frame.planes_mut().for_each(|(bytes, row_bytes)| self.flip_rows(bytes, row_bytes, 1));
         Ok(frame)
     }
 
@@ -96,7 +94,7 @@ impl Orientation {
 
     fn flip_rows(self, bytes: &mut [u8], row_bytes: usize, pixel_bytes: usize) {
         if self.mirror {
-            bytes.par_chunks_mut(row_bytes).for_each(|row| match pixel_bytes {
+            sync::for_each(bytes.chunks_mut(row_bytes), |row| match pixel_bytes {
                 1..=4 => by_pixel_bytes!(pixel_bytes, reverse(row)),
                 _ => {
                     row.reverse();
@@ -107,9 +105,7 @@ impl Orientation {
         if self.upend {
             let half = bytes.len() / row_bytes / 2;
             let (top, bottom) = bytes.split_at_mut(half * row_bytes);
-            top.par_chunks_mut(row_bytes)
-                .zip(bottom.par_rchunks_mut(row_bytes))
-                .for_each(|(a, b)| a.swap_with_slice(b));
+            sync::for_each(top.chunks_mut(row_bytes).zip(bottom.rchunks_mut(row_bytes)), |(a, b)| a.swap_with_slice(b));
         }
     }
 }
@@ -131,7 +127,7 @@ fn reverse<const N: usize>(row: &mut [u8]) {
 fn transpose_bands(source: &Frame, target: &mut Frame) {
     let len = pixel_bytes(source);
     let row_bytes = source.size().height as usize * len;
-    target.bytes_mut().par_chunks_mut(row_bytes).enumerate().for_each(|(x, row)| {
+    sync::for_each(target.bytes_mut().chunks_mut(row_bytes).enumerate(), |(x, row)| {
         copy_runs(source.rows(0).map(|row| &row[x * len..]), row.chunks_mut(len), len);
     });
 }
@@ -140,7 +136,7 @@ fn transpose_bands(source: &Frame, target: &mut Frame) {
 fn transpose<const N: usize>(source: &[u8], width: usize, target: &mut [u8]) {
     let source = source.as_chunks::<N>().0;
     let height = source.len() / width;
-    target.as_chunks_mut::<N>().0.par_chunks_mut(TILE * height).enumerate().for_each(|(index, rows)| {
+    sync::for_each(target.as_chunks_mut::<N>().0.chunks_mut(TILE * height).enumerate(), |(index, rows)| {
         for top in (0..height).step_by(TILE) {
             for (x, row) in (index * TILE..).zip(rows.chunks_exact_mut(height)) {
                 for (pixel, y) in row[top..].iter_mut().zip(top..top + TILE) {

@@ -7,6 +7,7 @@ use super::signature::{self, Foreign, SIGNATURE_BYTES};
 use super::source::{Decoded, Fetch, Source};
 use super::{Container, Metadata, ReadOptions, orientation, standard_input};
 use crate::frame::Buffer;
+use crate::io::pipe::is_standard;
 use crate::{Depth, Error, Frame, PixelFormat, Result, Size};
 
 /// What messages call a file that is given as bytes.
@@ -82,7 +83,7 @@ pub fn read_bytes(bytes: impl Into<Vec<u8>>, options: &ReadOptions) -> Result<St
 /// For `-`, it waits for the start of standard input, and tells whether that is any kind of picture.
 pub fn is_image(path: impl AsRef<Path>) -> bool {
     let path = path.as_ref();
-    if super::is_standard(path) { standard_input::is_picture() } else { container_of(path).is_ok() }
+    if is_standard(path) { standard_input::is_picture() } else { container_of(path).is_ok() }
 }
 
 /// The format that a file's content has.
@@ -103,7 +104,7 @@ pub(super) struct Input<'a> {
 
 impl<'a> Input<'a> {
     pub(super) fn open(path: &'a Path) -> Result<Self> {
-        if !super::is_standard(path) {
+        if !is_standard(path) {
             return Ok(Self { source: Source::open(path)?, name: path });
         }
         let name = Path::new(standard_input::NAME);

@@ -6,11 +6,10 @@ use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use crate::Error;
 use crate::error::Cause;
 use crate::frame::Buffer;
+use crate::sync;
 
 const BUFFER_BYTES: u64 = 64 << 10;
 /// Each thread reads this much of a whole file at a time: one huge page.
@@ -122,7 +121,7 @@ impl Source {
     /// Reads all the bytes on all threads, since otherwise their page faults would be a serial step.
     pub(super) fn fetch_all(&self) -> Decoded<Buffer> {
         let mut bytes = Buffer::zeroed(usize::try_from(self.len).map_err(Fault::damaged)?)?;
-        bytes.par_chunks_mut(CHUNK_BYTES).enumerate().try_for_each(|(index, chunk)| {
+        sync::try_for_each(bytes.chunks_mut(CHUNK_BYTES).enumerate(), |(index, chunk)| {
             self.section((index * CHUNK_BYTES) as u64, chunk.len() as u64).get_mut().read_exact(chunk)
         })?;
         Ok(bytes)

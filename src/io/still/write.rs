@@ -10,6 +10,7 @@ use super::encode::{self, Encoder, Layout};
 use super::write_plan::{cautions, describe, note_overflow, plan};
 use super::{Metadata, WriteOptions, recast};
 use crate::io::atomic::{AtomicFile, AtomicPath};
+use crate::io::pipe::is_standard;
 use crate::{Error, FrameView, PixelFormat, Rect, Result, Size};
 
 /// The most converted pixels that are held at a time.
@@ -267,11 +268,11 @@ impl fmt::Debug for Finished {
 
 /// What messages call an output.
 fn shown(path: &Path) -> &Path {
-    if super::is_standard(path) { Path::new("standard output") } else { path }
+    if is_standard(path) { Path::new("standard output") } else { path }
 }
 
 fn open(path: &Path, container: Container) -> Result<AtomicFile> {
-    if !super::is_standard(path) {
+    if !is_standard(path) {
         let file = AtomicFile::create(path)?;
         Ok(if container.needs_seeking() { file.seekable() } else { file })
     } else if io::stdout().is_terminal() {

@@ -1,11 +1,10 @@
 //! Changes of pixel format, for outputs that cannot hold frames as they are warped.
 
 use glam::{Affine3A, DAffine3, DVec3, Vec3};
-use rayon::prelude::*;
 
 use crate::frame::{Plane, PlaneFormat, PlaneMut};
 use crate::sample::color::linear_to_srgb;
-use crate::{Depth, Frame, FrameView, FrameViewMut, PixelFormat, Subsampling};
+use crate::{Depth, Frame, FrameView, FrameViewMut, PixelFormat, Subsampling, sync};
 
 /// Rows converted by one task. It is even, so that no chroma row is shared.
 const BAND: u32 = 32;
@@ -28,13 +27,11 @@ pub(crate) fn convert(source: &Frame, target: &mut Frame, linear: bool) {
     }
     let formats = to.planes();
     let mut bands = Vec::from_iter((0..size.height.div_ceil(BAND)).map(|_| Vec::new()));
-    for (plane, format) in target.planes.into_iter().zip(&formats) {
-        let PlaneMut { bytes, stride, size, texel } = plane;
-        let parts = bytes.chunks_mut(stride * (BAND >> format.shift.y) as usize);
-        bands.iter_mut().zip(parts).for_each(|(band, bytes)| band.push(PlaneMut { bytes, stride, size, texel }));
+    for (plane, format) in target.planes.iter_mut().zip(&formats) {
+        bands.iter_mut().zip(plane.bands(BAND >> format.shift.y)).for_each(|(band, part)| band.push(part));
     }
     let needs_curve = linear && from.depth() == Depth::F32 && to.depth() != Depth::F32;
-    bands.into_par_iter().enumerate().for_each(|(index, mut planes)| {
+    sync::for_each(bands.into_iter().enumerate(), |(index, mut planes)| {
         let buffer = || vec![1.0; size.width as usize];
         let (mut row, mut scratch): (Row, _) = (std::array::from_fn(|_| buffer()), [buffer(), buffer()]);
         let mut above = [buffer(), buffer()];

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::ops::Range;
 
+use super::live::{EndSignal, Live};
 use super::pipe;
 use crate::Frame;
 
@@ -15,16 +16,26 @@ const SKIP_BUFFER: usize = 256 << 10;
 pub(super) enum Input {
     /// A regular file, in which rows can be skipped.
     File(BufReader<File>),
+    /// A pipe or a device that the user named.
+    Live(BufReader<Live>),
     Stream(BufReader<Box<dyn Read + Send>>),
 }
 
 impl Input {
-    pub(super) fn from_file(file: File) -> Self {
+    /// `start` is what has been read of the file already, which only a pipe needs.
+    pub(super) fn from_file(start: Vec<u8>, file: File) -> Self {
         if file.metadata().is_ok_and(|metadata| metadata.is_file()) {
             Self::File(BufReader::with_capacity(BUFFER, file))
         } else {
-            Self::from_stream(pipe::enlarged(file))
+            Self::Live(BufReader::with_capacity(BUFFER, Live::new(start, pipe::enlarged(file))))
         }
+    }
+
+    /// Has a live input end once `signal` says so, and returns whether this is one.
+    pub(super) fn end_on(&mut self, signal: &EndSignal) -> bool {
+        let Self::Live(live) = self else { return false };
+        live.get_mut().end = Some(signal.clone());
+        true
     }
 
     pub(super) fn from_stream(stream: impl Read + Send + 'static) -> Self {
@@ -34,6 +45,7 @@ impl Input {
     pub(super) fn bytes(&mut self) -> &mut dyn BufRead {
         match self {
             Self::File(file) => file,
+            Self::Live(live) => live,
             Self::Stream(stream) => stream,
         }
     }

@@ -11,15 +11,15 @@ mod header;
 mod info;
 mod input;
 mod keyframes;
+mod live;
 mod nut;
 mod orientations;
 mod pair;
-mod pipe;
 mod rate;
 mod raw;
 mod read_options;
 mod reader;
-mod sequence;
+mod stills;
 mod tags;
 mod track;
 mod write_options;
@@ -36,7 +36,7 @@ pub use header::{Header, Stamp};
 pub use info::Info;
 pub use keyframes::Keyframes;
 pub(crate) use keyframes::clock_seconds;
-pub(crate) use pipe::is_stream;
+pub(crate) use live::EndSignal;
 pub use rate::Rate;
 pub use raw::RawFormat;
 pub use read_options::{Pairing, ReadOptions};
@@ -44,8 +44,9 @@ pub use reader::Reader;
 pub use tags::Spherical;
 pub(crate) use tags::{Bounds, Eyes, Mapping, Presentation};
 pub use write_options::WriteOptions;
-pub(crate) use writer::Finished;
 pub use writer::Writer;
+
+use super::pipe;
 
 /// The extensions that cameras give to what is MP4 inside.
 const CAMERAS: [&str; 4] = ["insv", "lrv", "osv", "360"];

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::container::Container;
 use super::ffmpeg::Stopper;
 use super::input::Input;
+use super::live::EndSignal;
 use super::pair::Partner;
 use super::track::{Opened, Track};
 use super::{Header, Pairing, ReadOptions, Stamp, y4m};
@@ -178,6 +179,12 @@ impl Reader {
     /// Whether reading fewer rows saves any time.
     pub(crate) fn can_skip_rows(&self) -> bool {
         self.partner.is_none() && self.track.can_skip_rows()
+    }
+
+    /// Has each pipe that is read end once `signal` says so, after what it holds then. Returns whether there is one.
+    pub(crate) fn end_on(&mut self, signal: &EndSignal) -> bool {
+        let is_partner_live = self.partner.as_mut().is_some_and(|partner| partner.track.input.end_on(signal));
+        self.track.input.end_on(signal) || is_partner_live
     }
 
     /// What ends the decoders from another thread.

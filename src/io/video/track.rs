@@ -28,7 +28,7 @@ enum Framing {
 pub(super) struct Track {
     pub name: PathBuf,
     pub header: Header,
-    input: Input,
+    pub input: Input,
     framing: Framing,
     whole_frames: u64,
     /// Damage that the decoder concealed. It is known after the last frame.
@@ -55,10 +55,7 @@ impl Opened {
         }
         // Telling video from a still may have taken the start of a pipe.
         let taken = if is_standard { crate::io::still::standard_input::take_start() } else { Vec::new() };
-        let mut input = match taken.is_empty() {
-            true => Input::from_file(file),
-            false => Input::from_stream(io::Read::chain(io::Cursor::new(taken), pipe::enlarged(file))),
-        };
+        let mut input = Input::from_file(taken, file);
         let is_native = options.raw.is_some()
             || pipe::is_stream(path)
             || Kind::of(path) == Some(Kind::Y4m)

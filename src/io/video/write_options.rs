@@ -20,6 +20,10 @@ pub struct WriteOptions {
     pub(crate) turns_sound: bool,
     /// Whether only one frame will be written, which a plain still can hold.
     pub(crate) is_one_frame: bool,
+    /// Whether numbered stills that exist already stay as they are.
+    pub(crate) keeps_existing: bool,
+    /// Whether the frames come from a pipe and cannot be had again, so that the encoder has to outlive Ctrl-C.
+    pub(crate) is_recording: bool,
     /// In pixels, across and down, for the EXIF of stills that are views.
     pub(crate) focal_length: Option<[f64; 2]>,
 }

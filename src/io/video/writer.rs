@@ -1,23 +1,21 @@
 //! Frames to Y4M, to bare bytes, to numbered stills, and to anything that ffmpeg encodes.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-
-use glam::DVec2;
 
 use super::color::{matrix_name, usual_matrix};
 use super::convert::convert;
 use super::ffmpeg::{Encoder, Settings, Stopper};
 use super::raw::Packing;
-use super::sequence::Sequence;
+use super::stills::Stills;
 use super::write_options::laid_out;
-use super::{Eyes, Header, Kind, Mapping, Presentation, Stamp, WriteOptions, pipe, y4m};
+use super::{Header, Kind, Stamp, WriteOptions, pipe, y4m};
 use crate::io::atomic::{AtomicFile, AtomicPath};
-use crate::io::gpano::{self, Crop, GPano, Pose};
+use crate::io::sequence::Sequence;
+use crate::io::still;
 use crate::io::still::tone::Tone;
-use crate::io::still::{self, Container};
-use crate::{Depth, Error, Frame, PixelFormat, Result, Size, Subsampling, Yuv};
+use crate::{Depth, Error, Frame, PixelFormat, Result, Subsampling, Yuv};
 
 /// Writes a video frame by frame. A file appears on [`finish`](Self::finish); dropping the writer leaves none.
 pub struct Writer {
@@ -35,25 +33,13 @@ enum Sink {
     Y4m(Output),
     Raw(Output, Packing, Vec<u8>),
     Encoded(Box<Encoder>),
-    Stills(Sequence, Box<still::Metadata>, still::WriteOptions),
+    Stills(Box<Stills>),
 }
 
 enum Output {
     File(AtomicFile),
     /// Unbuffered, so that the reader gets each frame at once.
     Stream(File),
-}
-
-/// A whole video that has yet to get its name.
-pub(crate) struct Finished {
-    file: Option<AtomicPath>,
-    pub notes: Vec<String>,
-}
-
-impl Finished {
-    pub(crate) fn commit(self) -> Result<Vec<String>> {
-        self.file.map_or(Ok(()), AtomicPath::commit).map(|()| self.notes)
-    }
 }
 
 impl Writer {
@@ -76,8 +62,7 @@ impl Writer {
         let toned = toned(options.stills.tone, header)?;
         let planar = options.planar(header.format, usual_matrix(header.size), 16);
         let may_be_still = options.is_one_frame && options.raw.is_none() && !pipe::is_stream(path);
-        let lone_still = || Sequence::lone(path).filter(|_| may_be_still);
-        let (sink, stored) = match (kind, options.raw, Sequence::parse(path).or_else(lone_still)) {
+        let (sink, stored) = match (kind, options.raw, Self::sequence(path)) {
             (Some(Kind::Container), ..) => {
                 let settings = Settings::choose(path, header, options)?;
                 notes.clone_from(&settings.notes);
@@ -86,7 +71,7 @@ impl Writer {
                     settings.format,
                 )
             }
-            (None, _, Some(sequence)) => {
+            (None, _, sequence) if sequence.is_some() || may_be_still => {
                 let (channels, depth) = options.packed(header.format);
                 let format = PixelFormat::Packed(channels, depth);
                 notes.extend(header.hdr_curve().map(|curve| {
@@ -94,7 +79,7 @@ impl Writer {
                         "the video is HDR ({curve}), and the stills keep its values, so viewers show them washed out"
                     )
                 }));
-                (stills(sequence, header, format, options)?, format)
+                (Sink::Stills(Box::new(Stills::new(path, sequence, header, format, options)?)), format)
             }
             (Some(Kind::Raw) | None, Some(raw), _) => {
                 let format = match raw.format {
@@ -167,9 +152,7 @@ impl Writer {
                 output.write([stored])
             }
             Sink::Encoded(encoder) => return encoder.write(frame, stamp),
-            Sink::Stills(sequence, metadata, options) => {
-                return still::write(sequence.path(stamp.index()), &frame.view(), metadata, options);
-            }
+            Sink::Stills(stills) => return stills.write(&self.name, frame, stamp.index()),
         }
         .map_err(|cause| Error::io("write", &self.name, cause))
     }
@@ -179,17 +162,22 @@ impl Writer {
     /// # Errors
     /// If the file or ffmpeg fails. A file that had the name before is then as it was.
     pub fn finish(self) -> Result<()> {
-        self.close()?.commit().map(drop)
+        self.close(&mut Vec::new())?.map_or(Ok(()), AtomicPath::commit)
     }
 
-    pub(crate) fn close(self) -> Result<Finished> {
-        let mut notes = Vec::new();
-        let file = match self.sink {
-            Sink::Y4m(Output::File(file)) | Sink::Raw(Output::File(file), ..) => Some(file.close()?),
-            Sink::Encoded(encoder) => Some(encoder.finish(&mut notes)?),
-            _ => None,
-        };
-        Ok(Finished { file, notes })
+    /// Completes the file, which has yet to get its name. Streams and numbered stills have none.
+    pub(crate) fn close(self, notes: &mut Vec<String>) -> Result<Option<AtomicPath>> {
+        match self.sink {
+            Sink::Y4m(Output::File(file)) | Sink::Raw(Output::File(file), ..) => file.close().map(Some),
+            Sink::Encoded(encoder) => encoder.finish(notes).map(Some),
+            Sink::Stills(stills) => Ok(stills.lone),
+            Sink::Y4m(Output::Stream(_)) | Sink::Raw(Output::Stream(_), ..) => Ok(None),
+        }
+    }
+
+    /// The numbered stills that `path` stands for, if it does.
+    pub(crate) fn sequence(path: &Path) -> Option<Sequence> {
+        Sequence::of_output(path).filter(|_| Kind::of(path).is_none())
     }
 
     /// Ends the encoder from another thread, if there is one.
@@ -221,33 +209,6 @@ fn as_players_guess(yuv: Yuv, header: &Header, notes: &mut Vec<String>) -> Yuv {
     yuv
 }
 
-/// Photo Sphere's tags for the frames of a mono equirect.
-fn photo_sphere(presentation: Presentation, size: Size) -> Option<Vec<u8>> {
-    let Presentation { mapping: Mapping::Equirect(bounds), eyes: Eyes::Mono, pose } = presentation else { return None };
-    let size = size.as_dvec2();
-    let full = size / DVec2::from(bounds.extent());
-    let crop = Crop { full, corner: full * DVec2::new(bounds.left, bounds.top), size };
-    // A video's yaw is no compass heading.
-    let [_, pitch, roll] = pose.map(|angle| Some(angle).filter(|_| pose[1..] != [0.0; 2]));
-    Some(gpano::write(None, &GPano { pose: Pose { heading: None, pitch, roll }, ..GPano::equirect(crop) }))
-}
-
-fn stills(sequence: Sequence, header: &Header, format: PixelFormat, options: &WriteOptions) -> Result<Sink> {
-    let xmp = photo_sphere(options.presentation, header.size);
-    let focal_length =
-        options.focal_length.filter(|_| Container::named_by(&sequence.path(0)).is_some_and(Container::holds_tags));
-    // The frames have had their tone already.
-    let options = &options.stills.clone().exposure(0.0).tone_map(still::ToneMap::Clip);
-    still::check_output(sequence.path(0), header.size, format, options)?;
-    fs::create_dir_all(sequence.folder()).map_err(|cause| Error::io("create", sequence.folder(), cause))?;
-    let (linear, from_integers) = (header.linear && format.depth() == Depth::F32, header.format.depth() != Depth::F32);
-    let mut metadata = still::Metadata { xmp, linear, from_integers, ..Default::default() };
-    if let Some(focal_length) = focal_length {
-        metadata.set_focal_length(focal_length, header.size);
-    }
-    Ok(Sink::Stills(sequence, Box::new(metadata), options.clone()))
-}
-
 fn toned(tone: Tone, header: &Header) -> Result<Option<(Tone, Frame)>> {
     tone.check()?;
     match header.format {
@@ -262,9 +223,7 @@ impl Output {
         if !pipe::is_stream(path) {
             return AtomicFile::create(path).map(Self::File);
         }
-        let file =
-            if pipe::is_standard(path) { pipe::as_file(io::stdout()) } else { File::options().append(true).open(path) };
-        let file = file.map_err(|cause| Error::io("write", name, cause))?;
+        let file = pipe::open_output(path).map_err(|cause| Error::io("write", name, cause))?;
         if file.is_terminal() {
             return Err(Error::invalid(format!("{} is a terminal: pipe the video into a program", name.display())));
         }

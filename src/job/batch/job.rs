@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use crate::job::files::{FilePlan, Output};
 use crate::job::options::JobOptions;
 use crate::job::still::StillJob;
 use crate::{Engine, Error, Map, Result};
@@ -15,6 +16,8 @@ pub struct Job {
     pub(super) output: PathBuf,
     pub(super) kind: Kind,
     also_writes: Vec<PathBuf>,
+    /// Empty until [`plan_files`](Self::plan_files), since patterns stand for what exists when the batch is run.
+    pub(super) files: FilePlan,
 }
 
 pub(super) enum Kind {
@@ -26,7 +29,7 @@ pub(super) enum Kind {
 
 impl Job {
     fn new(input: PathBuf, output: PathBuf, kind: Kind) -> Self {
-        Self { input, output, kind, also_writes: Vec::new() }
+        Self { input, output, kind, also_writes: Vec::new(), files: FilePlan::default() }
     }
 
     /// A still or a video, whichever the files and the options make it.
@@ -36,7 +39,7 @@ impl Job {
         } else {
             Kind::Still(Box::new(options.still_job(map, &input, &output)))
         };
-        Self { also_writes: options.side_files(), ..Self::new(input, output, kind) }
+        Self::new(input, output, kind)
     }
 
     /// The file that it reads.
@@ -77,38 +80,31 @@ impl Job {
         self
     }
 
-    pub(super) fn input_files(&self) -> Vec<PathBuf> {
-        match &self.kind {
-            Kind::Still(job) => job.input_files(),
-            _ => vec![self.input.clone()],
+    /// Lists the files that the job reads and writes. One whose outputs make no sense is refused, and writes none.
+    pub(super) fn plan_files(&mut self) {
+        let reading = FilePlan { input: self.input.clone(), reads: vec![self.input.clone()], ..FilePlan::default() };
+        let planned = match &self.kind {
+            Kind::Still(job) => job.files(),
+            Kind::Video(map, options) => {
+                options.fixed_video_job(map, &self.input, &self.output).and_then(|job| job.files())
+            }
+            Kind::Custom(_) => Ok(FilePlan { outputs: vec![Output::file(&self.output)], ..reading }),
+            Kind::Refused(_) => Ok(reading),
+        };
+        match planned {
+            Ok(files) => self.files = files,
+            Err(error) => {
+                self.kind = Kind::Refused(error);
+                return self.plan_files();
+            }
         }
-    }
-
-    /// None at all if the job is bound to fail, which it will say when its turn comes.
-    pub(super) fn output_files(&self) -> Vec<PathBuf> {
-        match &self.kind {
-            Kind::Still(job) => job.output_files().unwrap_or_default(),
-            Kind::Video(..) | Kind::Custom(_) => vec![self.output.clone()],
-            Kind::Refused(_) => Vec::new(),
-        }
-    }
-
-    pub(super) fn written_files(&self) -> Vec<PathBuf> {
-        [self.output_files(), self.also_writes.clone()].concat()
-    }
-
-    /// Outputs take their names only once they are complete, so one that exists is whole.
-    pub(super) fn is_done(&self) -> bool {
-        let exists = |path: &Path| path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
-        let outputs = self.output_files();
-        !outputs.is_empty() && outputs.iter().all(|path| exists(path))
+        self.files.side_files.extend(self.also_writes.iter().map(Output::file));
     }
 }
 
 impl From<StillJob> for Job {
     fn from(job: StillJob) -> Self {
-        let also_writes = Vec::from_iter(job.side.paths().cloned());
-        Self { also_writes, ..Self::new(job.input.clone(), job.output.clone(), Kind::Still(Box::new(job))) }
+        Self::new(job.task.input.clone(), job.task.output.clone(), Kind::Still(Box::new(job)))
     }
 }
 

@@ -7,7 +7,9 @@ use std::slice;
 use super::job::Job;
 use super::naming::Naming;
 use super::table::{self, JobRow};
+use crate::job::add_new;
 use crate::job::options::JobOptions;
+use crate::job::panorama::rig;
 use crate::{Error, Map, Result};
 
 /// The jobs that inputs and job tables stand for: stills and videos, one for each file of a folder or a sequence.
@@ -90,11 +92,10 @@ impl JobList {
             }
             _ => naming.pair_noting(map, inputs, &mut self.notes)?,
         };
-        for note in map.notes() {
-            if !self.notes.contains(&note) {
-                self.notes.push(note);
-            }
+        if rig::path(map).is_some() {
+            naming.check_rig(&pairs)?;
         }
+        add_new(&mut self.notes, map.notes());
         for file in map.files().into_iter().chain(options.files_read()) {
             if !self.files_read.contains(&file) {
                 self.files_read.push(file);

@@ -3,8 +3,8 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use crate::io::sequence::names_in;
 use crate::io::{still, video};
-use crate::job::sequence::names;
 use crate::{Error, Result};
 
 /// What to take from a folder.
@@ -19,7 +19,7 @@ pub(super) enum Wanted {
 /// The pictures directly in `folder`, without hidden files, in natural order: 2 comes before 10.
 /// `notes` gains a line for the pictures that are left out.
 pub(super) fn folder(folder: &Path, wanted: Wanted, notes: &mut Vec<String>) -> Result<Vec<PathBuf>> {
-    let mut names = names(folder)?;
+    let mut names = names_in(folder)?;
     names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
     names.sort_by_cached_key(|name| (natural_key(name), name.clone()));
     let paths = names.iter().map(|name| folder.join(name)).filter(|path| !path.is_dir());

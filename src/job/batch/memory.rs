@@ -4,7 +4,7 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use crate::backend::machine;
 pub(super) use crate::backend::machine::resident_bytes;
-use crate::job::still::lock;
+use crate::sync::lock;
 use crate::{Error, Result};
 
 /// What the jobs share where the system does not say how much is free.

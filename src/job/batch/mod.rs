@@ -18,7 +18,6 @@
 //! # Ok::<(), rewarp::Error>(())
 //! ```
 
-mod conflicts;
 mod job;
 mod list;
 mod listing;
@@ -40,6 +39,8 @@ pub use record::{Record, Status, Summary};
 pub use shard::Shard;
 pub use table::{JobRow, read_jobs};
 
+use super::files::{self, FilePlan, Output};
+use super::interrupt::Interrupt;
 use crate::{Engine, EngineBuilder, Result};
 
 /// What a batch tells its caller while it runs, from any of its threads.
@@ -80,7 +81,7 @@ pub struct Batch {
     shard: Shard,
     report: Option<PathBuf>,
     protected: Vec<PathBuf>,
-    interrupt: Arc<AtomicBool>,
+    interrupt: Interrupt,
 }
 
 impl Batch {
@@ -94,7 +95,7 @@ impl Batch {
             shard: Shard::default(),
             report: None,
             protected: Vec::new(),
-            interrupt: Arc::default(),
+            interrupt: Interrupt::default(),
         }
     }
 
@@ -108,7 +109,7 @@ impl Batch {
         Self { max_memory: Some(bytes), ..self }
     }
 
-    /// Whether to skip a job whose output files all exist.
+    /// Whether to skip a job whose files all exist. Of any other job, only the missing files are added.
     pub fn skip_existing(self, skip_existing: bool) -> Self {
         Self { skip_existing, ..self }
     }
@@ -134,9 +135,17 @@ impl Batch {
         self
     }
 
-    /// Once this flag is set, running stills stop and leave no file, and no further job starts.
-    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
-        Self { interrupt: flag, ..self }
+    /// Once this flag is set, running jobs stop and leave no file, and no further job starts.
+    pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.interrupt.hard = flag;
+        self
+    }
+
+    /// As [`interrupt`](Self::interrupt), but a video that is being recorded from a pipe is completed: see
+    /// [`VideoJob::soft_interrupt`](super::video::VideoJob::soft_interrupt).
+    pub fn soft_interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.interrupt.soft = flag;
+        self
     }
 
     /// Runs the jobs. Their own failures are in the summary.
@@ -145,8 +154,15 @@ impl Batch {
     /// Before any job starts, if two would write one file or one would write an input, or if the device cannot be
     /// opened. After the jobs, if the report could not be written.
     pub fn run(&self, jobs: impl IntoIterator<Item: Into<Job>>, observe: impl Fn(Event<'_>) + Sync) -> Result<Summary> {
-        let jobs = Vec::from_iter(jobs.into_iter().map(Into::into));
-        conflicts::check(&jobs, &self.protected, self.report.as_deref())?;
+        let mut jobs = Vec::from_iter(jobs.into_iter().map(Into::<Job>::into));
+        for job in &mut jobs {
+            job.plan_files();
+            job.files.keeps_existing = self.skip_existing;
+            job.files.outputs.iter_mut().for_each(|output| output.creates_folder |= self.create_folders);
+        }
+        let side_files = self.report.iter().map(Output::file).collect();
+        let own = FilePlan { reads: self.protected.clone(), side_files, ..FilePlan::default() };
+        files::check(jobs.iter().map(|job| &job.files).chain([&own]))?;
         runner::run(self, self.shard.select(jobs), &observe)
     }
 }

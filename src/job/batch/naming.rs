@@ -4,14 +4,15 @@ use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use super::conflicts::Places;
 use super::listing::{self, Wanted};
+use crate::io::pattern::{VIEW, has_face, without_face};
+use crate::io::place::Places;
+use crate::io::sequence::Counter;
 use crate::io::still;
-use crate::io::video::is_video;
-use crate::job::panorama;
-use crate::job::sequence::{self, Counter};
+use crate::io::video::{Writer, is_video};
+use crate::job::panorama::{self, rig};
 use crate::job::video::is_back_lens;
-use crate::{Map, Result};
+use crate::{Error, Map, Result};
 
 const FIELDS: [&str; 5] = ["{stem}", "{ext}", "{name}", "{parent}", "{dir}"];
 
@@ -64,7 +65,7 @@ impl Naming {
     /// The output for one input, with any `%d` left in it, as a video needs it.
     pub fn output(&self, input: impl AsRef<Path>) -> PathBuf {
         let input = input.as_ref();
-        self.fill(panorama::without_face(input).as_deref().unwrap_or(input), None)
+        self.fill(without_face(input).as_deref().unwrap_or(input), None)
     }
 
     /// The input and the output of each job. An input may be a file, a folder or a sequence such as `frame_%04d.png`.
@@ -86,8 +87,9 @@ impl Naming {
         if let Some(folder) = self.folder.as_ref().filter(|_| panorama::makes_tiles(map)) {
             // Tiles are a folder themselves. That is the one given, unless several panoramas have to share it.
             let mut naming = Self { pattern: folder.components().collect(), folder: None, resume: self.resume };
-            let stands_for_many =
-                |input: &Path| input.is_dir() || sequence::list(map, input).is_ok_and(|found| found.is_some());
+            let stands_for_many = |input: &Path| {
+                input.is_dir() || panorama::numbered_inputs(map, input).is_ok_and(|found| found.is_some())
+            };
             let is_one_file = matches!(&inputs[..], [input] if !stands_for_many(input.as_ref()));
             if !is_one_file && !naming.is_pattern() {
                 naming.pattern.push("{stem}");
@@ -104,13 +106,32 @@ impl Naming {
         Ok(files.iter().map(|input| input.path.clone()).zip(self.outputs(map, &files)).collect())
     }
 
+    /// Refuses outputs that no one rig can describe. COLMAP knows each camera's files by how their paths start.
+    pub(super) fn check_rig(&self, pairs: &[(PathBuf, PathBuf)]) -> Result<()> {
+        let text = self.pattern.to_string_lossy();
+        let (Some((before, _)), Some((_, first))) = (text.split_once(VIEW), pairs.first()) else { return Ok(()) };
+        let varies = |text: &str| text.contains("{stem}") || text.contains("{name}") || Counter::find(text).is_some();
+        let folders = &before[..before.rfind(std::path::is_separator).map_or(0, |at| at + 1)];
+        // A video's frames can be a scene in a folder of their own, which one panorama cannot.
+        let parts_the_scene = varies(folders) && Writer::sequence(first).is_none();
+        if !parts_the_scene && pairs.iter().all(|(_, output)| rig::prefix(output, "") == rig::prefix(first, "")) {
+            return Ok(());
+        }
+        let root = String::from_iter(folders.split_inclusive(std::path::is_separator).take_while(|name| !varies(name)));
+        let extension = self.pattern.extension().unwrap_or("jpg".as_ref()).display();
+        Err(Error::invalid(format!(
+            "COLMAP tells the cameras of a `rig` by the start of their files' paths, so {VIEW} has to come before the \
+             input's name: write '{root}{VIEW}/{{stem}}.{extension}'"
+        )))
+    }
+
     fn list(&self, map: &Map, input: &Path, notes: &mut Vec<String>) -> Result<Vec<Input>> {
         let plain = |path| Input { path, number: None };
         if input.is_dir() {
             let files = listing::folder(input, self.wanted(), notes)?;
             // The job of the front lens's file reads both.
             Ok(files.into_iter().filter(|path| !is_back_lens(map, path)).map(plain).collect())
-        } else if let Some(sequence) = sequence::list(map, input)? {
+        } else if let Some(sequence) = panorama::numbered_inputs(map, input)? {
             Ok(sequence.into_iter().map(|(number, path)| Input { path, number: Some(number) }).collect())
         } else {
             Ok(vec![plain(input.to_owned())])
@@ -131,14 +152,14 @@ impl Naming {
     fn outputs<'a>(&'a self, map: &Map, files: &'a [Input]) -> impl Iterator<Item = PathBuf> + use<'a> {
         // From six files to six, the input's placeholder may serve the output too.
         let passes_face_on = panorama::final_cube(map).is_some()
-            && !panorama::has_face(&self.pattern)
+            && !has_face(&self.pattern)
             && !panorama::makes_tiles(map)
             && !still::is_texture(&self.pattern);
         let counts = self.pattern.to_str().and_then(Counter::find).is_some();
         files.iter().zip(1..).map(move |(input, place)| {
             // A video that is written as stills numbers its own frames.
             let counts_frames = counts && !is_video(&self.pattern) && is_video(&input.path);
-            let cube = panorama::without_face(&input.path).filter(|_| !passes_face_on);
+            let cube = without_face(&input.path).filter(|_| !passes_face_on);
             self.fill(
                 cube.as_ref().unwrap_or(&input.path),
                 Some(input.number.unwrap_or(place)).filter(|_| !counts_frames),

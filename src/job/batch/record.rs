@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
+use crate::io::{atomic, pipe};
 use crate::job::Outcome;
-use crate::job::still::create_folder_of;
 use crate::{Error, Result};
 
 /// Fields may be added within a version. It goes up only if one changes its meaning.
@@ -106,9 +106,14 @@ pub(super) struct Report {
 
 impl Report {
     pub(super) fn create(path: &Path) -> Result<Self> {
-        create_folder_of(path)?;
-        let file = File::create(path).map_err(|cause| Error::io("write the report", path, cause))?;
-        Ok(Self { path: path.to_owned(), file, length: 0, failure: None })
+        if !pipe::is_stream(path) {
+            // Emptying the old file in place would also empty any hard link to it.
+            atomic::create_folder_of(path)?;
+            atomic::stage(path, &[])?.commit()?;
+        }
+        let file = pipe::open_output(path).map_err(|cause| Error::io("write the report", path, cause))?;
+        let length = file.metadata().map_or(0, |found| found.len());
+        Ok(Self { path: path.to_owned(), file, length, failure: None })
     }
 
     /// A failure waits for [`finish`](Self::finish), since the jobs matter more than their report.

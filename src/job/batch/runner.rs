@@ -1,7 +1,7 @@
 //! Runs the jobs of a batch on one device.
 
+use std::collections::HashSet;
 use std::ops::Range;
-use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
@@ -9,11 +9,12 @@ use super::job::Kind;
 use super::memory::{self, Gate};
 use super::record::Report;
 use super::{Batch, Event, Job, Record, Status, Summary};
-use crate::io::video::is_stream;
-use crate::job::still::{Checked, Plans, Renderer, Warps, create_folder_of, lock};
-use crate::job::{Outcome, StillJob};
+use crate::io::pipe::is_stream;
+use crate::job::files::FilePlan;
+use crate::job::still::{Checked, Plans, Renderer, Warps};
+use crate::job::{Outcome, StillJob, video};
 use crate::option::Given;
-use crate::sync::Threads;
+use crate::sync::{Threads, lock};
 use crate::{Engine, EngineBuilder, Error, Result};
 
 /// A lone source of this many bytes is decoded while the device opens. A smaller one gains nothing, and with a
@@ -62,12 +63,16 @@ pub(super) fn run(batch: &Batch, jobs: Vec<Job>, observe: Observer<'_>) -> Resul
     observe(Event::Started(total));
 
     let (mut stills, mut others) = (Vec::new(), Vec::new());
+    // Of the jobs that share a missing file, such as a rig, one is enough to write it.
+    let mut promised = HashSet::new();
     for job in jobs {
+        let missing = job.files.writes().filter(|output| batch.skip_existing && !output.is_finished());
+        let to_write = missing.filter(|output| promised.insert(output.path.clone())).count();
         match job.kind {
-            _ if batch.skip_existing && job.is_done() => {
+            Kind::Refused(_) => runner.work(job, None, &mut Renderer::default()),
+            _ if batch.skip_existing && to_write == 0 => {
                 runner.finish(Record { status: Status::Skipped, ..blank(&job) })
             }
-            Kind::Refused(_) => runner.work(job, None, &mut Renderer::default()),
             Kind::Still(_) => stills.push(job),
             Kind::Video(..) | Kind::Custom(_) => others.push(job),
         }
@@ -107,26 +112,33 @@ impl Runner<'_> {
     }
 
     fn work(&self, job: Job, gate: Option<&Gate>, renderer: &mut Renderer) {
-        if self.batch.interrupt.load(Ordering::Relaxed) {
+        if self.batch.interrupt.is_set() {
             return;
         }
         let (start, mut record) = (Instant::now(), blank(&job));
         let result = match job.kind {
             Kind::Refused(error) => Err(error),
-            Kind::Still(still) => self.still(&still, gate, renderer, &mut record),
+            Kind::Still(still) => self.still(&still, &job.files, gate, renderer, &mut record),
             Kind::Video(..) if self.batch.max_memory.is_some() => {
                 Err(Error::Unsupported("`max-memory` holds only for stills; run video without it".into()))
             }
             Kind::Video(map, options) => {
+                let mut frames = 0;
                 let work = |engine: &Engine| {
-                    let video = options.video_job(&map, &job.input, &job.output)?;
-                    video
-                        .interrupt(self.batch.interrupt.clone())
-                        .run(engine, |event| (self.observe)(Event::Video(event)))
+                    let mut video = options.video_job(&map, &job.input, &job.output)?;
+                    video.task.interrupt = self.batch.interrupt.clone();
+                    video.run_planned(&job.files, engine, &mut |event| {
+                        if let video::Event::Warped(count) = event {
+                            frames = count;
+                        }
+                        (self.observe)(Event::Video(event));
+                    })
                 };
-                self.custom(&work, &mut record)
+                let result = self.custom(work, &mut record);
+                record.files = job.files.output_names(Some(frames));
+                result
             }
-            Kind::Custom(work) => self.custom(&work, &mut record),
+            Kind::Custom(work) => job.files.create_folders().and_then(|()| self.custom(work, &mut record)),
         };
         match result {
             Ok(outcome) => record.outcome = outcome,
@@ -139,11 +151,12 @@ impl Runner<'_> {
     fn still(
         &self,
         job: &StillJob,
+        files: &FilePlan,
         gate: Option<&Gate>,
         renderer: &mut Renderer,
         record: &mut Record,
     ) -> Result<Outcome> {
-        let checked = Checked::new(job, &self.plans, self.batch.create_folders)?;
+        let checked = Checked::new(job, files, &self.plans)?;
         let open = || {
             let (start, warps) = (Instant::now(), self.device()?);
             self.check_memory(job, self.idle_bytes(&warps) + checked.peak_bytes())?;
@@ -161,23 +174,21 @@ impl Runner<'_> {
         let mut outcome = self.with_retry(record, |warps| {
             checked.warm_up(warps)?;
             let _lease = gate.map(|gate| gate.enter(checked.peak_bytes()));
-            if self.batch.interrupt.load(Ordering::Relaxed) {
-                return Err(Error::Interrupted);
-            }
+            self.batch.interrupt.check()?;
             let decoded = decoded.take().unwrap_or_else(|| checked.read())?;
             (self.observe)(Event::Writing);
             // Under a stated limit, a job holds no memory past its lease.
             let mut own = Renderer::default();
             let renderer = if self.batch.max_memory.is_some() { &mut own } else { &mut *renderer };
             let progress = |done, total| (self.observe)(Event::Tiles { done, total });
-            checked.render(decoded, warps, renderer, Some(&self.batch.interrupt), &progress)
+            checked.render(decoded, warps, renderer, &|| self.batch.interrupt.check(), &progress)
         })?;
         outcome.times.prepare += opening;
         Ok(outcome)
     }
 
-    fn custom(&self, work: &dyn Fn(&Engine) -> Result<()>, record: &mut Record) -> Result<Outcome> {
-        record.files.iter().filter(|_| self.batch.create_folders).try_for_each(|file| create_folder_of(file))?;
+    /// Runs work that reads, warps and writes by itself.
+    fn custom(&self, mut work: impl FnMut(&Engine) -> Result<()>, record: &mut Record) -> Result<Outcome> {
         self.with_retry(record, |warps| {
             (self.observe)(Event::Writing);
             work(&warps.engine).map(|()| Outcome::default())
@@ -192,7 +203,7 @@ impl Runner<'_> {
         let Some(limit) = self.batch.max_memory.filter(|&limit| bytes > limit) else { return Ok(()) };
         // With room for the device's share of a higher limit, so that the figure named is one that works.
         let needed = (bytes + bytes / (DEVICE_SHARE - 1)).div_ceil(1 << 20) + 1;
-        let (input, limit) = (job.input.display(), limit >> 20);
+        let (input, limit) = (job.task.input.display(), limit >> 20);
         Err(Error::Limit(format!("{input} needs about {needed} MiB of memory, and `max-memory` allows {limit} MiB")))
     }
 
@@ -261,7 +272,7 @@ fn blank(job: &Job) -> Record {
     Record {
         input: job.input.clone(),
         output: job.output.clone(),
-        files: job.output_files(),
+        files: job.files.output_names(None),
         status: Status::Done,
         device: None,
         attempts: 0,

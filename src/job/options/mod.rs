@@ -13,13 +13,17 @@ use video::VideoOptions;
 
 use super::side_files::SideFiles;
 use super::still::StillJob;
+use super::task::Task;
 use super::video::VideoJob;
+use crate::backend::machine;
 use crate::catalog::MapInfo;
 use crate::catalog::text::Line;
+use crate::io::pipe::is_standard;
 use crate::io::still::Compression;
 use crate::io::still::tone::Tone;
 use crate::io::still::{self, Container, WriteOptions};
-use crate::option::{Given, Mode, OptionInfo, OptionKind, OptionSet, Value, options};
+use crate::io::video::Keyframes;
+use crate::option::{Given, Limits, Mode, OptionInfo, OptionKind, OptionSet, Value, options};
 use crate::{Antialias, EngineBuilder, Error, Filter, Map, Options, Result};
 
 /// Everything about a job but its map and its files: sampling, encoding, video and the device.
@@ -56,6 +60,7 @@ pub struct JobOptions {
     side: SideFiles,
     video: VideoOptions,
     device: DeviceOptions,
+    max_memory: Option<u64>,
 }
 
 fn still_options() -> Vec<OptionInfo> {
@@ -164,7 +169,7 @@ impl JobOptions {
             options.filter = None;
             options.antialias = None;
         }
-        OPTIONS.apply("a job", &mut options, settings, Mode::Replace)?;
+        OPTIONS.apply("a job", &mut options, settings, Mode::Replace, Limits::default())?;
         Ok(options)
     }
 
@@ -177,16 +182,36 @@ impl JobOptions {
         let mut line = Line::parse(text, Self::all(), &["-v", "--verbose", "-q", "--quiet"])?;
         let options = self.with(&line.common)?;
         options.add_animated(line.info, &mut line.own);
-        Ok((line.to_map()?, options))
+        Ok((line.to_map(options.limits())?, options))
     }
 
-    /// Like [`Map::named`], but with keyframes a required angle may be left to them.
+    /// Like [`Map::named`], but with keyframes a required angle may be left to them, and a table or a mask is held to
+    /// these options' limits.
     ///
     /// # Errors
     /// As for [`Map::named`].
     pub fn map(&self, info: &MapInfo, mut settings: Vec<(&str, Value)>) -> Result<Map> {
         self.add_animated(info, &mut settings);
-        Map::named(info.name, &settings)
+        Map::named_within(info.name, &settings, self.limits())
+    }
+
+    /// Like [`Map::then_text`], but a table or a mask is held to these options' limits.
+    ///
+    /// # Errors
+    /// As for [`Map::then_text`].
+    pub fn then_text(&self, map: Map, text: &str) -> Result<Map> {
+        map.then_text_within(text, self.limits())
+    }
+
+    /// Refuses, from its header, a table or a mask that would take the process past this many bytes. It holds for the
+    /// maps that these options make. [`Batch::max_memory`](super::batch::Batch::max_memory) limits the jobs.
+    pub fn set_max_memory(&mut self, bytes: Option<u64>) {
+        self.max_memory = bytes;
+    }
+
+    fn limits(&self) -> Limits {
+        let left = |limit: u64| limit.saturating_sub(machine::resident_bytes().unwrap_or(0));
+        Limits { pixels: self.render.max_pixels, bytes: self.max_memory.map_or(u64::MAX, left) }
     }
 
     fn add_animated(&self, info: &MapInfo, settings: &mut Vec<(&str, Value)>) {
@@ -221,14 +246,17 @@ impl JobOptions {
 
     /// The conversion of one still with these options.
     pub fn still_job(&self, map: impl Into<Map>, input: &Path, output: &Path) -> StillJob {
-        StillJob::new(map, input, output)
-            .options(self.render_options())
-            .write_options(self.write_options())
-            .given(self.over.clone(), StillJob::over)
-            .given(self.page, |job, page| job.page(page as usize - 1))
-            .given(self.side.wgsl.clone(), StillJob::emit_wgsl)
-            .given(self.side.table.clone(), StillJob::emit_table)
-            .given(self.side.lens.clone(), StillJob::write_lens)
+        let job = StillJob::new(map, input, output).write_options(self.write_options());
+        let mut job = job.given(self.page, |job, page| job.page(page as usize - 1));
+        self.apply_to(&mut job.task);
+        job
+    }
+
+    fn apply_to(&self, task: &mut Task) {
+        task.options = self.render_options();
+        task.base.clone_from(&self.over);
+        task.side = self.side.clone();
+        task.also_reads = self.files_read();
     }
 
     /// Whether these files, with these options, make a video and not a still.
@@ -236,8 +264,8 @@ impl JobOptions {
     /// Standard output is video unless `format` is set. Where standard input decides, this waits for its first bytes.
     pub fn is_video(&self, input: &Path, output: &Path) -> bool {
         let no_file = Path::new("");
-        let output = if self.format.is_some() && still::is_standard(output) { no_file } else { output };
-        let is_piped = still::is_standard(input);
+        let output = if self.format.is_some() && is_standard(output) { no_file } else { output };
+        let is_piped = is_standard(input);
         self.video.applies(if is_piped { no_file } else { input }, output)
             || self.over.as_deref().is_some_and(crate::io::video::is_video)
             || (is_piped && !still::is_image(input))
@@ -248,17 +276,20 @@ impl JobOptions {
     /// # Errors
     /// If the keyframes cannot be read, or a column is no numeric option of the map.
     pub fn video_job(&self, map: &Map, input: &Path, output: &Path) -> Result<VideoJob> {
+        let job = self.fixed_video_job(map, input, output)?;
+        let Some(path) = &self.video.keyframes else { return Ok(job) };
+        job.keyframes(Keyframes::read(path)?)
+    }
+
+    /// The job without its keyframes, which may be a pipe that can be read only once. It has the same files.
+    pub(super) fn fixed_video_job(&self, map: &Map, input: &Path, output: &Path) -> Result<VideoJob> {
         if self.format.is_some() && crate::io::video::is_video(output) {
             return Err(Error::invalid(
                 "`format` is for a still, but the input is no picture or the output is a video",
             ));
         }
-        let job = VideoJob::new(map, input, output)
-            .options(self.render_options())
-            .given(self.over.clone(), VideoJob::over)
-            .given(self.side.wgsl.clone(), VideoJob::emit_wgsl)
-            .given(self.side.table.clone(), VideoJob::emit_table)
-            .given(self.side.lens.clone(), VideoJob::write_lens);
+        let mut job = VideoJob::new(map, input, output);
+        self.apply_to(&mut job.task);
         let write = crate::io::video::WriteOptions::new().strip(self.strip).stills(self.write_options());
         self.video.apply(job, map, write)
     }
@@ -280,12 +311,12 @@ impl JobOptions {
 
     /// The files that the options name to be read.
     pub(crate) fn files_read(&self) -> Vec<PathBuf> {
-        OPTIONS.files_read(&mut self.clone())
+        OPTIONS.files(&mut self.clone(), false)
     }
 
     /// The files that a job writes besides its output. Of several jobs, only the first does.
     pub(crate) fn side_files(&self) -> Vec<PathBuf> {
-        self.side.paths().cloned().collect()
+        OPTIONS.files(&mut self.clone(), true)
     }
 
     /// The same options for a job that is not the first.

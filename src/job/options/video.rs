@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::path::{Path, PathBuf};
 
-use crate::io::video::{Keyframes, Rate, RawFormat, WriteOptions, clock_seconds, is_video};
+use crate::io::video::{Rate, RawFormat, WriteOptions, clock_seconds, is_video};
 use crate::job::video::VideoJob;
 use crate::map::OutputSize;
 use crate::option::{Given, OptionInfo, OptionKind, OptionValue, Value, options, split};
@@ -15,7 +15,7 @@ pub(crate) struct VideoOptions {
     frames: Option<u64>,
     start: Option<Time>,
     every: Option<u64>,
-    pub second: Option<PathBuf>,
+    second: Option<PathBuf>,
     fps: Option<Rate>,
     raw: Option<RawFormat>,
     encoder_args: Option<String>,
@@ -72,7 +72,7 @@ impl VideoOptions {
     pub(super) fn apply(&self, job: VideoJob, map: &Map, write: WriteOptions) -> Result<VideoJob> {
         let words = split(self.encoder_args.as_deref().unwrap_or_default());
         let words = words.map_err(|error| Error::invalid(format!("in `encoder-args`: {error}")))?;
-        let job = job
+        Ok(job
             .write_options(write.encoder_args(words))
             .keep_size(names_a_size(map))
             .given(self.raw, VideoJob::raw)
@@ -80,9 +80,7 @@ impl VideoOptions {
             .given(self.start.map(|Time(seconds)| seconds), VideoJob::start)
             .given(self.every, VideoJob::every)
             .given(self.second.clone(), VideoJob::second)
-            .given(self.frames, VideoJob::frames);
-        let Some(path) = &self.keyframes else { return Ok(job) };
-        job.keyframes(Keyframes::read(path)?)
+            .given(self.frames, VideoJob::frames))
     }
 }
 

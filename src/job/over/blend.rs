@@ -1,11 +1,10 @@
 //! Laying a picture with alpha over a frame of any format, by Porter and Duff's "over".
 
 use glam::{DVec2, DVec3, DVec4, Vec4, Vec4Swizzles};
-use rayon::prelude::*;
 
 use crate::frame::{Plane, PlaneFormat};
 use crate::sample::color::{self, linear_to_srgb, srgb_to_linear};
-use crate::{Depth, FrameView, FrameViewMut, Light, PixelFormat};
+use crate::{Depth, FrameView, FrameViewMut, Light, PixelFormat, sync};
 
 /// Rec. 709's weights of red, green and blue in grey.
 const LUMA: DVec3 = DVec3::new(0.2126, 0.7152, 0.0722);
@@ -59,8 +58,8 @@ impl Overlay {
         let blends_light =
             blend.light == Light::Linear && blend.base == Values::Srgb && !matches!(base, PixelFormat::Yuv(_));
         let plane = |(index, format): (usize, PlaneFormat)| {
-            let rows = (0..format.size(layer.size()).height).into_par_iter();
-            rows.map(|y| reader.span(y, &format, |color| in_plane(color, base, index))).collect()
+            let rows = 0..format.size(layer.size()).height;
+            sync::map(rows, |y| reader.span(y, &format, |color| in_plane(color, base, index)))
         };
         Self { planes: base.planes().into_iter().enumerate().map(plane).collect(), blends_light }
     }
@@ -69,7 +68,7 @@ impl Overlay {
     pub(in crate::job) fn paint(&self, base: &mut FrameViewMut<'_>) {
         for (plane, spans) in base.planes.iter_mut().zip(&self.planes) {
             let texel = plane.texel;
-            plane.bytes.par_chunks_mut(plane.stride).zip(spans).for_each(|(row, span)| {
+            sync::for_each(plane.rows.iter_mut().zip(spans), |(row, span)| {
                 let pairs = row.chunks_exact_mut(texel.bytes()).skip(span.start).zip(&span.texels);
                 for (bytes, top) in pairs.filter(|(_, top)| top.w > 0.0) {
                     let mut samples = top.as_dvec4();

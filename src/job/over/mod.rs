@@ -7,18 +7,35 @@ mod blend;
 
 pub(super) use blend::{Blend, Overlay, Values};
 
-use crate::map::{CubeLayout, OutputSize, Pano, Projection, Resize};
+use crate::map::{CubeLayout, OutputSize, Pano, Projection};
 use crate::{Antialias, Background, Content, Error, Filter, Map, Options, PixelFormat, Result, Size};
 
-/// The chain with the base's size as its default size.
+/// A conversion that takes on all of a source's tags when it is settled. It is how those of a base are read.
+pub(super) fn tag_reader() -> Map {
+    Pano::to(Projection::Equirect).level(true).into()
+}
+
+/// The chain with the base's size as its default size, and with what the base is tagged with: its eyes, its extent and
+/// its tilt. `tags` is [`tag_reader`], settled for the base.
 ///
 /// # Errors
 /// If it makes another size of a layer of size `layer` all the same.
-pub(super) fn fit_to_base(map: &Map, layer: Size, base: Size) -> Result<Map> {
+pub(super) fn fit_to_base(map: &Map, tags: &Map, layer: Size, base: Size) -> Result<Map> {
     let last = map.len() - 1;
     let mut map = map.clone();
-    if let Some(pano) = map.get::<Pano>(last) {
-        let mut pano = pano.clone();
+    if let Some(mut pano) = map.final_pano().cloned() {
+        if let Some(Pano { source: tagged, .. }) = tags.pano(0).filter(|tags| tags.from == Some(pano.to)) {
+            let target = &mut pano.target;
+            if !target.states_stereo {
+                target.stereo = tagged.stereo;
+            }
+            if !target.states_extent() {
+                (target.hfov, target.vfov, target.center) = (tagged.hfov, tagged.vfov, tagged.center);
+            }
+            if pano.source.level && !tagged.level {
+                pano = pano.unlevelled([tagged.angles[1], tagged.angles[2]]);
+            }
+        }
         if pano.size == OutputSize::Natural && pano.face_size.is_none() {
             pano.size = base.into();
         }
@@ -26,8 +43,8 @@ pub(super) fn fit_to_base(map: &Map, layer: Size, base: Size) -> Result<Map> {
             let grid = pano.target.stereo.grid();
             pano.target.layout = CubeLayout::with_shape(Size::new(base.width / grid.x, base.height / grid.y)).ok();
         }
-        map = map.with(last, pano);
-    } else if map.get::<Resize>(last).is_none() {
+        map = map.with_final_pano(pano);
+    } else if map.places_past_resizes().next_back() == Some(last) {
         let lacks_size = map.steps().last().is_some_and(|(info, given)| {
             info.options().iter().any(|option| option.name == "size") && given.iter().all(|(name, _)| *name != "size")
         });

@@ -3,12 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
-use super::pattern;
+use crate::io::pattern;
 use crate::io::still::{self, Header, ReadOptions, Still};
 use crate::map::{CubeLayout, Pano, Projection, Stereo};
-use crate::{Channels, Error, Frame, Map, PixelFormat, Rect, Result, Size};
+use crate::{Channels, Error, Frame, Map, PixelFormat, Rect, Result, Size, sync};
 
 /// Faces are decoded side by side while they take no more than this, and at least two at a time.
 const DECODING_BYTES: u64 = 64 << 20;
@@ -42,8 +40,8 @@ pub(super) struct Faces<'a> {
 impl<'a> Faces<'a> {
     /// The faces that `input` names, if it is a pattern. A file that really has such a name is only itself.
     pub(super) fn named(map: &'a Map, input: &Path) -> Option<Self> {
-        let pano: &Pano = map.get(0)?;
-        let names = pano.files().in_face_names.as_ref().or(pano.files().face_names.as_ref());
+        let pano = map.pano(0)?;
+        let names = pano.files.in_face_names.as_ref().or(pano.files.face_names.as_ref());
         let (placeholder, words) = pattern::face_words(input, names).filter(|_| !input.is_file())?;
         let paths = words.map(|word| pattern::find(input, placeholder, word));
         (placeholder == pattern::FACE || pano.from.is_none_or(Projection::is_cube)).then_some(Self { paths, pano })
@@ -126,8 +124,7 @@ impl<'a> Faces<'a> {
             Ok(())
         };
         for places in [0, 1, 2, 3, 4, 5].chunks(at_once) {
-            // Collecting first reports the same file whichever thread fails sooner.
-            places.par_iter().map(|&place| read(place)).collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
+            sync::try_for_each(places, |&place| read(place))?;
         }
         Ok(Still { frame: frame.into_inner().unwrap_or_else(PoisonError::into_inner), metadata: whole.metadata })
     }

@@ -1,38 +1,36 @@
 //! Jobs whose source or output is several files, or carries a panorama's metadata.
 //!
-//! A [`Pano`] asks for these through its options and through placeholders in the paths:
+//! A [`Pano`](crate::map::Pano) asks for these through its options and through placeholders in the paths:
 //!
 //! | placeholder | stands for |
 //! |---|---|
-//! | `{face}` | `px`, `nx`, `py`, `ny`, `pz` and `nz`, or [`Pano::face_names`] |
+//! | `{face}` | `px`, `nx`, `py`, `ny`, `pz` and `nz`, or [`Pano::face_names`](crate::map::Pano::face_names) |
 //! | `%c` | `r`, `l`, `t`, `d`, `f` and `b`, or the same |
-//! | `{part}` | `side`, `top` and `bottom` with [`Pano::caps`]; slices from `0` with [`Pano::split`] |
-//! | `{view}` | the name of each of [`Pano::views`] |
+//! | `{part}` | `side`, `top` and `bottom` with [`Pano::caps`](crate::map::Pano::caps); slices from `0` with [`Pano::split`](crate::map::Pano::split) |
+//! | `{view}` | the name of each of [`Pano::views`](crate::map::Pano::views) |
 
 mod faces;
 mod outputs;
 mod over;
-mod pattern;
-mod rig;
+pub(super) mod rig;
 mod tags;
 mod texture;
-pub(crate) mod tiles;
-mod views;
+pub(super) mod tiles;
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-pub(crate) use outputs::{Cut, cuts, final_cube, output_paths, parts};
-pub(crate) use over::{base_copier, layers, settle_target};
-pub(crate) use pattern::{has_face, without_face};
-pub(crate) use rig::{RigFile, rig_path};
-pub(crate) use tags::Pinhole;
-pub(crate) use tiles::makes_tiles;
-pub use views::read_views;
+pub(super) use outputs::{Cut, cuts, final_cube, output_paths, parts};
+pub(super) use over::{base_copier, layers};
+pub(super) use tags::Pinhole;
+pub(super) use tags::source::settle as settle_tags;
+pub(super) use tiles::makes_tiles;
 
-pub use crate::catalog::pano_files::Viewer;
+use crate::io::sequence::Sequence;
 use crate::io::still::{self, Header, Metadata, ReadOptions, Still};
-use crate::map::Pano;
-use crate::{Map, Options, Result};
+pub use crate::io::views::read_views;
+pub use crate::map::sphere::files::Viewer;
+use crate::{Error, Map, Options, Result};
 use faces::Faces;
 
 /// One output file of a job.
@@ -44,21 +42,31 @@ pub(crate) struct Part {
     pub metadata: Metadata,
 }
 
-/// The panorama conversions in a chain, with their places in it.
-fn panos(map: &Map) -> impl DoubleEndedIterator<Item = (usize, &Pano)> {
-    (0..map.len()).filter_map(|index| Some((index, map.get(index)?)))
-}
-
 /// The files that `input` stands for.
 pub(crate) fn input_paths(map: &Map, input: &Path) -> Vec<PathBuf> {
     Faces::named(map, input).map_or_else(|| vec![input.to_owned()], |faces| faces.paths.into())
+}
+
+/// The numbers and paths of a sequence such as `frame_%04d.png`, or `None` if `input` is not one.
+/// It may start anywhere and have gaps.
+pub(crate) fn numbered_inputs(map: &Map, input: &Path) -> Result<Option<Vec<(u64, PathBuf)>>> {
+    let Some(sequence) = Sequence::of_input(input).filter(|_| !input.exists()) else { return Ok(None) };
+    // Of a cube's six files, any one shows that the number is there. The job then names those that are missing.
+    let mut numbers = std::collections::BTreeSet::new();
+    for file in input_paths(map, input).iter().filter_map(|file| Sequence::of_input(file)) {
+        numbers.extend(file.numbers()?);
+    }
+    if numbers.is_empty() {
+        return Err(Error::io("read", input, std::io::Error::new(ErrorKind::NotFound, "no file fits this sequence")));
+    }
+    Ok(Some(numbers.into_iter().map(|number| (number, sequence.path(number))).collect()))
 }
 
 /// The source's header, and the map with everything settled that depends on the source.
 pub(crate) fn probe_source(map: &Map, input: &Path, options: &ReadOptions) -> Result<(Header, Map)> {
     if let Some(faces) = Faces::named(map, input) {
         let pano = faces.settled()?;
-        return Ok((faces.probe(options)?, map.with(0, pano)));
+        return Ok((faces.probe(options)?, map.with_pano(0, pano)));
     }
     let mut header = still::probe(input, options)?;
     let map = texture::settle(map, &mut header)?;

@@ -1,16 +1,12 @@
 //! The files that one job writes: views, caps, slices and faces, in any combination.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::pattern::{self, FACE, PART, VIEW};
-use super::{Part, faces, panos, tags, texture, tiles};
+use super::{Part, faces, tags, texture};
+use crate::io::pattern::{self, FACE, MAX_FILES, PART, VIEW};
 use crate::io::still::{Container, Header};
 use crate::map::{Cap, OutputSize, Pano, PanoView, Stereo};
 use crate::{Error, Geometry, Map, Options, Rect, Result, Size};
-
-/// The most files that one source is spread over.
-pub(super) const MAX_FILES: usize = 10_000;
 
 /// What one file shows.
 #[derive(Clone)]
@@ -25,7 +21,7 @@ struct Piece<'a> {
 
 /// The conversion in the chain that asks for several files.
 pub(super) fn spreader(map: &Map) -> Result<Option<(usize, &Pano)>> {
-    let mut asking = panos(map).filter(|(_, pano)| pano.files().spreads());
+    let mut asking = map.panos().filter(|(_, pano)| pano.files.spreads());
     match (asking.next(), asking.next()) {
         (_, Some(_)) => Err(Error::invalid("only one map of a chain may have `views`, `caps` or `split`")),
         (first, None) => Ok(first),
@@ -34,7 +30,7 @@ pub(super) fn spreader(map: &Map) -> Result<Option<(usize, &Pano)>> {
 
 /// The last map of the chain, if it makes a cube.
 pub(crate) fn final_cube(map: &Map) -> Option<&Pano> {
-    map.get::<Pano>(map.len() - 1).filter(|pano| pano.to.is_cube())
+    map.final_pano().filter(|pano| pano.to.is_cube())
 }
 
 /// Refuses a placeholder without its option, and an option without its placeholder.
@@ -49,12 +45,12 @@ fn check_placeholder(output: &Path, placeholder: &str, option: &str, is_given: b
 }
 
 fn pieces<'a>(map: &'a Map, output: &Path) -> Result<Vec<Piece<'a>>> {
-    let files = spreader(map)?.map(|(_, pano)| pano.files());
+    let files = spreader(map)?.map(|(_, pano)| &pano.files);
     let views = files.and_then(|files| files.views.get().map(Vec::as_slice));
     let (caps, split) = files.map_or((false, None), |files| (files.caps, files.split));
     check_placeholder(output, VIEW, "`views`", views.is_some())?;
     check_placeholder(output, PART, "`caps` or `split`", caps || split.is_some())?;
-    let faces = final_cube(map).and_then(|pano| pattern::face_words(output, pano.files().face_names.as_ref()));
+    let faces = final_cube(map).and_then(|pano| pattern::face_words(output, pano.files.face_names.as_ref()));
     if faces.is_none() && pattern::holds(output, FACE) {
         return Err(Error::invalid(format!("{FACE} in {} needs pano `to cubemap` as the last map", output.display())));
     }
@@ -96,12 +92,7 @@ fn pieces<'a>(map: &'a Map, output: &Path) -> Result<Vec<Piece<'a>>> {
         let each = |(view, piece): (&'a PanoView, _)| Ok(Piece { view: Some(view), ..named(piece, VIEW, &view.name)? });
         pieces = combinations(views.iter(), &pieces).map(each).collect::<Result<_>>()?;
     }
-
-    let mut seen = HashSet::new();
-    match pieces.iter().find(|piece| !seen.insert(&piece.path)) {
-        Some(piece) => Err(Error::invalid(format!("two outputs would both be {}", piece.path.display()))),
-        None => Ok(pieces),
-    }
+    Ok(pieces)
 }
 
 fn combinations<A: Copy, B>(outer: impl Iterator<Item = A>, inner: &[B]) -> impl Iterator<Item = (A, &B)> {
@@ -110,10 +101,6 @@ fn combinations<A: Copy, B>(outer: impl Iterator<Item = A>, inner: &[B]) -> impl
 
 /// The files that `output` stands for.
 pub(crate) fn output_paths(map: &Map, output: &Path) -> Result<Vec<PathBuf>> {
-    if tiles::makes_tiles(map) {
-        // The folder appears whole, so this one file stands for all.
-        return Ok(vec![output.join(tiles::CONFIGURATION)]);
-    }
     Ok(pieces(map, output)?.into_iter().map(|piece| piece.path).collect())
 }
 
@@ -169,14 +156,14 @@ impl Piece<'_> {
     fn map(&self, whole: &Map) -> Result<Map> {
         let mut map = whole.clone();
         if let Some((index, pano)) = spreader(whole)? {
-            let mut pano = Pano { cap: self.cap.or(pano.cap), attached: Default::default(), ..pano.clone() };
+            let mut pano = Pano { cap: self.cap.or(pano.cap), files: Default::default(), ..pano.clone() };
             if let Some(view) = self.view {
                 view.apply_to(&mut pano.target);
             }
-            map = map.with(index, pano);
+            map = map.with_pano(index, pano);
         }
         match final_cube(&map).filter(|_| self.face.is_some()) {
-            Some(pano) => Ok(map.with(map.len() - 1, as_six_files(pano)?)),
+            Some(pano) => Ok(map.with_final_pano(as_six_files(pano)?)),
             None => Ok(map),
         }
     }

@@ -1,39 +1,35 @@
 //! The cameras of a panorama's views, as the rig configuration that COLMAP's `rig_configurator` reads.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use glam::{DMat3, DQuat, DVec3};
 use serde_json::json;
 
-use super::pattern::VIEW;
+use super::outputs;
 use super::tags::Pinhole;
-use super::{outputs, panos};
-use crate::io::atomic::{AtomicFile, AtomicPath};
+use crate::io::atomic::{self, AtomicPath};
+use crate::io::pattern::VIEW;
 use crate::{Error, Map, Rect, Result, Size};
 
 /// A rig configuration that is ready to be written.
 pub(crate) struct RigFile {
-    pub path: PathBuf,
+    path: PathBuf,
     text: String,
 }
 
 /// Where the chain asks for its rig to be written.
-pub(crate) fn rig_path(map: &Map) -> Option<&PathBuf> {
-    panos(map).find_map(|(_, pano)| pano.files().rig.as_ref())
+pub(crate) fn path(map: &Map) -> Option<&PathBuf> {
+    map.panos().find_map(|(_, pano)| pano.files.rig.as_ref())
 }
 
 impl RigFile {
     /// The rig that `map` asks for, if any. `output` is the pattern of the views' files.
     pub(crate) fn new(map: &Map, source: Size, region: Option<Rect>, output: &Path) -> Result<Option<Self>> {
-        let Some(path) = rig_path(map).cloned() else { return Ok(None) };
+        let Some(path) = path(map).cloned() else { return Ok(None) };
         let cuts = outputs::cuts(map, source, region, output)?;
-        let views = outputs::spreader(map)?.and_then(|(_, pano)| pano.files().views.get());
+        let views = outputs::spreader(map)?.and_then(|(_, pano)| pano.files.views.get());
         let views = views.filter(|views| views.len() == cuts.len());
         let views = views.ok_or_else(|| Error::invalid("`rig` needs `views`, and one file for each"))?;
-        if cuts.iter().any(|cut| cut.path == path) {
-            return Err(Error::invalid(format!("{} would be both a view and the `rig`", path.display())));
-        }
         let mut cameras = Vec::new();
         for (view, cut) in views.iter().zip(&cuts) {
             let pinhole = Pinhole::of(&cut.map, source, cut.region)?.filter(|found| found.axes.determinant() > 0.0);
@@ -46,9 +42,7 @@ impl RigFile {
 
     /// Writes the file, which has yet to get its name.
     pub(crate) fn stage(&self) -> Result<AtomicPath> {
-        let mut file = AtomicFile::create(&self.path)?;
-        file.write_all(self.text.as_bytes()).map_err(|cause| Error::io("write", &self.path, cause))?;
-        file.close()
+        atomic::stage(&self.path, self.text.as_bytes())
     }
 }
 
@@ -86,7 +80,7 @@ fn configuration(output: &Path, views: &[(&str, Pinhole)]) -> Result<String> {
 }
 
 /// How a view's files start, seen from the folder that has the views in it: up to the letter after the view's name.
-fn prefix(output: &Path, name: &str) -> String {
+pub(crate) fn prefix(output: &Path, name: &str) -> String {
     let text = output.to_string_lossy().replace(std::path::is_separator, "/");
     let (before, after) = text.split_once(VIEW).unwrap_or_default();
     let before = before.rsplit('/').next().unwrap_or_default();

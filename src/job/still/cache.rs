@@ -3,9 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
-use super::lock;
 use crate::backend::plan::Plan;
-use crate::job::panorama::Part;
+use crate::sync::lock;
 use crate::{Engine, Map, Options, PixelFormat, Result, Size, Warp};
 
 /// Enough for six faces in two shapes. A warp holds device memory, so they are not kept without bound.
@@ -22,8 +21,8 @@ pub(super) struct Key {
 }
 
 impl Key {
-    pub(super) fn new(part: &Part, size: Size, format: PixelFormat) -> Self {
-        Self { map: part.map.clone(), options: part.options.clone(), size, format }
+    pub(super) fn new(map: &Map, options: &Options, size: Size, format: PixelFormat) -> Self {
+        Self { map: map.clone(), options: options.clone(), size, format }
     }
 }
 
@@ -120,8 +119,7 @@ mod tests {
     fn a_warp_is_reused_only_for_the_same_work() {
         let warps = Warps::new(Engine::builder().backend(Backend::Cpu).build().unwrap());
         let get = |angle, options, width, format| {
-            let part = Part { path: "x".into(), map: Rotate::new(angle).into(), options, metadata: Default::default() };
-            warps.get(&Key::new(&part, Size::new(width, 8), format)).unwrap()
+            warps.get(&Key::new(&Rotate::new(angle).into(), &options, Size::new(width, 8), format)).unwrap()
         };
         let (plain, rgb) = (Options::new, PixelFormat::RGB8);
         let first = get(10.0, plain(), 8, rgb);

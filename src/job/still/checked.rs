@@ -1,8 +1,6 @@
 //! A still job that has passed every check that needs no pixels.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::cache::Key;
@@ -10,19 +8,20 @@ use super::content::{read_options, share_options};
 use super::layers::{Base, Layers};
 use super::pages::Stack;
 use super::planar::JpegSource;
-use super::tiles::{Tiles, Watch};
-use super::{Outcome, Plans, StillJob, Warps, add_new, create_folder_of, overwrites, strips};
+use super::tiles::Tiles;
+use super::{Outcome, Plans, StillJob, Warps, strips};
 use crate::engine::staged::staged_bytes;
-use crate::io::atomic::{AtomicFile, same_file};
 use crate::io::still::{self, Header, WriteOptions, Writer};
-use crate::io::video::is_stream;
-use crate::job::panorama::{self, Part, RigFile};
-use crate::map::Rotate;
+use crate::job::files::{Commit, FilePlan};
+use crate::job::panorama::rig::{self, RigFile};
+use crate::job::panorama::{self, Part};
+use crate::job::{add_new, timed};
 use crate::{Error, Frame, Map, Result, Source};
 
 pub(in crate::job) struct Checked<'a> {
     /// Over a base, it is the job that copies the base.
     job: Cow<'a, StillJob>,
+    files: &'a FilePlan,
     header: Header,
     /// The job's map, with what depends on the source settled.
     map: Map,
@@ -49,22 +48,22 @@ pub(in crate::job) struct Decoded {
 }
 
 impl<'a> Checked<'a> {
-    /// Without `create_folders`, only those of a pattern are created.
-    pub(in crate::job) fn new(given: &'a StillJob, plans: &Plans, create_folders: bool) -> Result<Self> {
+    /// `files` is the job's plan, which has passed its check.
+    pub(in crate::job) fn new(given: &'a StillJob, files: &'a FilePlan, plans: &Plans) -> Result<Self> {
         let start = Instant::now();
         let job = given.copy_of_base().map_or(Cow::Borrowed(given), Cow::Owned);
-        job.output_files()?;
-        let (mut header, map) = panorama::probe_source(&job.map, &job.input, &read_options(&job))?;
-        if given.base.is_some() || panorama::makes_tiles(&map) {
+        let (mut header, map) = panorama::probe_source(&job.task.map, &job.task.input, &read_options(&job))?;
+        if given.task.base.is_some() || panorama::makes_tiles(&map) {
             header.metadata.leave_out_later_pages("of the stack");
         }
         let (options, write) = share_options(&job, &mut header)?;
         let mut outcome = Outcome::default();
-        outcome.details.push(format!("source: {}, {} {}", job.input.display(), header.size, header.format));
+        outcome.details.push(format!("source: {}, {} {}", job.task.input.display(), header.size, header.format));
 
         let mut checked = Self {
-            rig: RigFile::new(&map, header.size, options.region, &job.output)?,
+            rig: RigFile::new(&map, header.size, options.region, &job.task.output)?,
             job,
+            files,
             header,
             map,
             write,
@@ -76,14 +75,14 @@ impl<'a> Checked<'a> {
             part_bytes: 0,
             outcome,
         };
-        if given.base.is_some() {
+        if given.task.base.is_some() {
             checked.add_layers(given, plans)?;
         }
         let Self { job, header, map, write, .. } = &checked;
         if panorama::makes_tiles(map) {
-            checked.add_tiles(Tiles::new(map, header, &options, write, &job.output)?, plans)?;
+            checked.add_tiles(Tiles::new(map, header, &options, write)?, plans)?;
         } else {
-            let parts = panorama::parts(map, header, &options, &job.output, write.container)?;
+            let parts = panorama::parts(map, header, &options, &job.task.output, write.container)?;
             if checked.layers.is_none() {
                 checked.jpeg = JpegSource::new(&checked.job, &mut checked.header, &parts, &checked.write, plans);
             }
@@ -92,19 +91,21 @@ impl<'a> Checked<'a> {
             }
         }
         if let Some(key) = checked.first_key() {
-            let note = given.side.check(&*plans.get(key)?)?;
+            let note = given.task.side.check(&*plans.get(key)?)?;
             checked.outcome.notes.extend(note);
         }
-        checked.check_targets(&given.input_files(), create_folders)?;
+        files.prepare()?;
         checked.outcome.times.prepare = start.elapsed();
         Ok(checked)
     }
 
     fn add_layers(&mut self, given: &StillJob, plans: &Plans) -> Result<()> {
         let base = Base { header: &self.header, copier: &self.map };
-        let layers = Layers::new(panorama::layers(&given.map, &given.input)?, &base, &given.options, plans)?;
+        let layers =
+            Layers::new(panorama::layers(&given.task.map, &given.task.input)?, &base, &given.task.options, plans)?;
         add_new(&mut self.outcome.notes, layers.notes.iter().cloned());
         add_new(&mut self.outcome.details, layers.details.iter().cloned());
+        self.outcome.notes.extend(rig::path(&given.task.map).map(|_| "with `over`, no `rig` is written".into()));
         self.layers = Some(layers);
         Ok(())
     }
@@ -122,7 +123,7 @@ impl<'a> Checked<'a> {
     }
 
     fn add(&mut self, mut part: Part, plans: &Plans) -> Result<()> {
-        let key = Key::new(&part, self.header.size, self.header.format);
+        let key = Key::new(&part.map, &part.options, self.header.size, self.header.format);
         let plan = plans.get(&key)?;
         part.metadata = part.metadata.warped(&plan.geometry);
         let (size, format) = (plan.region.size(), plan.output_format);
@@ -134,26 +135,6 @@ impl<'a> Checked<'a> {
         self.outcome.details.push(format!("output: {}, {size} {format}", part.path.display()));
         self.parts.push((part, key));
         Ok(())
-    }
-
-    /// Refuses files that are inputs or that cannot be written.
-    fn check_targets(&self, inputs: &[PathBuf], create_folders: bool) -> Result<()> {
-        self.tiles.iter().try_for_each(|tiles| tiles.check_folder(inputs))?;
-        let outputs = || self.parts.iter().map(|(part, _)| &part.path).chain(self.rig.iter().map(|rig| &rig.path));
-        for path in outputs().chain(self.job.side.paths()) {
-            if let Some(input) = inputs.iter().find(|input| same_file(input, path)) {
-                return Err(overwrites(path, input));
-            }
-        }
-        self.job.side.check_names(outputs())?;
-        for path in outputs().filter(|&path| create_folders || *path != self.job.output) {
-            create_folder_of(path)?;
-        }
-        // Opening a pipe and closing it again would end its reader.
-        outputs()
-            .chain(self.job.side.paths())
-            .filter(|path| !is_stream(path))
-            .try_for_each(|path| AtomicFile::create(path).map(drop))
     }
 
     pub(in crate::job) fn source_bytes(&self) -> u64 {
@@ -186,53 +167,52 @@ impl<'a> Checked<'a> {
         let (frame, notes) = match &self.jpeg {
             Some(jpeg) => (jpeg.read()?, Vec::new()),
             None => {
-                let still = panorama::read_source(&self.map, &self.job.input, &read_options(&self.job))?;
+                let still = panorama::read_source(&self.map, &self.job.task.input, &read_options(&self.job))?;
                 (still.frame, still.metadata.notes)
             }
         };
         if (frame.size(), frame.format()) != (self.header.size, self.header.format) {
-            return Err(Error::content(&self.job.input, "the file changed while it was read"));
+            return Err(Error::content(&self.job.task.input, "the file changed while it was read"));
         }
         Ok(Decoded { frame, time: start.elapsed(), notes })
     }
 
-    /// Renders and writes every part. `interrupt` stops it as the job's own flag does, and `progress` is told how
+    /// Renders and writes every part. `also_go_on` can stop it as the job's own flag does, and `progress` is told how
     /// many tiles are written, and of how many.
     pub(in crate::job) fn render(
         &self,
         mut decoded: Decoded,
         warps: &Warps,
         renderer: &mut strips::Renderer,
-        interrupt: Option<&AtomicBool>,
+        also_go_on: &dyn Fn() -> Result<()>,
         progress: &dyn Fn(u64, u64),
     ) -> Result<Outcome> {
-        let flags = [interrupt, self.job.interrupt.as_deref()];
-        let go_on = || match flags.iter().flatten().any(|flag| flag.load(Ordering::Relaxed)) {
-            true => Err(Error::Interrupted),
-            false => Ok(()),
-        };
+        let go_on = || also_go_on().and(self.job.task.interrupt.check());
         let mut outcome = self.outcome.clone();
         outcome.times.read = decoded.time;
         add_new(&mut outcome.notes, decoded.notes);
-        let mut side_files = Vec::from_iter(self.rig.as_ref().map(RigFile::stage).transpose()?);
+        let mut commit = Commit::new(self.files);
+        self.rig.iter().try_for_each(|rig| commit.add(rig.stage()?))?;
         let first_warp = self.first_key().map(|key| warps.get(key)).transpose()?;
-        if let Some(warp) = &first_warp {
-            side_files.extend(self.job.side.stage(warp)?);
-        }
+        first_warp.iter().try_for_each(|warp| self.job.task.side.write(warp, &mut commit))?;
         if let Some(layers) = &self.layers {
-            let start = Instant::now();
-            layers.paint(&mut decoded.frame, warps, go_on)?;
-            outcome.times.warp += start.elapsed();
+            timed(&mut outcome.times.warp, || layers.paint(&mut decoded.frame, warps, go_on))?;
         }
         let source = Source::new(&decoded.frame);
         if let Some(tiles) = &self.tiles {
-            tiles.render(&source, warps, &Watch { go_on: &go_on, progress }, &mut outcome)?;
+            let draft = commit.add_folder(&self.job.task.output)?;
+            tiles.render(
+                &draft,
+                &source,
+                warps,
+                |done, total| go_on().map(|()| progress(done, total)),
+                &mut outcome,
+            )?;
         }
         if let Some(warp) = first_warp {
             outcome.details.extend(warp.reason().map(String::from));
             add_new(&mut outcome.notes, warp.fallback().map(String::from));
         }
-        let mut finished = Vec::new();
         for (index, (part, key)) in self.parts.iter().enumerate() {
             let start = Instant::now();
             let warp = warps.get(key)?;
@@ -240,8 +220,7 @@ impl<'a> Checked<'a> {
                 Writer::create(&part.path, warp.output_size(), warp.output_format(), &part.metadata, &self.write)?;
             outcome.times.prepare += start.elapsed();
 
-            let is_painted_base = self.layers.is_some() && part.map.get::<Rotate>(0).is_some();
-            if is_painted_base && warp.output_format() == decoded.frame.format() {
+            if part.map.is_identity() && warp.output_format() == decoded.frame.format() {
                 // Even a warp that moves nothing would round floats as it multiplies and divides them by alpha.
                 writer.write_rows(&decoded.frame.view().crop(warp.plan.region)?)?;
             } else {
@@ -253,15 +232,10 @@ impl<'a> Checked<'a> {
                 stack.write(&mut writer, warps, renderer, &mut outcome.times, go_on)?;
             }
             add_new(&mut outcome.notes, writer.notes().iter().cloned());
-            let start = Instant::now();
-            finished.push(writer.finish()?);
-            outcome.times.write += start.elapsed();
+            commit.add(timed(&mut outcome.times.write, || writer.finish())?.0)?;
         }
         go_on()?;
-        let start = Instant::now();
-        side_files.into_iter().try_for_each(|file| file.commit())?;
-        finished.into_iter().try_for_each(|file| file.commit())?;
-        outcome.times.write += start.elapsed();
+        timed(&mut outcome.times.write, || commit.publish())?;
         Ok(outcome)
     }
 }

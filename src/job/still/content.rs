@@ -5,15 +5,15 @@ use crate::io::still::{Container, Header, ReadOptions, WriteOptions};
 use crate::{Content, Depth, Error, Filter, Light, Options, PixelFormat, Result, SampleValue};
 
 pub(super) fn read_options(job: &StillJob) -> ReadOptions {
-    let options = ReadOptions::new().max_pixels(job.options.max_pixels).content(job.options.content);
+    let options = ReadOptions::new().max_pixels(job.task.options.max_pixels).content(job.task.options.content);
     job.page.into_iter().fold(options, ReadOptions::page)
 }
 
 /// The options of the warp and of the writer, for this source. Its metadata becomes that of the warped values.
 pub(super) fn share_options(job: &StillJob, header: &mut Header) -> Result<(Options, WriteOptions)> {
-    let mut options = job.options.clone();
+    let mut options = job.task.options.clone();
     let mut write = job.write.clone().content(options.content);
-    let container = Container::of_output(&job.output, write.container).ok();
+    let container = Container::of_output(&job.task.output, write.container).ok();
     if let Some(depth) = options.depth {
         write = write.depth(depth);
         options.depth = match options.content {
@@ -38,7 +38,7 @@ pub(super) fn share_options(job: &StillJob, header: &mut Header) -> Result<(Opti
     }
     // Another format has no place for it, which is worth a note only if the source did.
     if container == Some(Container::Tiff) {
-        metadata.values.nodata = stored_nodata(&options, job.options.depth, header.format);
+        metadata.values.nodata = stored_nodata(&options, job.task.options.depth, header.format);
     }
 
     if metadata.values.had_palette && options.filter == Filter::Nearest {

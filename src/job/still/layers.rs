@@ -50,11 +50,16 @@ impl Layers {
             details: Vec::new(),
         };
         let Header { size: base_size, format: base_format, metadata: base_metadata, .. } = base.header;
+        let tags = panorama::settle_tags(&over::tag_reader(), &mut base.header.clone())?;
         for (input, map) in inputs {
             let (header, map) = panorama::probe_source(&map, &input, &all.read)?;
-            let map =
-                over::fit_to_base(&panorama::settle_target(&map, base.header, base.copier), header.size, *base_size)?;
-            let key = super::key(&map, &over::layer_options(options, header.format, *base_format)?, &header);
+            let map = match map.final_pano().zip(base.copier.pano(0).and_then(|copier| copier.source.layout)) {
+                Some((pano, layout)) => map.with_final_pano(pano.clone().layout(layout)),
+                None => map,
+            };
+            let map = over::fit_to_base(&map, &tags, header.size, *base_size)?;
+            let options = over::layer_options(options, header.format, *base_format)?;
+            let key = Key::new(&map, &options, header.size, header.format);
             let plan = plans.get(&key)?;
 
             let frame_bytes = header.format.frame_bytes(header.size);

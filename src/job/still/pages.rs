@@ -1,12 +1,11 @@
 //! The pages of a stack after its first, read and written one at a time.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::cache::Key;
 use super::{StillJob, Times, Warps, content, strips};
 use crate::io::still::{self, Header, Metadata, Writer};
-use crate::job::panorama;
+use crate::job::{panorama, timed};
 use crate::{Error, Map, Result, Source, Warp};
 
 /// One output file of a job whose source has several pages.
@@ -39,10 +38,9 @@ impl Stack<'_> {
     ) -> Result<()> {
         let mut latest: Option<Prepared> = None;
         for (index, &address) in self.header.metadata.values.pages.iter().enumerate().skip(1) {
-            let start = Instant::now();
-            let page = still::read(&self.job.input, &content::read_options(self.job).page_at(address));
+            let options = content::read_options(self.job).page_at(address);
+            let page = timed(&mut times.read, || still::read(&self.job.task.input, &options));
             let page = page.map_err(|error| self.at_page(index, error))?;
-            times.read += start.elapsed();
 
             let source =
                 Header { size: page.frame.size(), format: page.frame.format(), metadata: page.metadata, peak_bytes: 0 };
@@ -60,9 +58,9 @@ impl Stack<'_> {
     fn prepare(&self, source: Header, warps: &Warps) -> Result<Prepared> {
         let mut header = source.clone();
         let (options, write) = content::share_options(self.job, &mut header)?;
-        let part =
-            panorama::parts(self.map, &header, &options, &self.job.output, write.container)?.swap_remove(self.part);
-        let warp = warps.get(&Key::new(&part, header.size, header.format))?;
+        let part = panorama::parts(self.map, &header, &options, &self.job.task.output, write.container)?
+            .swap_remove(self.part);
+        let warp = warps.get(&Key::new(&part.map, &part.options, header.size, header.format))?;
         Ok(Prepared { source, metadata: part.metadata.warped(warp.geometry()), warp })
     }
 
@@ -72,7 +70,7 @@ impl Stack<'_> {
             Error::Content { reason, .. } | Error::Invalid(reason) | Error::Unsupported(reason) => reason,
             other => return other,
         };
-        Error::content(&self.job.input, format!("page {}: {reason} (`page` takes one page alone)", index + 1))
+        Error::content(&self.job.task.input, format!("page {}: {reason} (`page` takes one page alone)", index + 1))
     }
 }
 

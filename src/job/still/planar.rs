@@ -43,8 +43,10 @@ impl JpegSource {
         write: &WriteOptions,
         plans: &Plans,
     ) -> Option<Self> {
-        let file = JpegFile::open(&job.input, job.options.max_pixels)?;
-        let plans_in = |format| parts.iter().map(|part| plans.get(&Key::new(part, header.size, format)).ok()).collect();
+        let file = JpegFile::open(&job.task.input, job.task.options.max_pixels)?;
+        let plans_in = |format| {
+            parts.iter().map(|part| plans.get(&Key::new(&part.map, &part.options, header.size, format)).ok()).collect()
+        };
         let in_planes = || {
             let chroma = file.chroma.filter(|_| suits(job))?;
             let planes = write.planes_for(&parts.first()?.path)?;
@@ -73,9 +75,9 @@ impl JpegSource {
 
 /// Whether the job asks for nothing that needs whole pixels.
 fn suits(job: &StillJob) -> bool {
-    let options = &job.options;
+    let options = &job.task.options;
     let is_picture = options.content == Content::Picture && options.fill.is_empty() && options.nodata.is_none();
-    is_picture && options.filter != Filter::Nearest && job.side.wgsl.is_none()
+    is_picture && options.filter != Filter::Nearest && job.task.side.wgsl.is_none()
 }
 
 /// Whether warping in `planes` leaves the result all the chroma that it could hold.

@@ -1,9 +1,8 @@
 //! From a warp to a writer, a strip of rows at a time.
 
-use std::time::{Duration, Instant};
-
 use super::Times;
 use crate::io::still::Writer;
+use crate::job::timed;
 use crate::{Frame, FrameView, FrameViewMut, PixelFormat, Rect, Result, Size, Source, Warp};
 
 /// The back ends work in tiles of this many rows.
@@ -77,13 +76,6 @@ fn sized(slot: &mut Option<Frame>, size: Size, format: PixelFormat) -> Result<Fr
 
 fn rows_of(strip: Option<&Frame>, area: Option<Rect>) -> Result<Option<FrameView<'_>>> {
     strip.zip(area).map(|(strip, area)| strip.view().crop(area)).transpose()
-}
-
-fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = work();
-    *total += start.elapsed();
-    result
 }
 
 #[cfg(test)]

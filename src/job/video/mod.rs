@@ -1,8 +1,9 @@
 //! A video, or a still that a moving camera makes into one, from its file or pipe to another.
 
-mod branch;
 mod camera;
+mod clip;
 mod outlet;
+mod outputs;
 mod over;
 mod pipeline;
 mod rig;
@@ -13,25 +14,22 @@ mod worker;
 use std::collections::HashSet;
 use std::fmt;
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use branch::Branch;
 pub use camera::Pose;
-use camera::{Animation, Camera, Cutter, Settle};
+use camera::{Animation, Camera, Cutter};
+use clip::Frames;
 use rig::Rig;
 pub(super) use rig::is_back_lens;
-use worker::Interrupt;
 
-use super::panorama::{self, RigFile};
-use super::sequence::{self, Counter};
-use super::side_files::SideFiles;
+use super::files::{self, FilePlan, Shape};
+use super::panorama;
+use super::task::{Task, task_methods};
 use crate::catalog::Columns;
-use crate::io::atomic::same_file;
-use crate::io::still;
-use crate::io::video::{self, Header, Keyframes, Kind, Rate, RawFormat, ReadOptions, Reader, WriteOptions};
-use crate::{Engine, Error, Frame, Map, Options, Result};
+use crate::io::video::{Keyframes, Kind, Rate, RawFormat, WriteOptions, Writer};
+use crate::{Engine, Error, Map, Result};
 
 /// The most outputs of one job. Each has a thread, and may have an ffmpeg.
 const MAX_OUTPUTS: usize = 256;
@@ -68,12 +66,8 @@ pub enum Event<'a> {
 /// ```
 #[must_use]
 pub struct VideoJob {
-    map: Map,
-    input: PathBuf,
+    pub(super) task: Task,
     second: Option<PathBuf>,
-    base: Option<PathBuf>,
-    output: PathBuf,
-    options: Options,
     write: WriteOptions,
     raw: Option<RawFormat>,
     rate: Option<Rate>,
@@ -82,20 +76,17 @@ pub struct VideoJob {
     every: u64,
     keeps_size: bool,
     animation: Option<Animation>,
-    side: SideFiles,
-    /// The views' cameras, once the source's size is known.
-    cameras: Option<RigFile>,
-    interrupt: Interrupt,
 }
 
 impl fmt::Debug for VideoJob {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("VideoJob").field("input", &self.input).field("output", &self.output).finish_non_exhaustive()
+        let Task { input, output, .. } = &self.task;
+        f.debug_struct("VideoJob").field("input", input).field("output", output).finish_non_exhaustive()
     }
 }
 
 impl VideoJob {
-    /// Warps `input` into `output`. See [`Reader::open`] and [`Writer::create`](crate::io::video::Writer::create) for
+    /// Warps `input` into `output`. See [`Reader::open`](crate::io::video::Reader::open) and [`Writer::create`] for
     /// what they may be.
     /// The input may also be numbered stills (`frame_%04d.png`), or one still, which [`frames`](Self::frames) or
     /// keyframes then give a length.
@@ -104,12 +95,8 @@ impl VideoJob {
     /// from one decoding. A 360° camera's `.360`, `.insv` or `.osv` file is recognised by its name.
     pub fn new(map: impl Into<Map>, input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
         Self {
-            map: map.into(),
-            input: input.into(),
+            task: Task::new(map.into(), input.into(), output.into()),
             second: None,
-            base: None,
-            output: output.into(),
-            options: Options::new(),
             write: WriteOptions::new(),
             raw: None,
             rate: None,
@@ -118,16 +105,10 @@ impl VideoJob {
             every: 1,
             keeps_size: false,
             animation: None,
-            side: SideFiles::default(),
-            cameras: None,
-            interrupt: Interrupt::default(),
         }
     }
 
-    /// Sets how the map is rendered.
-    pub fn options(self, options: Options) -> Self {
-        Self { options, ..self }
-    }
+    task_methods!();
 
     /// Sets how the output is encoded. An equirect is marked as spherical without being asked.
     pub fn write_options(self, write: WriteOptions) -> Self {
@@ -175,214 +156,133 @@ impl VideoJob {
     /// # Errors
     /// If a column is no numeric option of the map.
     pub fn keyframes(self, keyframes: Keyframes) -> Result<Self> {
-        let columns = Columns::new(&self.map, keyframes.names());
+        let columns = Columns::new(&self.task.map, keyframes.names());
         let columns = columns.map_err(|reason| Error::invalid(format!("{}: {reason}", keyframes.name.display())))?;
         Ok(self.animate(keyframes, move |pose| columns.map(pose.values(), pose.size())))
     }
 
     /// Asks `map` for each frame's map, whenever the keyframes' values change. The output keeps its first size.
-    pub fn animate(self, keyframes: Keyframes, map: impl FnMut(&Pose<'_>) -> Result<Map> + Send + 'static) -> Self {
+    pub fn animate(mut self, keyframes: Keyframes, map: impl FnMut(&Pose<'_>) -> Result<Map> + Send + 'static) -> Self {
+        self.task.also_reads.push(keyframes.name.clone());
         Self { animation: Some(Animation { keyframes, map: Box::new(map) }), ..self }
     }
 
     /// Lays the result over this still or video, which gives the output its default size and its format of pixels.
     /// A video also gives it its length, its sound and its tags.
-    pub fn over(self, base: impl Into<PathBuf>) -> Self {
-        Self { base: Some(base.into()), ..self }
-    }
-
-    /// Also writes the first frame's complete shader to this file.
-    pub fn emit_wgsl(mut self, path: impl Into<PathBuf>) -> Self {
-        self.side.wgsl = Some(path.into());
+    pub fn over(mut self, base: impl Into<PathBuf>) -> Self {
+        self.task.base = Some(base.into());
         self
     }
 
-    /// Also writes the whole chain as a table: see [`io::remap_table::write`](crate::io::remap_table::write).
-    /// It is that of the first frame.
-    pub fn emit_table(mut self, path: impl Into<PathBuf>) -> Self {
-        self.side.table = Some(path.into());
+    /// Once this flag is set, an input that is a pipe ends, and the files are completed with the frames so far. A job
+    /// that writes no file from a pipe stops as with [`interrupt`](Self::interrupt).
+    pub fn soft_interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.task.interrupt.soft = flag;
         self
-    }
-
-    /// Also writes the camera of the first frame: see [`Geometry::output_lens`](crate::Geometry::output_lens).
-    pub fn write_lens(mut self, path: impl Into<PathBuf>) -> Self {
-        self.side.lens = Some(path.into());
-        self
-    }
-
-    /// Stops the job, leaving no file and no ffmpeg, once this flag is set.
-    pub fn interrupt(self, interrupt: Arc<AtomicBool>) -> Self {
-        Self { interrupt: Interrupt(interrupt), ..self }
     }
 
     /// Runs the job, and tells `report` how it goes. A reader that closes the output pipe ends it without an error.
     ///
     /// # Errors
     /// If an option is impossible, a file cannot be read or written, or ffmpeg or the device fails. No file is then
-    /// written, with one exception: a source that is cut short leaves an output with its whole frames.
+    /// written, except that the whole frames are kept of a source that is cut short, or that is a pipe.
     pub fn run(self, engine: &Engine, mut report: impl FnMut(Event<'_>)) -> Result<()> {
-        let interrupt = self.interrupt.clone();
+        let files = self.files()?;
+        files::check([&files].into_iter())?;
+        self.run_planned(&files, engine, &mut report)
+    }
+
+    /// Every file that the job reads and writes.
+    pub(super) fn files(&self) -> Result<FilePlan> {
+        let Task { map, input, base, .. } = &self.task;
+        if panorama::makes_tiles(map) {
+            return Err(Error::invalid("`tiles` are made of a still, and not of a video"));
+        }
+        let rig = Rig::new(map, input, self.second.as_deref())?;
+        let mut sources = Vec::new();
+        for path in [&rig.first].into_iter().chain(&rig.second).chain(base) {
+            // A sequence with no files is an error only if the job is not skipped.
+            let frames = panorama::numbered_inputs(map, path).ok().flatten().unwrap_or_default();
+            sources.extend(frames.into_iter().map(|(_, frame)| frame).chain(panorama::input_paths(map, path)));
+        }
+        let mut files = self.task.file_plan(sources, map)?;
+        if files.outputs.len() > MAX_OUTPUTS {
+            return Err(Error::Limit(format!(
+                "a video has at most {MAX_OUTPUTS} outputs, not {}",
+                files.outputs.len()
+            )));
+        }
+        for output in &mut files.outputs {
+            output.creates_folder |= self.frames == Some(1) && Kind::of(&output.path).is_none();
+            if let Some(sequence) = Writer::sequence(&output.path) {
+                (output.shape, output.creates_folder) = (Shape::Frames(sequence, self.frames), true);
+            }
+        }
+        Ok(files)
+    }
+
+    /// [`run`](Self::run), with the job's plan, which has passed its check.
+    pub(super) fn run_planned(mut self, files: &FilePlan, engine: &Engine, report: Report<'_>) -> Result<()> {
         // Outputs that are alike have the same notes.
         let mut told = HashSet::new();
         let mut report = |event: Event<'_>| match event {
             Event::Note(note) if !told.insert(note.to_owned()) => {}
             _ => report(event),
         };
-        match self.convert(engine, &mut report) {
+        match self.convert(files, engine, &mut report) {
             // Ctrl-C reaches ffmpeg and the other end of a pipe too, whose failures are then no news.
-            Err(_) if interrupt.check().is_err() => Err(Error::Interrupted),
-            Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
+            Err(_) if self.task.interrupt.check().is_err() => Err(Error::Interrupted),
+            Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe && files.writes_only_streams() => {
+                Ok(())
+            }
             result => result,
         }
     }
 
-    fn convert(mut self, engine: &Engine, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
-        let rig = Rig::new(&self.map, &self.input, self.second.as_deref())?;
-        let inputs = panorama::input_paths(&self.map, &rig.first);
-        let outputs = panorama::output_paths(&self.map, &self.output)?;
-        if outputs.len() > MAX_OUTPUTS {
-            return Err(Error::Limit(format!("a video has at most {MAX_OUTPUTS} outputs, not {}", outputs.len())));
-        }
-        let rig_file = panorama::rig_path(&self.map);
-        for target in outputs.iter().chain(self.side.paths()).chain(rig_file).filter(|path| !video::is_stream(path)) {
-            if let Some(input) =
-                inputs.iter().chain(&rig.second).chain(&self.base).find(|input| same_file(input, target))
-            {
-                let (target, input) = (target.display(), input.display());
-                return Err(Error::invalid(format!("the output {target} is the input {input}")));
-            }
-        }
-        self.side.check_names(outputs.iter())?;
+    fn convert(&mut self, files: &FilePlan, engine: &Engine, report: Report<'_>) -> Result<()> {
         if self.frames == Some(0) {
             return Err(Error::invalid("a video needs at least 1 frame"));
         }
-        if panorama::makes_tiles(&self.map) {
-            return Err(Error::invalid("`tiles` are made of a still, and not of a video"));
+        self.animation.iter().for_each(|animation| note(report, animation.keyframes.notes()));
+        if let Some(base) = self.task.base.take() {
+            return self.lay_over(&base, files, engine, report);
         }
-        let keyframes = self.animation.iter().map(|animation| &animation.keyframes);
-        keyframes.flat_map(Keyframes::notes).for_each(|note| report(Event::Note(note)));
-        if let Some(base) = self.base.take() {
-            return self.lay_over(&base, engine, &rig, report);
-        }
-        let may_be_still = match still::is_standard(&self.input) {
-            true => self.raw.is_none(),
-            false => !video::is_stream(&self.input) && !video::is_video(&self.input),
+        let Task { map, input, output, options, .. } = self.task.clone();
+        let source = self.open(&map, &input, self.second.clone(), files, report)?;
+        let header = source.header;
+        let count = match source.frames {
+            Frames::Still(_) => Some(*self.frames.insert(self.frames_of_still()?)),
+            Frames::Video(_) => [header.frames(), self.frames].into_iter().flatten().min(),
         };
-        if may_be_still && (inputs.len() > 1 || still::is_image(&self.input)) {
-            self.fly_through(engine, &rig, report)?;
-        } else {
-            self.transcode(engine, &rig, report)?;
-        }
-        self.cameras.map_or(Ok(()), |file| file.stage()?.commit())
-    }
+        let rig = panorama::rig::path(&map).map(|_| (source.settle)(map.clone())).transpose()?;
+        let rig =
+            rig.map_or(Ok(None), |map| panorama::rig::RigFile::new(&map, header.size(), options.region, &output))?;
+        let cutter = Cutter { settle: source.settle, source: header.size(), region: options.region, output };
+        let camera = Camera::new(&map, self.animation.take(), cutter)?;
 
-    fn transcode(&mut self, engine: &Engine, rig: &Rig, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
-        let reader = self.open(rig)?;
-        let header = reader.header().clone();
-        rig.notes.iter().chain(reader.notes()).chain(&header.doubts()).for_each(|note| report(Event::Note(note)));
-        let settle = self.settle(rig, &header, report)?;
-        let camera = self.camera(&header, settle)?;
-        let frames = [header.frames(), self.frames].into_iter().flatten().min();
-        let branches = self.branches(&engine.expecting(frames.unwrap_or(u64::MAX)), &header, &camera, report)?;
-        report(Event::Started(frames));
-        match <[Branch; 1]>::try_from(branches) {
-            Ok([branch]) => pipeline::transcode(reader, camera, branch, self.frames, report),
-            Err(branches) => pipeline::spread(reader, camera, branches, self.frames, report),
-        }
-    }
-
-    fn open(&self, rig: &Rig) -> Result<Reader> {
-        let mut read = ReadOptions::new().max_pixels(self.options.max_pixels).start(self.start).every(self.every);
-        let raw = self.raw.filter(|_| matches!(Kind::of(&self.input), None | Some(Kind::Raw)));
-        read = raw.into_iter().fold(read, ReadOptions::raw);
-        read = self.rate.into_iter().fold(read, ReadOptions::rate);
-        read = rig.pairing.into_iter().fold(read, ReadOptions::pairing);
-        let is_stills = |path: &Path| {
-            !video::is_video(path) && !video::is_stream(path) && (!path.exists() || still::is_image(path))
-        };
-        if is_stills(&rig.first) {
-            let second = rig.second.as_deref().map(|path| self.sequence(path)).transpose()?;
-            return Reader::paired_stills(self.sequence(&rig.first)?, second, &read);
-        }
-        match rig.second.clone() {
-            Some(second) => self.interrupt.open(&rig.first, move |first| Reader::open_pair(first, second, &read)),
-            None => self.interrupt.open(&rig.first, move |path| Reader::open(path, &read)),
-        }
-    }
-
-    /// The files of an input such as `frame_%04d.png`.
-    fn sequence(&self, pattern: &Path) -> Result<Vec<PathBuf>> {
-        let Some(files) = sequence::list(&self.map, pattern)? else { return Ok(vec![pattern.to_owned()]) };
-        if let Some((before, counter, after)) = self.output.to_str().and_then(Counter::find) {
-            let output = |number: u64| PathBuf::from(format!("{before}{}{after}", counter.format(number)));
-            if let Some((_, input)) = files.iter().find(|(number, input)| same_file(input, output(*number))) {
-                return Err(Error::invalid(format!("the output would replace the input {}", input.display())));
+        let engine = engine.expecting(count.unwrap_or(u64::MAX));
+        let (warps, mut outputs) = self.open_outputs(files, rig, &engine, &header, &camera, report)?;
+        report(Event::Started(count));
+        let outlets = &mut outputs.outlets[..];
+        let ending = match (source.frames, <[_; 1]>::try_from(warps)) {
+            (Frames::Video(reader), Ok([warp])) => {
+                pipeline::transcode(*reader, camera, warp, &mut outlets[0], self.frames, report)
             }
-        }
-        Ok(files.into_iter().map(|(_, input)| input).collect())
+            (Frames::Video(reader), Err(warps)) => {
+                pipeline::spread(*reader, camera, warps, outlets, self.frames, report)
+            }
+            (Frames::Still(still), warps) => {
+                let stamps = (0..count.unwrap_or(0)).map(|index| header.stamp(index));
+                pipeline::fly_through(&still, stamps, camera, warps.map_or_else(|all| all, Vec::from), outlets, report)
+            }
+        };
+        outputs.finish(ending, report)
     }
+}
 
-    /// What the source's tags and its kind of camera add to each map. Guesses are reported.
-    fn settle(&self, rig: &Rig, source: &Header, report: &mut dyn FnMut(Event<'_>)) -> Result<Settle> {
-        let guess = rig.guess(&self.map, source)?;
-        sphere::doubts(&self.map, source.presentation, guess).iter().for_each(|doubt| report(Event::Note(doubt)));
-        Ok(sphere::settle_video(source.presentation, guess))
-    }
+/// Where a running job's events go.
+type Report<'a> = &'a mut dyn FnMut(Event<'_>);
 
-    fn camera(&mut self, source: &Header, settle: Settle) -> Result<Camera> {
-        if panorama::rig_path(&self.map).is_some() {
-            self.cameras = RigFile::new(&settle(self.map.clone())?, source.size(), self.options.region, &self.output)?;
-        }
-        let cutter = Cutter { settle, source: source.size(), region: self.options.region, output: self.output.clone() };
-        Camera::new(&self.map, self.animation.take(), cutter)
-    }
-
-    fn fly_through(&mut self, engine: &Engine, rig: &Rig, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
-        let name = self.input.display();
-        if (self.start, self.every) != (0.0, 1) {
-            return Err(Error::invalid(format!("{name} is a still, and `start` and `every` choose among frames")));
-        }
-        let rate = self.rate.unwrap_or_default();
-        let frames = self.frames.or_else(|| Some(self.animation.as_ref()?.keyframes.frames_at(rate)));
-        let frames = frames.or(rig.second.as_ref().map(|_| 1));
-        let frames = frames.ok_or_else(|| {
-            let as_still = if still::is_standard(&self.output) { ", or `format png` to write a still" } else { "" };
-            Error::invalid(format!("{name} is a still: give `frames N` or `keyframes FILE`{as_still}"))
-        })?;
-        self.frames = Some(frames);
-
-        let (header, settle, still) =
-            if rig.second.is_some() { self.read_pair(rig, report)? } else { self.read_still(rate, report)? };
-        let camera = self.camera(&header, settle)?;
-        let branches = self.branches(&engine.expecting(frames), &header, &camera, report)?;
-        report(Event::Started(Some(frames)));
-        pipeline::fly_through(&still, (0..frames).map(|index| header.stamp(index)), camera, branches, report)
-    }
-
-    fn read_still(&self, rate: Rate, report: &mut dyn FnMut(Event<'_>)) -> Result<(Header, Settle, Frame)> {
-        let read = still::ReadOptions::new().max_pixels(self.options.max_pixels);
-        let (found, settled) = panorama::probe_source(&self.map, &self.input, &read)?;
-        let mut header = Header::new(found.size, found.format, rate);
-        header.linear = found.metadata.linear;
-        let settle = sphere::settle_still(&self.map, &settled, &self.input, &read);
-        let still = panorama::read_source(&settled, &self.input, &read)?;
-        found
-            .metadata
-            .notes()
-            .iter()
-            .chain(&still.metadata.notes_as_video())
-            .for_each(|note| report(Event::Note(note)));
-        Ok((header, settle, still.frame))
-    }
-
-    /// Two stills, one for each lens.
-    fn read_pair(&self, rig: &Rig, report: &mut dyn FnMut(Event<'_>)) -> Result<(Header, Settle, Frame)> {
-        let mut reader = self.open(rig)?;
-        let header = reader.header().clone();
-        let mut frame = Frame::new(header.size(), header.format())?;
-        reader.read(&mut frame)?;
-        report(Event::Note("two stills are joined as a frame of video is, without their profiles, EXIF or XMP"));
-        let settle = self.settle(rig, &header, report)?;
-        Ok((header, settle, frame))
-    }
+fn note(report: Report<'_>, lines: impl IntoIterator<Item: AsRef<str>>) {
+    lines.into_iter().for_each(|line| report(Event::Note(line.as_ref())));
 }

@@ -2,12 +2,14 @@
 
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::Event;
-use super::worker::{self, Interrupt};
+use super::worker;
 use crate::engine::Parcel;
-use crate::io::video::{Finished, Stamp, Stopper, Writer};
+use crate::io::atomic::AtomicPath;
+use crate::io::video::{Stamp, Stopper, Writer};
+use crate::job::interrupt::Interrupt;
+use crate::job::timed;
 use crate::{Error, Result, Warp};
 
 /// One frame is written while the next is warped. They go round, so the queues cannot grow.
@@ -18,13 +20,21 @@ pub(super) struct Outlet {
     /// `None` in the queue asks for the file to be completed. A queue that just closes abandons it.
     full: Option<Sender<Option<(Parcel, Stamp)>>>,
     empty: Receiver<Parcel>,
-    thread: Option<JoinHandle<Result<(Finished, Duration)>>>,
+    thread: Option<JoinHandle<Result<Closed>>>,
     stopper: Option<Stopper>,
     /// Whether the thread may be stuck on a reader that we cannot end.
     is_pipe: bool,
-    pub interrupt: Interrupt,
+    interrupt: Interrupt,
     pub frames: u64,
-    start: Instant,
+}
+
+/// What a writing thread leaves.
+#[derive(Default)]
+pub(super) struct Closed {
+    /// `None` for a stream, or for numbered stills.
+    pub file: Option<AtomicPath>,
+    pub notes: Vec<String>,
+    pub busy: Duration,
 }
 
 impl Outlet {
@@ -35,55 +45,43 @@ impl Outlet {
         }
         let stopper = writer.stopper();
         let thread = worker::spawn("rewarp-write", move || {
-            let mut busy = Duration::ZERO;
+            let mut closed = Closed::default();
             while let Some((parcel, stamp)) = queue.recv().map_err(|_| Error::Interrupted)? {
-                let start = Instant::now();
-                parcel.read(|frame| writer.write(frame, &stamp))?;
-                busy += start.elapsed();
+                timed(&mut closed.busy, || parcel.read(|frame| writer.write(frame, &stamp)))?;
                 let _ = written.send(parcel);
             }
-            Ok((writer.close()?, busy))
+            Ok(Closed { file: writer.close(&mut closed.notes)?, ..closed })
         })?;
         let (full, thread) = (Some(full), Some(thread));
-        Ok(Self { full, empty, thread, stopper, is_pipe, interrupt, frames: 0, start: Instant::now() })
+        Ok(Self { full, empty, thread, stopper, is_pipe, interrupt, frames: 0 })
     }
 
     /// Waits for a free parcel, has `render` fill it, and queues it.
     pub(super) fn write(&mut self, stamp: Stamp, render: impl FnOnce(&mut Parcel) -> Result<()>) -> Result<()> {
-        let Some(mut parcel) = self.interrupt.receive(&self.empty, || Ok(()))? else { return Err(self.failure()) };
+        let Some(mut parcel) = worker::receive(&self.empty, || self.interrupt.check())? else {
+            return Err(self.failure());
+        };
         render(&mut parcel)?;
         self.send(Some((parcel, stamp)));
         self.frames += 1;
         Ok(())
     }
 
-    /// Fails if the writer has.
+    /// Fails if the writer has, or if the job is interrupted.
     pub(super) fn check(&mut self) -> Result<()> {
+        self.interrupt.check()?;
         if self.thread.as_ref().is_some_and(JoinHandle::is_finished) { Err(self.failure()) } else { Ok(()) }
     }
 
-    /// Completes the outputs, and only then gives each its name. `stages` says what the other threads took.
-    pub(super) fn finish(mut outlets: Vec<Self>, stages: &str, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
-        outlets.iter().for_each(|outlet| outlet.send(None));
-        let mut files = Vec::new();
-        let mut busy = Duration::ZERO;
-        for outlet in &mut outlets {
-            while outlet.interrupt.receive(&outlet.empty, || Ok(()))?.is_some() {}
-            let (finished, time) = outlet.join()?;
-            outlet.interrupt.check()?;
-            files.push(finished);
-            busy += time;
-        }
-        for finished in files {
-            finished.commit()?.iter().for_each(|note| report(Event::Note(note)));
-        }
-        if let Some(Self { frames, start, .. }) = outlets.first() {
-            let time = start.elapsed();
-            let rate = *frames as f64 / time.as_secs_f64();
-            let line = format!("{frames} frames in {time:.1?}, {rate:.1} a second: {stages}, write {busy:.1?}");
-            report(Event::Detail(&line));
-        }
-        Ok(())
+    /// Asks for the file to be completed.
+    pub(super) fn close(&self) {
+        self.send(None);
+    }
+
+    /// Waits for the file after [`close`](Self::close).
+    pub(super) fn wait(&mut self) -> Result<Closed> {
+        while worker::receive(&self.empty, || self.interrupt.check())?.is_some() {}
+        self.join()
     }
 
     fn send(&self, message: Option<(Parcel, Stamp)>) {
@@ -93,7 +91,7 @@ impl Outlet {
         }
     }
 
-    fn join(&mut self) -> Result<(Finished, Duration)> {
+    fn join(&mut self) -> Result<Closed> {
         self.thread.take().map_or(Err(Error::Interrupted), worker::join)
     }
 

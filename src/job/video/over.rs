@@ -2,17 +2,17 @@
 
 use std::path::Path;
 
-use super::branch::Branch;
-use super::camera::{Camera, Cutter, Settle};
+use super::camera::{Camera, Cutter};
+use super::clip::{Clip, Frames};
 use super::outlet::Outlet;
-use super::rig::Rig;
-use super::{Event, VideoJob, sphere, tags};
-use crate::io::still;
-use crate::io::video::{self, Header, Presentation, Reader, Stamp};
+use super::outputs::{self, Ending};
+use super::{Event, Report, VideoJob, note, sphere, tags};
+use crate::io::video::{self, Header, Reader, Stamp};
+use crate::job::files::FilePlan;
 use crate::job::over::{self, Blend, Overlay, Values};
 use crate::job::panorama;
-use crate::map::{Pano, Projection, Resize};
-use crate::{Channels, Depth, Engine, Error, Frame, Map, PixelFormat, Result, Size, Warp};
+use crate::job::task::Task;
+use crate::{Channels, Depth, Engine, Error, Frame, Map, PixelFormat, Rect, Result, Warp};
 
 /// Frames of two videos are at the same time if they are this many seconds apart, which is a container's rounding.
 const TIME_SLACK: f64 = 1e-3;
@@ -28,13 +28,12 @@ struct Track {
 }
 
 impl Track {
-    fn still(header: Header, frame: Frame) -> Self {
-        Self { header, frame, reader: None, waiting: None }
-    }
-
-    fn video(reader: Reader) -> Result<Self> {
-        let header = reader.header().clone();
-        Ok(Self { frame: Frame::new(header.size(), header.format())?, header, reader: Some(reader), waiting: None })
+    fn new(header: Header, frames: Frames) -> Result<Self> {
+        let (frame, reader) = match frames {
+            Frames::Still(frame) => (frame, None),
+            Frames::Video(reader) => (Frame::new(header.size(), header.format())?, Some(*reader)),
+        };
+        Ok(Self { header, frame, reader, waiting: None })
     }
 
     /// Moves on to the last frame that starts by this time, or to the first. Returns whether the frame is new.
@@ -78,31 +77,35 @@ impl Layer {
 
 impl VideoJob {
     pub(super) fn lay_over(
-        mut self,
+        &mut self,
         base: &Path,
+        files: &FilePlan,
         engine: &Engine,
-        rig: &Rig,
-        report: &mut dyn FnMut(Event<'_>),
+        report: Report<'_>,
     ) -> Result<()> {
-        if panorama::layers(&self.map, &self.input)?.iter().any(|(input, _)| *input != self.input) {
+        let Task { map, input, output, options, .. } = self.task.clone();
+        if panorama::layers(&map, &input)?.iter().any(|(layer, _)| *layer != input) {
             return Err(Error::invalid("`views` go back `over` a still, and not into a video"));
         }
-        let (source, settle) = self.open_source(rig, report)?;
-        let (mut base, fit) = self.open_base(base, source.header.size())?;
-        let cutter = Cutter {
-            settle: Box::new(move |map| fit(settle(map)?)),
-            source: source.header.size(),
-            region: None,
-            output: "the result".into(),
+        let Clip { header, frames, settle } = self.open(&map, &input, self.second.clone(), files, report)?;
+        let source = Track::new(header, frames)?;
+        let base = self.open(&Map::identity(), base, None, files, report)?;
+        let tags = match base.frames {
+            Frames::Still(_) => (base.settle)(over::tag_reader())?,
+            Frames::Video(_) => sphere::settle_video(base.header.presentation, None)(over::tag_reader())?,
         };
-        let camera = Camera::new(&self.map, self.animation.take(), cutter)?;
+        let mut base = Track::new(base.header, base.frames)?;
+        if source.reader.is_none() && base.reader.is_none() {
+            self.frames = Some(self.frames_of_still()?);
+        }
+        let (source_size, base_size) = (source.header.size(), base.header.size());
+        let settle = Box::new(move |map| over::fit_to_base(&settle(map)?, &tags, source_size, base_size));
+        let cutter = Cutter { settle, source: source_size, region: None, output: "the result".into() };
+        let camera = Camera::new(&map, self.animation.take(), cutter)?;
         let timeline = match (&base.reader, &source.reader) {
             (Some(_), source) => {
-                if source.is_some() {
-                    report(Event::Note(
-                        "the output has the length, the sound and the tags of the base, not of the source",
-                    ));
-                }
+                let loss = "the output has the length, the sound and the tags of the base, not of the source";
+                note(report, source.as_ref().map(|_| loss));
                 base.header.clone()
             }
             (None, _) => {
@@ -115,12 +118,11 @@ impl VideoJob {
         };
 
         // The output is the base itself, as far as its writer and its tags can tell.
-        let options = std::mem::take(&mut self.options);
-        self.options = over::base_options(&options);
-        self.map = Resize::by(1.0).into();
-        let copier = self.camera(&timeline, Box::new(Ok))?;
-        let Branch { warp: copy, mut outlet, .. } = self.branches(engine, &timeline, &copier, report)?.remove(0);
-        let area = copy.plan.region;
+        self.task.options = over::base_options(&options);
+        let cutter = Cutter { settle: Box::new(Ok), source: base_size, region: options.region, output };
+        let copier = Camera::new(&Map::identity(), None, cutter)?;
+        let (copies, mut outputs) = self.open_outputs(files, None, engine, &timeline, &copier, report)?;
+        let area = copies[0].plan.region;
 
         let format = match source.header.format() {
             PixelFormat::Yuv(yuv) => {
@@ -130,8 +132,7 @@ impl VideoJob {
         };
         let layer_options = over::layer_options(&options, format, timeline.format())?.region(area);
         let warp = engine.prepare(&camera.cuts()[0].map, source.header.size(), format, &layer_options)?;
-        warp.geometry().describe().iter().for_each(|line| report(Event::Detail(line)));
-        warp.geometry().warnings().iter().for_each(|line| report(Event::Note(line)));
+        outputs::describe(&warp, report);
         let values = |header: &Header| Values::of(header.format(), header.linear);
         let mut layer = Layer {
             rgb: (format != source.header.format()).then(|| Frame::new(source.header.size(), format)).transpose()?,
@@ -143,29 +144,43 @@ impl VideoJob {
         };
 
         report(Event::Started([timeline.frames(), self.frames].into_iter().flatten().min()));
+        let ending = self.paint_frames(&mut base, &mut layer, (&timeline, area), &mut outputs.outlets[0], report);
+        note(report, [&base.reader, &layer.track.reader].into_iter().flatten().flat_map(Reader::warnings));
+        outputs.finish(ending.map(|cut| Ending { stages: "laid over a base".into(), cut }), report)
+    }
+
+    /// Writes `area` of each frame of the timeline. Returns the error of a source or a base that is cut short.
+    fn paint_frames(
+        &self,
+        base: &mut Track,
+        layer: &mut Layer,
+        (timeline, area): (&Header, Rect),
+        outlet: &mut Outlet,
+        report: Report<'_>,
+    ) -> Result<Option<Error>> {
         let mut overlay = None;
-        for index in 0..self.frames.unwrap_or(u64::MAX) {
+        for index in (0..self.frames.unwrap_or(u64::MAX)).take_while(|_| !self.task.interrupt.is_set()) {
             // The base leads if it is a video, and else the source.
-            let (stamp, source_is_new) = match (&mut base.reader, &mut layer.track.reader) {
+            let mut next = || match (&mut base.reader, &mut layer.track.reader) {
                 (Some(reader), _) => {
-                    let Some(stamp) = reader.read(&mut base.frame)? else { break };
-                    let is_new = layer.track.seek(stamp.seconds())?;
-                    (stamp, is_new)
+                    let stamp = reader.read(&mut base.frame)?;
+                    stamp.map(|stamp| layer.track.seek(stamp.seconds()).map(|is_new| (stamp, is_new))).transpose()
                 }
-                (None, Some(reader)) => {
-                    let Some(stamp) = reader.read(&mut layer.track.frame)? else { break };
-                    (stamp, true)
-                }
-                (None, None) => (timeline.stamp(index), false),
+                (None, Some(reader)) => Ok(reader.read(&mut layer.track.frame)?.map(|stamp| (stamp, true))),
+                (None, None) => Ok(Some((timeline.stamp(index), false))),
+            };
+            let (stamp, source_is_new) = match next() {
+                Ok(Some(frame)) => frame,
+                Ok(None) => break,
+                Err(cut @ Error::Content { .. }) => return Ok(Some(cut)),
+                Err(error) => return Err(error),
             };
             let has_moved = layer.camera.advance(&stamp)?;
             if has_moved {
                 layer.warp.update(&layer.camera.cuts()[0].map)?;
             }
-            let current = match overlay.take().filter(|_| !source_is_new && !has_moved) {
-                Some(unchanged) => unchanged,
-                None => layer.overlay()?,
-            };
+            let current =
+                overlay.take().filter(|_| !source_is_new && !has_moved).map_or_else(|| layer.overlay(), Ok)?;
             outlet.write(stamp, |parcel| {
                 let frame = parcel.frame_mut();
                 frame.view_mut().copy_from(&base.frame.view().crop(area)?)?;
@@ -175,71 +190,6 @@ impl VideoJob {
             overlay = Some(current);
             report(Event::Warped(outlet.frames));
         }
-        let readers = [&base.reader, &layer.track.reader].into_iter().flatten();
-        readers.flat_map(Reader::warnings).for_each(|warning| report(Event::Note(warning)));
-        Outlet::finish(vec![outlet], "laid over a base", report)
+        Ok(None)
     }
-
-    fn open_source(&self, rig: &Rig, report: &mut dyn FnMut(Event<'_>)) -> Result<(Track, Settle)> {
-        if is_still(&self.input) || panorama::input_paths(&self.map, &self.input).len() > 1 {
-            let (header, settle, frame) = self.read_still(self.rate.unwrap_or_default(), report)?;
-            return Ok((Track::still(header, frame), settle));
-        }
-        let reader = self.open(rig)?;
-        rig.notes.iter().chain(reader.notes()).for_each(|note| report(Event::Note(note)));
-        let settle = self.settle(rig, reader.header(), report)?;
-        Ok((Track::video(reader)?, settle))
-    }
-
-    /// The base, and what fits a map to it for a source of this size.
-    fn open_base(&mut self, path: &Path, source: Size) -> Result<(Track, Settle)> {
-        let copier = Map::from(Resize::by(1.0));
-        if !is_still(path) {
-            let base = Track::video(self.open(&Rig::new(&copier, path, None)?)?)?;
-            let (size, presentation) = (base.header.size(), base.header.presentation);
-            return Ok((
-                base,
-                Box::new(move |map| over::fit_to_base(&settle_target(map, presentation)?, source, size)),
-            ));
-        }
-        let rate = self.rate.unwrap_or_default();
-        if is_still(&self.input) {
-            let frames = self.frames.or_else(|| Some(self.animation.as_ref()?.keyframes.frames_at(rate)));
-            let lacks_length =
-                || Error::invalid("the source and the base are stills: give `frames N` or `keyframes FILE`");
-            self.frames = Some(frames.ok_or_else(lacks_length)?);
-        }
-        let read = still::ReadOptions::new().max_pixels(self.options.max_pixels);
-        let found = still::probe(path, &read)?;
-        let mut header = Header::new(found.size, found.format, rate);
-        header.linear = found.metadata.linear;
-        let fit = move |map| over::fit_to_base(&panorama::settle_target(&map, &found, &copier), source, found.size);
-        Ok((Track::still(header, still::read(path, &read)?.frame), Box::new(fit)))
-    }
-}
-
-fn is_still(path: &Path) -> bool {
-    !video::is_stream(path) && !video::is_video(path) && still::is_image(path)
-}
-
-/// Gives the chain's last conversion the eyes, the extent and the tilt that a video is tagged with.
-fn settle_target(map: Map, base: Presentation) -> Result<Map> {
-    let last = map.len() - 1;
-    let Some(mut pano) = map.get::<Pano>(last).cloned() else { return Ok(map) };
-    // What a conversion would make of the base as its source.
-    let reading = sphere::settle_video(base, None)(Pano::to(Projection::Equirect).level(pano.source.level).into())?;
-    let Some(tagged) = reading.get::<Pano>(0).filter(|reading| reading.from == Some(pano.to)) else { return Ok(map) };
-    if !pano.target.states_stereo {
-        pano.target.stereo = tagged.source.stereo;
-    }
-    if !pano.target.states_extent() {
-        pano.target.hfov = tagged.source.hfov;
-        pano.target.vfov = tagged.source.vfov;
-        pano.target.center = tagged.source.center;
-    }
-    if pano.source.level && !tagged.source.level {
-        let [_, pitch, roll] = tagged.source.angles;
-        pano = pano.unlevelled([pitch, roll]);
-    }
-    Ok(map.with(last, pano))
 }

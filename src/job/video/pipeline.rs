@@ -4,15 +4,16 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::branch::Branch;
 use super::camera::Camera;
 use super::outlet::Outlet;
-use super::{Event, worker};
+use super::outputs::Ending;
+use super::{Event, Report, note, worker};
 use crate::backend::plan::Plan;
 use crate::io::video::{Reader, Stamp, Stopper};
-use crate::{Error, Frame, Options, Result, Source, Stream};
+use crate::job::timed;
+use crate::{Error, Frame, Options, Result, Source, Stream, Warp};
 
 /// One frame is warped while the next is read, and one more evens out a decoder's bursts.
 const FRAMES: usize = 3;
@@ -50,11 +51,9 @@ impl Inlet {
                 self.rows = plan.source_rows();
             }
             let mut frame = empty.recv().map_err(|_| Error::Interrupted)?;
-            let start = Instant::now();
-            if let Err(error) = self.reader.read_rows(&mut frame, self.rows.clone()) {
+            if let Err(error) = timed(&mut self.busy, || self.reader.read_rows(&mut frame, self.rows.clone())) {
                 return cut(error);
             }
-            self.busy += start.elapsed();
             full.send(Shot { frame, stamp, plan }).map_err(|_| Error::Interrupted)?;
         }
         Ok(Ok(()))
@@ -91,15 +90,11 @@ impl Feed {
         Ok(Self { shots, used, thread, _decoders })
     }
 
-    /// After the last shot, completes the outputs, unless the source failed before its first frame.
-    fn finish(self, outlets: Vec<Outlet>, warping: Duration, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+    /// Call it after the last shot.
+    fn finish(self, warping: Duration, report: Report<'_>) -> Result<Ending> {
         let (ending, inlet) = worker::join(self.thread);
-        let ending = ending?;
-        inlet.reader.warnings().iter().for_each(|warning| report(Event::Note(warning)));
-        if ending.is_ok() || outlets.iter().all(|outlet| outlet.frames > 0) {
-            Outlet::finish(outlets, &format!("read {:.1?}, warp {warping:.1?}", inlet.busy), report)?;
-        }
-        ending
+        note(report, inlet.reader.warnings());
+        Ok(Ending { stages: format!("read {:.1?}, warp {warping:.1?}", inlet.busy), cut: ending?.err() })
     }
 }
 
@@ -128,7 +123,7 @@ impl Warper {
         })
     }
 
-    fn pass_on(&mut self, outlet: &mut Outlet, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+    fn pass_on(&mut self, outlet: &mut Outlet, report: Report<'_>) -> Result<()> {
         if let Some(stamp) = self.stamps.pop_front() {
             outlet.write(stamp, |parcel| timed(&mut self.busy, || self.stream.deliver(parcel)).map(drop))?;
             report(Event::Warped(outlet.frames));
@@ -141,23 +136,23 @@ impl Warper {
 pub(super) fn transcode(
     reader: Reader,
     camera: Camera,
-    Branch { warp, options, mut outlet }: Branch,
+    warp: Warp,
+    outlet: &mut Outlet,
     limit: Option<u64>,
-    report: &mut dyn FnMut(Event<'_>),
-) -> Result<()> {
+    report: Report<'_>,
+) -> Result<Ending> {
     let skips = reader.can_skip_rows() && reader.header().frames() != Some(0);
     let rows = if skips { warp.plan.source_rows() } else { 0..reader.header().size().height };
-    let may_move = camera.is_animated();
+    let (may_move, options) = (camera.is_animated(), warp.options.clone());
     let feed =
         Feed::start(Inlet { reader, camera: Some((camera, options)), skips, rows, busy: Duration::ZERO }, limit)?;
 
     let mut warper =
         Warper { stream: warp.into_stream().may_move(may_move), stamps: VecDeque::new(), busy: Duration::ZERO };
-    let interrupt = outlet.interrupt.clone();
     loop {
         // Frames in flight never wait for a later one: a live source may take its time.
         let shot = match warper.stream.in_flight() {
-            0 => interrupt.receive(&feed.shots, || outlet.check())?,
+            0 => worker::receive(&feed.shots, || outlet.check())?,
             count if count < warper.stream.capacity() => feed.shots.try_recv().ok(),
             _ => None,
         };
@@ -167,76 +162,71 @@ pub(super) fn transcode(
                 let _ = feed.used.send(frame);
             }
             None if warper.stream.in_flight() == 0 => break,
-            None => warper.pass_on(&mut outlet, report)?,
+            None => warper.pass_on(outlet, report)?,
         }
     }
-    warper.stream.warp().fallback().into_iter().for_each(|note| report(Event::Note(note)));
-    feed.finish(vec![outlet], warper.busy, report)
+    note(report, warper.stream.warp().fallback());
+    feed.finish(warper.busy, report)
 }
 
 /// A video to several outputs, which share each frame's upload and pyramid.
 pub(super) fn spread(
     reader: Reader,
     camera: Camera,
-    branches: Vec<Branch>,
+    warps: Vec<Warp>,
+    outlets: &mut [Outlet],
     limit: Option<u64>,
-    report: &mut dyn FnMut(Event<'_>),
-) -> Result<()> {
-    let interrupt = branches[0].outlet.interrupt.clone();
-    let mut fan = Fan::new(camera, branches)?;
+    report: Report<'_>,
+) -> Result<Ending> {
+    let mut fan = Fan::new(camera, warps)?;
     let rows = 0..reader.header().size().height;
     let feed = Feed::start(Inlet { reader, camera: None, skips: false, rows, busy: Duration::ZERO }, limit)?;
-    while let Some(Shot { frame, stamp, .. }) = interrupt.receive(&feed.shots, || fan.check())? {
-        fan.write(&Source::new(&frame), &stamp, report)?;
-        let _ = feed.used.send(frame);
+    while let Some(shot) = worker::receive(&feed.shots, || outlets.iter_mut().try_for_each(Outlet::check))? {
+        fan.write(&Source::new(&shot.frame), &shot.stamp, outlets, report)?;
+        let _ = feed.used.send(shot.frame);
     }
-    let busy = fan.busy;
-    feed.finish(fan.into_outlets(report), busy, report)
+    feed.finish(fan.finish(report), report)
 }
 
 /// A still to any number of outputs.
 pub(super) fn fly_through(
     still: &Frame,
-    stamps: impl Iterator<Item = Stamp>,
+    mut stamps: impl Iterator<Item = Stamp>,
     camera: Camera,
-    branches: Vec<Branch>,
-    report: &mut dyn FnMut(Event<'_>),
-) -> Result<()> {
+    warps: Vec<Warp>,
+    outlets: &mut [Outlet],
+    report: Report<'_>,
+) -> Result<Ending> {
     let source = Source::new(still);
-    let mut fan = Fan::new(camera, branches)?;
-    for stamp in stamps {
-        fan.write(&source, &stamp, report)?;
-    }
-    let stages = format!("warp {:.1?}", fan.busy);
-    Outlet::finish(fan.into_outlets(report), &stages, report)
+    let mut fan = Fan::new(camera, warps)?;
+    stamps.try_for_each(|stamp| fan.write(&source, &stamp, outlets, report))?;
+    Ok(Ending { stages: format!("warp {:.1?}", fan.finish(report)), cut: None })
 }
 
 /// Outputs that are warped from one source in turn.
 struct Fan {
     camera: Camera,
-    branches: Vec<Branch>,
+    warps: Vec<Warp>,
     busy: Duration,
 }
 
 impl Fan {
-    fn new(camera: Camera, mut branches: Vec<Branch>) -> Result<Self> {
+    fn new(camera: Camera, mut warps: Vec<Warp>) -> Result<Self> {
         if camera.is_animated() {
-            branches.iter_mut().try_for_each(|branch| branch.warp.expect_updates())?;
+            warps.iter_mut().try_for_each(Warp::expect_updates)?;
         }
-        Ok(Self { camera, branches, busy: Duration::ZERO })
+        Ok(Self { camera, warps, busy: Duration::ZERO })
     }
 
-    /// Ends the warping, with a note if the CPU had to stand in for a GPU.
-    fn into_outlets(self, report: &mut dyn FnMut(Event<'_>)) -> Vec<Outlet> {
-        if let Some(note) = self.branches.iter().find_map(|branch| branch.warp.fallback()) {
-            report(Event::Note(note));
-        }
-        self.branches.into_iter().map(|branch| branch.outlet).collect()
+    /// Returns the time that warping took, with a note if the CPU had to stand in for a GPU.
+    fn finish(self, report: Report<'_>) -> Duration {
+        note(report, self.warps.iter().find_map(Warp::fallback));
+        self.busy
     }
 
-    fn write(&mut self, source: &Source<'_>, stamp: &Stamp, report: &mut dyn FnMut(Event<'_>)) -> Result<()> {
+    fn write(&mut self, source: &Source<'_>, stamp: &Stamp, outlets: &mut [Outlet], report: Report<'_>) -> Result<()> {
         let has_moved = self.camera.advance(stamp)?;
-        for (place, Branch { warp, outlet, .. }) in self.branches.iter_mut().enumerate() {
+        for (place, (warp, outlet)) in self.warps.iter_mut().zip(outlets).enumerate() {
             if has_moved {
                 warp.update(&self.camera.cuts()[place].map)?;
             }
@@ -247,16 +237,4 @@ impl Fan {
         report(Event::Warped(stamp.index() + 1));
         Ok(())
     }
-
-    /// Fails if a writer has.
-    fn check(&mut self) -> Result<()> {
-        self.branches.iter_mut().try_for_each(|branch| branch.outlet.check())
-    }
-}
-
-fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = work();
-    *total += start.elapsed();
-    result
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::io::video::{self, Header, Mapping, Pairing};
-use crate::map::{Pano, Projection};
+use crate::map::Projection;
 use crate::{Error, Map, Result};
 
 /// The parts of their names by which Insta360 tells the front lens's file from the back's.
@@ -38,7 +38,7 @@ impl Rig {
             "osv" => Some(lenses(Some(190.0))),
             _ => second.map(|_| lenses(None)),
         };
-        let named = (0..map.len()).find_map(|index| map.get::<Pano>(index)).and_then(|pano| pano.from);
+        let named = map.panos().next().and_then(|(_, pano)| pano.from);
         let pairing = match named.or(camera.map(|camera| camera.projection)) {
             Some(Projection::DualFisheye) => Some(Pairing::Lenses),
             Some(Projection::GoProMax) => Some(Pairing::Stacked),
@@ -63,10 +63,9 @@ impl Rig {
     /// The kind of camera, unless the file turns out to be a stitched and tagged export.
     pub(super) fn guess(&self, map: &Map, source: &Header) -> Result<Option<Guess>> {
         let guess = self.guess.filter(|_| source.presentation.mapping == Mapping::Flat);
-        let has_pano = (0..map.len()).any(|index| map.get::<Pano>(index).is_some());
         let is_from_camera = matches!(video::extension(&self.first).as_str(), "insv" | "osv");
         let is_one_lens = !source.is_pair && source.size().width == source.size().height;
-        if has_pano && is_from_camera && is_one_lens && self.pairing == Some(Pairing::Lenses) {
+        if map.has_pano() && is_from_camera && is_one_lens && self.pairing == Some(Pairing::Lenses) {
             return Err(Error::invalid(format!(
                 "{} holds one lens: name the other's file with `second`, or read this one alone with `from fisheye`",
                 self.first.display()

@@ -40,7 +40,7 @@ pub(super) fn settle_video(tags: Presentation, camera: Option<Guess>) -> Settle 
         if pano.source.level && [pitch, roll] != [0.0; 2] {
             pano = pano.levelled([pitch, roll]);
         }
-        Ok(map.with(index, pano))
+        Ok(map.with_pano(index, pano))
     })
 }
 
@@ -83,12 +83,12 @@ pub(super) fn doubts(map: &Map, tags: Presentation, camera: Option<Guess>) -> Ve
 
 /// `settled` is what the file made of `given`. The file is asked again only if the source's own options move.
 pub(super) fn settle_still(given: &Map, settled: &Map, input: &Path, options: &ReadOptions) -> Settle {
-    let known = given.get::<Pano>(0).cloned().zip(settled.get::<Pano>(0).cloned());
+    let known = given.pano(0).cloned().zip(settled.pano(0).cloned());
     let (input, options) = (input.to_owned(), options.clone());
-    Box::new(move |map| match (map.get::<Pano>(0), &known) {
-        _ if (0..map.len()).all(|index| map.get::<Pano>(index).is_none()) => Ok(map),
+    Box::new(move |map| match (map.pano(0), &known) {
+        _ if !map.has_pano() => Ok(map),
         (Some(pano), Some((given, settled))) if (pano.from, &pano.source) == (given.from, &given.source) => {
-            Ok(map.with(0, Pano { from: settled.from, source: settled.source.clone(), ..pano.clone() }))
+            Ok(map.with_pano(0, Pano { from: settled.from, source: settled.source.clone(), ..pano.clone() }))
         }
         _ => panorama::probe_source(&map, &input, &options).map(|(_, map)| map),
     })

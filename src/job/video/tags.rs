@@ -4,7 +4,7 @@ use glam::{DMat3, DVec2};
 
 use crate::io::video::{Bounds, Eyes, Header, Mapping, Presentation};
 use crate::map::sphere::pose;
-use crate::map::{Pano, Projection, Resize, Stereo};
+use crate::map::{Pano, Projection, Stereo};
 use crate::{Geometry, Map, Rect, Size};
 
 pub(super) const LAYOUTS: [(Eyes, Stereo); 5] = [
@@ -17,18 +17,14 @@ pub(super) const LAYOUTS: [(Eyes, Stereo); 5] = [
 
 /// The conversion that sees the source as it is, apart from its size, and its place in the chain.
 pub(super) fn first_pano(map: &Map) -> Option<(usize, &Pano)> {
-    let index = (0..map.len()).find(|&index| map.get::<Resize>(index).is_none())?;
-    Some((index, map.get(index)?))
-}
-
-fn panos(map: &Map) -> impl Iterator<Item = &Pano> {
-    (0..map.len()).filter_map(|index| map.get(index))
+    let index = map.places_past_resizes().next()?;
+    Some((index, map.pano(index)?))
 }
 
 /// From the output's directions to the source's.
 pub(super) fn turn(map: &Map) -> DMat3 {
     // A turn that fails has failed the map's geometry before.
-    panos(map).map(|pano| pano.turn().unwrap_or_default()).product()
+    map.panos().map(|(_, pano)| pano.turn().unwrap_or_default()).product()
 }
 
 /// The tags of the whole output, and a note on what they lose. `is_turning` says that keyframes turn the camera.
@@ -39,11 +35,11 @@ pub(super) fn presentation(
     is_turning: bool,
 ) -> (Presentation, Option<String>) {
     let tagged = source.presentation;
-    let Some(last) = (0..map.len()).rfind(|&index| map.get::<Resize>(index).is_none()) else {
+    let Some(last) = map.places_past_resizes().next_back() else {
         return resized(tagged, f64::from(output.width) / f64::from(source.size().width));
     };
-    let Some(pano) = map.get::<Pano>(last) else {
-        let is_lost = tagged != Presentation::default() && panos(map).next().is_none();
+    let Some(pano) = map.pano(last) else {
+        let is_lost = tagged != Presentation::default() && !map.has_pano();
         let note = "the video's 360° or stereo tags are left out: only pano and resize keep them true";
         return (Presentation::default(), is_lost.then(|| note.into()));
     };
@@ -139,7 +135,7 @@ pub(super) fn shape_pixels(header: &mut Header, map: &Map, geometry: &Geometry) 
     let stretch = step(places[0], DVec2::X).zip(step(places[0], DVec2::Y)).map(|(x, y)| y.length() / x.length());
     let is_squared = stretch.is_some_and(|stretch| (stretch / ratio - 1.0).abs() < 0.01);
 
-    let is_new = is_squared || panos(map).next().is_some();
+    let is_new = is_squared || map.has_pano();
     if !is_new && along_rows.iter().all(|step| step.x >= step.y) {
         return;
     }

@@ -94,6 +94,7 @@ pub(super) fn specimens() -> Vec<super::Specimen> {
         Specimen::new("rotate crop", source, Rotate::new(-100.0).fit(Fit::Crop)),
         Specimen::new("resize", source, Resize::by(0.37)),
         Specimen::new("affine", source, Affine::new().shear([0.3, 0.0]).scale([0.6, 1.4]).translate([5.5, -3.0])),
+        Specimen::new("homography", source, Homography::new([[0.9, 0.2, 4.0], [-0.1, 1.1, 2.5], [0.003, -0.002, 1.0]])),
         Specimen::new("complex", source, complex("sin(z)*exp(z/2)/3 + z^3/5")),
         Specimen::new("complex with no constants", source, complex("z^2")),
         Specimen::new("complex forward", source, complex("sqrt((z-0.3i)/(1+0.3i*z))").forward(true)),

@@ -8,8 +8,8 @@ use super::bilinear::Bilinear;
 use super::projective::{NO_LIMIT, Projective};
 use super::quadrilateral::Quadrilateral;
 use crate::map::info::MapInfo;
-use crate::map::step::{Spec, Step};
-use crate::map::{Map, OutputSize};
+use crate::map::step::Step;
+use crate::map::{Map, OutputSize, Spec};
 use crate::option::{choices, options};
 use crate::{Error, Result, Size};
 

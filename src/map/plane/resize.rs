@@ -7,8 +7,8 @@ use glam::DMat2;
 use super::linear::Linear;
 use crate::error::positive;
 use crate::map::info::MapInfo;
-use crate::map::step::{Spec, Step};
-use crate::map::{Map, OutputSize};
+use crate::map::step::Step;
+use crate::map::{Effect, Map, OutputSize, Spec};
 use crate::option::options;
 use crate::{Result, Size};
 
@@ -53,6 +53,10 @@ impl From<Resize> for Map {
 }
 
 impl Spec for Resize {
+    fn effect(&self) -> Effect<'_> {
+        Effect::Resizes
+    }
+
     fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
         let output = self.size.resolve(input.as_dvec2() * positive("the scale", self.scale.unwrap_or(1.0))?)?;
         Ok(Arc::new(Linear {

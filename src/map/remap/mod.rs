@@ -8,10 +8,10 @@ use std::sync::{Arc, OnceLock};
 
 use glam::DVec2;
 
-use super::Map;
 use super::info::MapInfo;
 use super::shader::{Module, Program, module, uniform};
-use super::step::{Mapped, Spec, Step};
+use super::step::{Mapped, Step};
+use super::{Map, Spec};
 use crate::option::{Input, options};
 use crate::{Error, Result, Size};
 use grid::Grid;

@@ -4,11 +4,10 @@ use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::DVec2;
-use rayon::prelude::*;
 
 use crate::map::shader::Positions;
 use crate::option::choices;
-use crate::{DEFAULT_MAX_PIXELS, Error, Result, Size};
+use crate::{DEFAULT_MAX_PIXELS, Error, Result, Size, sync};
 
 /// A value this far from zero marks a blank pixel, as it does in the Middlebury flow format.
 const UNKNOWN: f32 = 1e9;
@@ -58,7 +57,7 @@ impl RemapTable {
     /// # Errors
     /// If there is not one entry for each pixel, or the size is past the limits.
     pub fn new(size: Size, mut entries: Vec<[f32; 2]>) -> Result<Self> {
-        size.check("the table", DEFAULT_MAX_PIXELS)?;
+        size.check("the table", u64::MAX)?;
         if entries.len() as u64 != size.pixels() {
             let wanted = size.pixels();
             return Err(Error::invalid(format!("a table of {size} needs {wanted} entries, not {}", entries.len())));
@@ -72,7 +71,7 @@ impl RemapTable {
     /// # Errors
     /// If the size is past the limits, or there is no memory for the table.
     pub fn from_fn(size: Size, mut entry: impl FnMut([f64; 2]) -> Option<[f64; 2]>) -> Result<Self> {
-        let mut entries = Self::room_for(size)?;
+        let mut entries = Self::room_for(size.check("the table", DEFAULT_MAX_PIXELS)?)?;
         for y in 0..size.height {
             let row = (0..size.width).map(|x| entry([x.into(), y.into()]));
             entries.extend(row.map(|entry| entry.map_or(BLANK, |entry| entry.map(|value| value as f32))));
@@ -82,7 +81,7 @@ impl RemapTable {
 
     /// An empty list that can hold the entries of a table of this size.
     pub(crate) fn room_for(size: Size) -> Result<Vec<[f32; 2]>> {
-        let count = size.check("the table", DEFAULT_MAX_PIXELS)?.pixels() as usize;
+        let count = size.pixels() as usize;
         let mut entries = Vec::new();
         entries.try_reserve_exact(count).map_err(|_| Error::Limit(format!("no memory for a table of {size}")))?;
         Ok(entries)
@@ -128,18 +127,27 @@ impl RemapTable {
         if let Some(known) = cache().as_ref().filter(|known| known.kind == self.kind && known.source == source) {
             return known.positions.clone();
         }
-        let width = self.size.width as usize;
-        let convert = |(index, &[first, second]): (usize, &[f32; 2])| {
+        let convert = |x: usize, y: usize, [first, second]: [f32; 2]| {
             let entry = DVec2::new(first.into(), second.into());
             let position = if self.kind == TableKind::StMap {
                 let fraction = entry / self.white;
                 DVec2::new(fraction.x, 1.0 - fraction.y) * source.as_dvec2() - 0.5
             } else {
-                entry + DVec2::new((index % width) as f64, (index / width) as f64)
+                entry + DVec2::new(x as f64, y as f64)
             };
             known_or_blank(position.as_vec2().into())
         };
-        let positions: Positions = Arc::new(self.entries.par_iter().enumerate().map(convert).collect());
+        let (mut positions, width) = (vec![[0.0; 2]; self.entries.len()], self.size.width as usize);
+        sync::for_each(
+            positions.chunks_mut(width).zip(self.entries.chunks(width)).enumerate(),
+            |(y, (row, entries))| {
+                row.iter_mut()
+                    .zip(entries)
+                    .enumerate()
+                    .for_each(|(x, (position, &entry))| *position = convert(x, y, entry));
+            },
+        );
+        let positions: Positions = Arc::new(positions);
         *cache() = Some(Converted { kind: self.kind, source, positions: positions.clone() });
         positions
     }

@@ -2,13 +2,13 @@
 //!
 //! Directions have x right, y up and z forward. They need not have unit length.
 
-pub(crate) mod attachment;
 mod calibrated;
 mod conversion;
 mod cube;
 mod cube_layout;
 mod dual_fisheye;
 mod field;
+pub(crate) mod files;
 mod formula;
 mod gopro;
 mod measure;
@@ -20,6 +20,7 @@ pub(crate) mod pose;
 mod projection;
 mod queries;
 mod resolve;
+mod setters;
 mod sheet;
 mod shortcut;
 mod side;
@@ -28,6 +29,7 @@ mod specimens;
 mod stereo;
 #[cfg(test)]
 mod tests;
+mod view;
 
 pub(crate) use side::Side;
 #[cfg(test)]
@@ -41,8 +43,9 @@ pub(super) fn infos() -> Vec<super::info::MapInfo> {
 pub(super) mod public {
     pub use super::cube_layout::{CubeFace, CubeLayout};
     pub use super::measure::Measure;
-    pub use super::pano::{Cap, Pano, PanoView};
+    pub use super::pano::{Cap, Pano};
     pub use super::pose::Handedness;
     pub use super::projection::Projection;
     pub use super::stereo::Stereo;
+    pub use super::view::PanoView;
 }

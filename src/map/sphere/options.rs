@@ -114,6 +114,23 @@ pub(super) fn info() -> MapInfo {
         "in-face-order" "LETTERS" => pano.source.face_order;
         /// The source's face rotations
         "in-face-rotation" "DIGITS" => pano.source.face_rotation;
+
+        /// What {face} in a path stands for: right,left,up,down,front,back [default: px,nx,py,ny,pz,nz]
+        "face-names" "NAMES" => pano.files.face_names, section("Several files");
+        /// The same for the source alone [default: `face-names`]
+        "in-face-names" "NAMES" => pano.files.in_face_names;
+        /// Also write a cylinder's top and bottom discs; {part} in the output is side, top and bottom
+        "caps" => pano.files.caps;
+        /// Write N vertical slices; {part} in the output is 0 to N-1
+        "split" "N" => pano.files.split;
+        /// Write each view of a table (name, yaw, pitch, roll, hfov); {view} in the output is its name
+        "views" "FILE" => pano.files.views;
+        /// Also write the views' cameras and rotations, as COLMAP's rig configuration
+        "rig" "FILE" => pano.files.rig, written, requires("views");
+        /// With `to cubemap`, the output is a folder of tiles for this web viewer, with a page that opens them
+        "tiles" "VIEWER" => pano.files.tiles;
+        /// The side of a tile [default: 512]
+        "tile-size" "PIXELS" => pano.files.tile_size, requires("tiles");
     };
     let about = "Convert a panorama between projections, or take a view of it";
     MapInfo::new("pano", about, Pano::to(Projection::Equirect), options).examples(EXAMPLES)

@@ -1,12 +1,16 @@
 //! The options of a conversion between projections.
 
-use super::attachment::Attached;
+use std::path::PathBuf;
+
 use super::cube_layout::{CubeFace, CubeLayout};
+use super::files::{PanoFiles, Viewer};
 use super::measure::Measure;
 use super::pose::Handedness;
 use super::projection::Projection;
+use super::setters::setters;
 use super::side::Side;
 use super::stereo::Stereo;
+use super::view::PanoView;
 use crate::map::{Lens, Map, OutputSize};
 use crate::option::Input;
 
@@ -17,54 +21,6 @@ pub enum Cap {
     Top,
     /// The view straight down. The cylinder's middle meets its highest point.
     Bottom,
-}
-
-/// One of many views of a source, for [`Pano::views`]. What it leaves unset comes from the [`Pano`].
-#[derive(Clone, Debug, PartialEq)]
-#[must_use]
-pub struct PanoView {
-    pub(crate) name: String,
-    pub(crate) angles: [Option<f64>; 3],
-    pub(crate) hfov: Option<f64>,
-    pub(crate) vfov: Option<f64>,
-}
-
-/// Defines builder methods that each store one value.
-macro_rules! setters {
-    ($($(#[$doc:meta])* $name:ident($value:ident: $type:ty) => $($field:ident).+ $([$index:literal])? = $stored:expr;)*) => {$(
-        $(#[$doc])*
-        pub fn $name(mut self, $value: $type) -> Self {
-            self.$($field).+ $([$index])? = $stored;
-            self
-        }
-    )*};
-}
-
-impl PanoView {
-    /// A view whose `name` stands for `{view}` in the output's path.
-    pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), angles: [None; 3], hfov: None, vfov: None }
-    }
-
-    /// Gives `side` the angles that this view sets.
-    pub(crate) fn apply_to(&self, side: &mut Side) {
-        side.angles = std::array::from_fn(|axis| self.angles[axis].unwrap_or(side.angles[axis]));
-        side.hfov = self.hfov.or(side.hfov);
-        side.vfov = self.vfov.or(side.vfov);
-    }
-
-    setters! {
-        /// As [`Pano::yaw`].
-        yaw(degrees: f64) => angles[0] = Some(degrees);
-        /// As [`Pano::pitch`].
-        pitch(degrees: f64) => angles[1] = Some(degrees);
-        /// As [`Pano::roll`].
-        roll(degrees: f64) => angles[2] = Some(degrees);
-        /// As [`Pano::hfov`].
-        hfov(degrees: f64) => hfov = Some(degrees);
-        /// As [`Pano::vfov`].
-        vfov(degrees: f64) => vfov = Some(degrees);
-    }
 }
 
 /// Converts a panorama from one [`Projection`] to another.
@@ -96,7 +52,7 @@ pub struct Pano {
     pub(crate) flip: bool,
     pub(crate) full_frame: bool,
     pub(crate) cap: Option<Cap>,
-    pub(crate) attached: Attached,
+    pub(crate) files: PanoFiles,
 }
 
 impl Pano {
@@ -123,7 +79,7 @@ impl Pano {
             flip: false,
             full_frame: false,
             cap: None,
-            attached: Attached::default(),
+            files: PanoFiles::default(),
         }
     }
 
@@ -238,6 +194,56 @@ impl Pano {
     /// For a dual fisheye, the first call calibrates both halves, and a second gives the right half a lens of its own.
     pub fn in_lens(mut self, lens: Lens) -> Self {
         self.source.lenses = self.source.lenses.and(lens);
+        self
+    }
+
+    /// In a [`job`](crate::job), sets the words that `{face}` stands for, in the order of
+    /// [`CubeFace::ALL`](crate::map::CubeFace::ALL).
+    pub fn face_names(mut self, names: [impl Into<String>; 6]) -> Self {
+        self.files.face_names = Some(names.map(Into::into));
+        self
+    }
+
+    /// As [`face_names`](Self::face_names), for the source alone.
+    pub fn in_face_names(mut self, names: [impl Into<String>; 6]) -> Self {
+        self.files.in_face_names = Some(names.map(Into::into));
+        self
+    }
+
+    /// In a [`job`](crate::job), also writes both of a cylinder's caps. `{part}` names the files.
+    pub fn caps(mut self, caps: bool) -> Self {
+        self.files.caps = caps;
+        self
+    }
+
+    /// In a [`job`](crate::job), writes the output as this many vertical slices. `{part}` names the files.
+    pub fn split(mut self, slices: u32) -> Self {
+        self.files.split = Some(slices);
+        self
+    }
+
+    /// In a [`job`](crate::job), writes each of these views from one reading of the source. `{view}` names the files.
+    pub fn views(mut self, views: impl IntoIterator<Item = PanoView>) -> Self {
+        self.files.views = Input::of(views.into_iter().collect());
+        self
+    }
+
+    /// In a [`job`](crate::job) with [`views`](Self::views), also writes their cameras and rotations to this file, as
+    /// COLMAP's rig configuration.
+    pub fn rig(mut self, path: impl Into<PathBuf>) -> Self {
+        self.files.rig = Some(path.into());
+        self
+    }
+
+    /// In a [`StillJob`](crate::job::StillJob) that makes a cube map, the output is a folder of tiles for this viewer.
+    pub fn tiles(mut self, viewer: Viewer) -> Self {
+        self.files.tiles = Some(viewer);
+        self
+    }
+
+    /// Sets the side of the [`tiles`](Self::tiles). The default is 512.
+    pub fn tile_size(mut self, pixels: u32) -> Self {
+        self.files.tile_size = Some(pixels);
         self
     }
 }

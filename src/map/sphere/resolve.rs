@@ -22,8 +22,8 @@ use super::sheet::Sheet;
 use super::side::Side;
 use super::stereo::{Eyes, Stereo};
 use crate::error::{finite, positive};
-use crate::map::step::{Spec, Step};
-use crate::map::{Lens, OutputSize};
+use crate::map::step::Step;
+use crate::map::{Effect, Lens, OutputSize, Spec};
 use crate::{Error, MAX_SIDE, Result, Size};
 
 const MAX_PANNINI_DISTANCE: f64 = 100.0;
@@ -38,6 +38,10 @@ const MAX_STRETCH: f64 = 1.05;
 const CYLINDER_FROM_CUBE: f64 = 0.75;
 
 impl Spec for Pano {
+    fn effect(&self) -> Effect<'_> {
+        Effect::Converts(self)
+    }
+
     fn resolve(&self, input: Size) -> Result<Arc<dyn Step>> {
         Ok(Arc::new(self.conversion(input)?))
     }
@@ -68,7 +72,7 @@ impl Pano {
         self.target.measure.check(to.projection, "measure")?;
         conversion.source_measure = self.source.measure;
         conversion.target_measure = self.target.measure;
-        conversion.warnings.extend(self.attached.get().and_then(|files| files.warning_if_unused()).map(String::from));
+        conversion.warnings.extend(self.files.warning_if_unused().map(String::from));
         conversion.warnings.extend(self.doubt_about_stretch(&conversion.source));
         if self.source.level {
             conversion.warnings.push("the source is tagged with no pitch or roll, so `level` does nothing".into());

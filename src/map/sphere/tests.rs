@@ -5,8 +5,8 @@ use glam::{DVec2, Vec4, Vec4Swizzles};
 use super::picture::Code;
 use super::public::{Pano, Projection};
 use crate::backend::gpu::tests::evaluate;
-use crate::map::step::{Spec, Step};
-use crate::map::{Map, OutputSize};
+use crate::map::step::Step;
+use crate::map::{Map, OutputSize, Spec};
 use crate::{Rect, Size};
 
 const GLOBE: Size = Size::new(65536, 32768);

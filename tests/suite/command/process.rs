@@ -53,9 +53,10 @@ fn threads_caps_the_codecs_and_a_software_driver_too() {
         child.wait().unwrap();
         (names, String::from_utf8_lossy(&environment).into_owned())
     };
-    // The first thread only waits for the others.
-    assert_eq!(names("--backend cpu --threads 1").0.len(), 2);
-    assert_eq!(names("--backend cpu --threads 5").0.len(), 6);
+    // The first thread only waits for the others, and one more waits for signals.
+    let working = |options| names(options).0.iter().filter(|name| *name != "rewarp-signals\n").count() - 1;
+    assert_eq!(working("--backend cpu --threads 1"), 1);
+    assert_eq!(working("--backend cpu --threads 5"), 5);
     assert!(names("--backend gpu --threads 1").1.contains("LP_NUM_THREADS=1\0"));
 }
 

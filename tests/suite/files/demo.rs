@@ -25,4 +25,10 @@ fn the_demo_draws_a_seamless_panorama_and_prints_commands_that_repeat_its_work()
         assert_eq!(max_difference(&read(&folder.join("again.tif")).frame, &first), 0.0, "{command}");
     }
     assert!(folder.join("again.tif").exists());
+
+    // The user has named only the folder, so a picture of their own stays.
+    std::fs::copy(folder.join("card.png"), folder.join("panorama.png")).unwrap();
+    let again = succeed(&folder, ["demo", ".", "--backend", "cpu"]);
+    assert_eq!(read(&folder.join("panorama.png")).frame.size(), Size::new(1024, 768));
+    assert_eq!(String::from_utf8_lossy(&again.stderr).matches("is kept").count(), 1);
 }

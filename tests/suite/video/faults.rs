@@ -120,41 +120,12 @@ fn without_ffmpeg_y4m_works_and_containers_say_how_to_get_it() {
     }
 }
 
-#[cfg(target_os = "linux")]
 #[test]
-fn ctrl_c_leaves_no_child_and_no_file() {
-    use std::os::unix::process::ExitStatusExt;
-
-    use rustix::process::{Pid, Signal, kill_process};
-
+fn a_stray_word_among_the_encoders_options_replaces_no_file() {
     let studio = Studio::new();
-    studio.ffmpeg("-f lavfi -i color=s=64x64:d=60 -preset ultrafast in.mp4");
-    // The first encoder plays a minute in real time; the second job waits for input that never comes.
-    for (job, programs) in [("in.mp4 -o out.mp4 --encoder-args '-vf realtime'", 2), ("- -o out.mp4", 1)] {
-        let mut child = studio.start(&format!("{IDENTITY} {job}"));
-        let mut input = child.stdin.take().unwrap();
-        input.write_all(&clip()).unwrap();
-        let children = loop {
-            let children = ffmpegs_of(child.id());
-            if children.len() == programs && studio.names().len() > 1 {
-                break children;
-            }
-            assert!(child.try_wait().unwrap().is_none());
-            std::thread::sleep(std::time::Duration::from_millis(20));
-        };
-        kill_process(Pid::from_child(&child), Signal::INT).unwrap();
-        assert_eq!(child.wait().unwrap().signal(), Some(Signal::INT.as_raw()));
-        assert!(children.iter().all(|folder| !folder.exists()), "{children:?}");
-        assert_eq!(studio.names(), ["in.mp4"]);
-    }
-}
-
-/// The folders in /proc of the ffmpegs that a process has started.
-#[cfg(target_os = "linux")]
-fn ffmpegs_of(parent: u32) -> Vec<std::path::PathBuf> {
-    let is_child = |folder: &std::path::PathBuf| {
-        let status = std::fs::read_to_string(folder.join("status")).unwrap_or_default();
-        status.starts_with("Name:\tffmpeg") && status.contains(&format!("\nPPid:\t{parent}\n"))
-    };
-    std::fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.path()).filter(is_child).collect()
+    studio.put("in.y4m", clip());
+    studio.put("mine.mkv", "mine");
+    let message = studio.fail(1, &format!("{IDENTITY} in.y4m -o out.mkv --encoder-args '-crf 20 mine.mkv'"));
+    assert!(message.contains("mine.mkv"), "{message}");
+    assert_eq!((studio.names(), studio.get("mine.mkv")), (vec!["in.y4m".into(), "mine.mkv".into()], b"mine".into()));
 }

@@ -9,5 +9,7 @@ mod keyframes;
 mod outputs;
 mod pipes;
 mod recorders;
+#[cfg(target_os = "linux")]
+mod recording;
 mod sound;
 mod spheres;

@@ -56,3 +56,11 @@ pub(crate) fn evaluate(program: Program, inputs: &[[f32; 4]]) -> Vec<[f32; 4]> {
     });
     outputs.unwrap()
 }
+
+#[test]
+fn a_panic_of_our_own_is_no_failure_of_the_gpu() {
+    let work = || gpu().guarded(|| -> crate::Result<()> { panic!("our own bug") });
+    let panic = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_err();
+    assert_eq!(panic.downcast_ref(), Some(&"our own bug"));
+    assert_eq!(evaluate(Program::new("return x + 1.0;"), &[[1.0; 4]]), [[2.0; 4]]);
+}

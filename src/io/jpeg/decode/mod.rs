@@ -147,7 +147,7 @@ pub(crate) fn decode_with(bytes: &[u8], max_pixels: u64, request: &Request) -> R
     let tuning = request.tuning;
     let mut frame = Frame::new(size, format).map_err(|error| error.to_string())?;
     let painter = Painter::new(&image, format, &window, tuning.level);
-    let targets = painter.targets(frame.view_mut(), rows);
+    let targets = painter.targets(&mut frame, rows);
     // Entering the pool once spares a hand-over at every parallel step.
     rayon::scope(|_| {
         if single {

@@ -5,13 +5,12 @@
 
 use std::collections::VecDeque;
 
-use rayon::prelude::*;
-
 use super::header::{Image, Scan};
 use super::paint::{Painter, Target, Targets};
 use super::scan::{Advance, Band, Progress};
 use super::{Result, Tuning};
 use crate::io::jpeg::simd::Block;
+use crate::sync;
 
 /// With more scans than this, several share a stage of the line.
 pub(super) const MAX_STAGES: usize = 12;
@@ -42,13 +41,13 @@ pub(super) fn decode<'a>(
 
         let read = || {
             // The last scans are the longest, so they start first.
-            let work = stages.par_iter_mut().zip(bands).rev().with_max_len(1);
-            work.filter(|(_, band)| !band.rows.is_empty()).try_for_each(|(stage, band)| {
+            let work = stages.iter_mut().zip(bands).rev();
+            sync::try_for_each(work.filter(|(_, band)| !band.rows.is_empty()), |(stage, band)| {
                 stage.iter_mut().try_for_each(|progress| tuning.level.run(Advance { image, progress, band }))
             })
         };
         let ready = Vec::from_iter(finished.blocks.chunks_mut(row_blocks).zip(&mut targets));
-        let paint = || ready.into_par_iter().for_each(|(row, target)| paint_row(image, painter, row, target));
+        let paint = || sync::for_each(ready, |(row, target)| paint_row(image, painter, row, target));
         rayon::join(read, paint).0?;
     }
     Ok(())

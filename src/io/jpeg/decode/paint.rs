@@ -11,7 +11,7 @@ use super::upsample::{Line, Scratch, Stretch};
 use super::window::Window;
 use crate::io::jpeg::simd::Level;
 use crate::sync::lock;
-use crate::{FrameViewMut, PixelFormat};
+use crate::{Frame, PixelFormat};
 
 /// Where a row of units goes: its lines in each plane of the frame.
 pub(super) struct Target<'a> {
@@ -57,11 +57,11 @@ impl<'a> Painter<'a> {
         if self.image.color == Color::Grey { 1 } else { 3 }
     }
 
-    /// Cuts `frame`, whose rows have no padding, into its first `rows` rows of units.
-    pub(super) fn targets(&self, frame: FrameViewMut<'a>, rows: usize) -> Targets<'a> {
+    /// Cuts `frame` into its first `rows` rows of units.
+    pub(super) fn targets(&self, frame: &'a mut Frame, rows: usize) -> Targets<'a> {
         let mut targets = Vec::from_iter((0..rows).map(|row| Target { row, planes: Vec::new() }));
-        for (plane, format) in frame.planes.into_iter().zip(self.format.planes()) {
-            let lines = plane.bytes.chunks_mut(plane.stride * (self.image.unit_size[1] >> format.shift.y));
+        for ((bytes, row_bytes), format) in frame.planes_mut().zip(self.format.planes()) {
+            let lines = bytes.chunks_mut(row_bytes * (self.image.unit_size[1] >> format.shift.y));
             targets.iter_mut().zip(lines).for_each(|(target, lines)| target.planes.push(lines));
         }
         targets.into_iter()

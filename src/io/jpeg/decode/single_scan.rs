@@ -9,14 +9,13 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::header::{Image, Scan};
 use super::paint::{Painter, Targets};
 use super::token_rows::{Append, Rows};
 use super::tokens::{Cursor, LANES, MAX_BLOCKS, Piece, Run, SLACK, Tables, Token, Tokenize};
 use super::unescape::{Stop, unescape};
 use super::{Result, Tuning, truncated};
+use crate::sync;
 
 /// Waves grow with the number of threads up to here, where the serial part takes as long as the rest.
 pub(super) const MAX_THREADS: usize = 16;
@@ -50,8 +49,7 @@ pub(super) fn decode<'a>(
     loop {
         let ready = Vec::from_iter(take(&mut rows.ready).into_iter().zip(&mut targets));
         let paint = || {
-            let ready = ready.into_par_iter().with_max_len(1);
-            ready.for_each(|(row, target)| {
+            sync::for_each(ready, |(row, target)| {
                 painter.paint(target, |canvas, spans| row.fill(image, tuning.level, canvas, spans));
             });
         };
@@ -86,7 +84,7 @@ impl Reader<'_> {
         let mut runs = self.cut_runs();
         self.data.extend([0; SLACK]);
         let (tables, data, level) = (self.tables, &self.data[..], self.tuning.level);
-        runs.par_chunks_mut(LANES).with_max_len(1).for_each(|runs| level.run(Tokenize { tables, data, runs }));
+        sync::for_each(runs.chunks_mut(LANES), |runs| level.run(Tokenize { tables, data, runs }));
         for run in runs {
             let tokens = Arc::new(run.tokens);
             let mut start = 0;

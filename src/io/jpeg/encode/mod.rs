@@ -5,13 +5,11 @@ mod entropy;
 
 use std::io::{self, Write};
 
-use rayon::prelude::*;
-
 use self::band::{Band, Layout};
 use super::simd::Level;
 use super::{YUV420, YUV444, marker, tables};
 use crate::io::bands::{Bands, invalid};
-use crate::{Channels, Depth, FrameView, PixelFormat, Size};
+use crate::{Channels, Depth, FrameView, PixelFormat, Size, sync};
 
 /// Up to this quality chroma is halved both ways (4:2:0); above it chroma is kept whole (4:4:4).
 const MAX_SUBSAMPLED_QUALITY: u8 = 90;
@@ -81,7 +79,7 @@ impl<W: Write> Encoder<W> {
         let quantizers = &layout.quantizers(steps, in_planes);
         bands.push(rows, |batch| {
             coded.resize_with(coded.len().max(batch.len()), Vec::new);
-            batch.par_iter().zip(&mut *coded).enumerate().with_max_len(1).for_each(|(index, (pixels, out))| {
+            sync::for_each(batch.iter().zip(&mut *coded).enumerate(), |(index, (pixels, out))| {
                 out.clear();
                 if let Some(previous) = (*bands_written + index).checked_sub(1) {
                     out.extend([0xff, marker::RST0 + (previous % 8) as u8]);

@@ -8,13 +8,12 @@ use exr::compression::Compression;
 use exr::meta::attribute::SampleType;
 use exr::meta::header::Header;
 use exr::prelude::{Vec2, f16};
-use rayon::prelude::*;
 
 use super::{MAX_DEFLATE_RATIO, Opened, Pixels, check_room, claimed_size, exr_header, unpremultiply, without_panic};
 use crate::io::still::ReadOptions;
 use crate::io::still::orientation::Orientation;
 use crate::io::still::source::{Decoded, Fault, Source};
-use crate::{Channels, Depth, PixelFormat, Size};
+use crate::{Channels, Depth, PixelFormat, Size, sync};
 
 impl From<exr::error::Error> for Fault {
     fn from(error: exr::error::Error) -> Self {
@@ -58,7 +57,7 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
         })?;
         let target = Mutex::new(bytemuck::cast_slice_mut(&mut *bytes));
         let chunks = std::iter::from_fn(|| without_panic(|| Ok(chunks.next().transpose()?)).transpose());
-        chunks.par_bridge().try_for_each(|chunk| {
+        sync::try_for_each(chunks, |chunk| {
             let block = without_panic(|| Ok(UncompressedBlock::decompress_chunk(chunk?, &meta, false)?))?;
             layer.place(&meta.headers[layer.index], &block, size, format, keeps_values, &target);
             Ok::<_, Fault>(())
@@ -74,7 +73,7 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
 /// Premultiplied colour can hold such light, and straight colour cannot.
 fn has_light_without_alpha(samples: &[f32], channels: usize) -> bool {
     let glows = |pixel: &[f32]| matches!(pixel, [colors @ .., 0.0] if colors.iter().any(|&color| color > 0.0));
-    samples.par_chunks_exact(channels).with_min_len(1 << 16).any(glows)
+    sync::map(samples.chunks(channels << 16), |part| part.chunks_exact(channels).any(glows)).contains(&true)
 }
 
 fn max_ratio(compression: Compression) -> u64 {

@@ -3,7 +3,6 @@
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use png::{BitDepth, ColorType, Decoder, DecodingError, Limits, Transformations};
-use rayon::prelude::*;
 
 use super::{MAX_DEFLATE_RATIO, Opened, Pixels, check_room, claimed_size, exif_orientation, without_panic};
 use crate::io::still::metadata::chunks;
@@ -11,7 +10,7 @@ use crate::io::still::metadata::extras::Extra;
 use crate::io::still::metadata::values::Palette;
 use crate::io::still::source::{Decoded, Fault, Fetch, Source, read_array};
 use crate::io::still::{Metadata, ReadOptions};
-use crate::{Channels, Content, Depth, PixelFormat, Size};
+use crate::{Channels, Content, Depth, PixelFormat, Size, sync};
 
 const SIGNATURE_BYTES: u64 = 8;
 /// A chunk's length, name and checksum.
@@ -54,8 +53,8 @@ pub(super) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Decoded<Ope
             other => other,
         })?;
         if depth == Depth::U16 {
-            let parts = bytemuck::cast_slice_mut::<_, u16>(bytes).par_chunks_mut(1 << 18);
-            parts.for_each(|part| part.iter_mut().for_each(|sample| *sample = u16::from_be(*sample)));
+            let parts = bytemuck::cast_slice_mut::<_, u16>(bytes).chunks_mut(1 << 18);
+            sync::for_each(parts, |part| part.iter_mut().for_each(|sample| *sample = u16::from_be(*sample)));
         } else if bits != BitDepth::Eight {
             unpack(bytes, size.width as usize, bits as usize);
         }

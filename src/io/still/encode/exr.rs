@@ -6,13 +6,11 @@ mod block;
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use rayon::prelude::*;
-
 use super::{BATCH_BYTES, Encoder, Layout};
 use crate::io::atomic::AtomicFile;
 use crate::io::bands::Bands;
 use crate::io::still::{Metadata, Resolution};
-use crate::{Channels, FrameView};
+use crate::{Channels, FrameView, sync};
 
 /// Fixed by the compression method.
 pub(super) const BLOCK_ROWS: usize = 16;
@@ -44,8 +42,7 @@ impl Encoder for Exr {
         let batch_blocks = (BATCH_BYTES / (BLOCK_ROWS * layout.row_bytes())).max(rayon::current_num_threads());
         bands.push(rows, |bands| {
             for batch in bands.chunks(batch_blocks) {
-                let blocks: Vec<_> =
-                    batch.par_iter().map(|band| block::encode(band, layout.half, !layout.keeps_values)).collect();
+                let blocks = sync::map(batch.iter(), |band| block::encode(band, layout.half, !layout.keeps_values));
                 for block in blocks {
                     let top = (offsets.len() * BLOCK_ROWS) as u32;
                     file.write_all(&words(&[top, block.len() as u32]))?;

@@ -2,12 +2,11 @@
 
 use std::io::{self, Write};
 
-use rayon::prelude::*;
-
 use super::{BATCH_BYTES, Encoder, Layout};
 use crate::FrameView;
 use crate::io::atomic::AtomicFile;
 use crate::io::still::Metadata;
+use crate::sync;
 
 /// The widths that run-length coding is defined for.
 const CODED_WIDTHS: std::ops::Range<usize> = 8..0x8000;
@@ -29,7 +28,7 @@ impl Encoder for Hdr {
         let step = BATCH_BYTES.div_ceil(plane.row_bytes());
         for top in (0..plane.size.height).step_by(step) {
             let batch = top..plane.size.height.min(top + step as u32);
-            let coded: Vec<_> = batch.into_par_iter().map(|y| encode_row(plane.row(y))).collect();
+            let coded = sync::map(batch, |y| encode_row(plane.row(y)));
             coded.iter().try_for_each(|row| self.0.write_all(row))?;
         }
         Ok(())

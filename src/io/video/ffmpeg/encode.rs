@@ -67,12 +67,21 @@ impl Encoder {
         let tags = Tags { presentation: options.presentation, sounds: routes.tags, hdr };
         let marker = Marker::new(tags, header, &kind, settings, notes);
         let file = AtomicPath::create(path)?;
+        // ffmpeg takes a stray word among the user's options for a further output, and must not replace that file.
+        let replaces = options.encoder_args.is_empty() || !file.vacate();
 
         // Older versions take colour tags from the output's options, and newer ones from the frames.
         let color = color_args(header, settings.format);
         let mut command = process::command("ffmpeg");
         // With `-seek_timestamp`, the frames' times stay as they are, though the first may not be 0.
-        command.args(["-nostdin", "-y"]).args(&color).args(["-seek_timestamp", "1", "-f", "nut", "-i", "pipe:0"]);
+        command.arg("-nostdin").args(replaces.then_some("-y")).args(&color).args([
+            "-seek_timestamp",
+            "1",
+            "-f",
+            "nut",
+            "-i",
+            "pipe:0",
+        ]);
         if let Some(source) = source {
             add_source(&mut command, source, header.origin, options.duration, &kind, abilities);
         }
@@ -104,7 +113,8 @@ impl Encoder {
             source.add_witness(&mut command, 1, abilities, options.duration);
         }
 
-        let mut process = Process::start(&mut command, format!("encode {}", path.display()))?;
+        let start = if options.is_recording { Process::start_recorder } else { Process::start };
+        let mut process = start(&mut command, format!("encode {}", path.display()))?;
         let pipe = process.pipe()?;
         let duration = options.duration;
         let mut encoder =

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use crate::io::video::pipe;
+use crate::io::pipe;
 use crate::{Error, Result};
 
 /// Of a long complaint, this many lines are kept from each end: the cause is at the start or at the end.
@@ -17,6 +17,11 @@ const LINES_KEPT: usize = 6;
 const MAX_LINE: u64 = 1000;
 /// Complaints about tags that we read ourselves. They say nothing about the frames.
 const HARMLESS: [&str; 2] = ["Unknown projection type", "Unknown spherical metadata type"];
+
+/// The exit status of an ffmpeg that has caught a signal, and has completed its file.
+const SIGNALLED: i32 = 255;
+#[cfg(windows)]
+const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
 
 /// A command that prints only errors. Its standard input and output lead nowhere until they are set.
 pub(super) fn command(program: &str) -> Command {
@@ -62,6 +67,8 @@ pub(super) struct Process {
     task: String,
     stopper: Stopper,
     listener: Option<JoinHandle<String>>,
+    /// Whether what it has written is kept if a signal ends it.
+    is_recorder: bool,
 }
 
 impl Process {
@@ -69,9 +76,21 @@ impl Process {
         let program = command.get_program().to_string_lossy().into_owned();
         let mut child = command.stderr(Stdio::piped()).spawn().map_err(|cause| not_started(&program, &cause))?;
         let messages = child.stderr.take();
-        let mut process = Self { program, task, stopper: Stopper(Arc::new(Mutex::new(child))), listener: None };
+        let stopper = Stopper(Arc::new(Mutex::new(child)));
+        let mut process = Self { program, task, stopper, listener: None, is_recorder: false };
         let listener = thread::Builder::new().spawn(|| messages.map(gist).unwrap_or_default());
         process.listener = Some(listener.map_err(|cause| process.trouble(&cause))?);
+        Ok(process)
+    }
+
+    /// Starts an encoder in a process group of its own, which the Ctrl-C of a terminal does not reach.
+    pub(super) fn start_recorder(command: &mut Command, task: String) -> Result<Self> {
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(command, 0);
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::creation_flags(command, CREATE_NEW_PROCESS_GROUP);
+        let mut process = Self::start(command, task)?;
+        process.is_recorder = true;
         Ok(process)
     }
 
@@ -98,8 +117,12 @@ impl Process {
             }
         };
         let said = self.listener.take().and_then(|listener| listener.join().ok()).filter(|said| !said.is_empty());
-        let Self { program, task, .. } = self;
+        let Self { program, task, is_recorder, .. } = self;
         match said {
+            // systemd and Slurm signal every process of a job.
+            None if *is_recorder && status.code() == Some(SIGNALLED) => {
+                Ok(Some(format!("{program} was signalled too, so the last frames may be missing")))
+            }
             said if status.success() => Ok(said.map(|said| format!("{program} says:{said}"))),
             Some(said) => Err(Error::Program(format!("{program} failed to {task} ({status}):{said}"))),
             None => Err(Error::Program(format!("{program} failed to {task} ({status})"))),

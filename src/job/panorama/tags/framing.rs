@@ -3,13 +3,10 @@
 //! Maps are asked where they take a grid of points, so none has to be known by name. Positions here count from an
 //! image's corner, as tags do, and not from the centre of its first pixel.
 
-use std::ops::Range;
-
 use glam::{DAffine2, DVec2};
 
 use crate::io::gpano::Crop;
-use crate::map::Rotate;
-use crate::{Geometry, Map, Rect, Size};
+use crate::{Geometry, Rect, Size};
 
 /// How far, in pixels, a map may stray from a model of it. It is too little to see, and far more than rounding.
 pub(super) const TOLERANCE: f64 = 0.05;
@@ -18,12 +15,6 @@ pub(super) const TOLERANCE: f64 = 0.05;
 pub(super) fn test_points() -> impl Iterator<Item = DVec2> {
     const SHARES: [f64; 4] = [0.01, 0.29, 0.62, 0.99];
     SHARES.into_iter().flat_map(|y| SHARES.map(|x| DVec2::new(x, y)))
-}
-
-/// The chain with only the maps in `range` at work. The others become turns by 0°, which change nothing.
-pub(super) fn only(map: &Map, range: Range<usize>) -> Map {
-    let others = (0..map.len()).filter(|index| !range.contains(index));
-    others.fold(map.clone(), |map, index| map.with(index, Rotate::new(0.0)))
 }
 
 /// An affine map from an input to an output.

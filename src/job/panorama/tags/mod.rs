@@ -6,16 +6,15 @@
 mod framing;
 mod orientation;
 mod pinhole;
-pub(super) mod source;
+pub(crate) mod source;
 
 use glam::DVec2;
 
-use super::panos;
 use crate::io::gpano::{self, Crop, GPano, Pose};
 use crate::io::still::{Header, Metadata};
 use crate::map::{Projection, Stereo};
 use crate::{Geometry, Map, Rect, Result};
-use framing::{Framing, only};
+use framing::Framing;
 use orientation::Orientation;
 pub(crate) use pinhole::Pinhole;
 
@@ -46,7 +45,7 @@ impl<'a> Tagger<'a> {
     pub(super) fn metadata(&self, output: Output<'_>) -> Result<Metadata> {
         let mut metadata = self.header.metadata.clone();
         let mut removed = Vec::new();
-        if panos(output.map).next().is_some() {
+        if output.map.has_pano() {
             self.follow_conversion(output, &mut metadata, &mut removed)?;
         } else {
             self.follow_flat_maps(output, &mut metadata, &mut removed);
@@ -119,7 +118,7 @@ impl<'a> Tagger<'a> {
 
         // An equirect that stays one is still the picture that its camera's tags describe.
         let reads_equirects =
-            panos(output.map).all(|(_, pano)| pano.from.is_none_or(|from| from == Projection::Equirect));
+            output.map.panos().all(|(_, pano)| pano.from.is_none_or(|from| from == Projection::Equirect));
         let keeps_projection = crop.is_some() && reads_equirects;
         if let Some(pinhole) = pinhole {
             metadata.set_focal_length(pinhole.focal.into(), pinhole.size);
@@ -147,18 +146,18 @@ impl<'a> Tagger<'a> {
 
     /// What the output shows of the sphere, if the last conversion makes a mono equirect that later maps leave one.
     fn equirect_crop(&self, output: Output<'_>) -> Result<Option<Crop>> {
-        let Some((index, pano)) = panos(output.map).next_back() else { return Ok(None) };
+        let Some((index, pano)) = output.map.panos().next_back() else { return Ok(None) };
         if pano.to != Projection::Equirect || pano.target.stereo != Stereo::Mono || pano.cap.is_some() {
             return Ok(None);
         }
-        let converted = only(output.map, 0..index + 1).geometry(self.header.size)?.output_size();
+        let converted = output.map.slice(0..index + 1).geometry(self.header.size)?.output_size();
         let size = converted.as_dvec2();
         let fov = DVec2::new(pano.target.hfov.unwrap_or(360.0), pano.target.vfov.unwrap_or(180.0));
         let [longitude, latitude] = pano.target.center.unwrap_or_default();
         let pixels_per_degree = size / fov;
         let middle = DVec2::new(180.0 + longitude, 90.0 - latitude) * pixels_per_degree;
         let crop = Crop { full: DVec2::new(360.0, 180.0) * pixels_per_degree, corner: middle - size / 2.0, size };
-        let later_maps = only(output.map, index + 1..output.map.len()).geometry(converted)?;
+        let later_maps = output.map.slice(index + 1..output.map.len()).geometry(converted)?;
         Ok(Framing::of(&later_maps, output.region).and_then(|maps| maps.apply_to(crop)))
     }
 
@@ -180,7 +179,7 @@ impl<'a> Tagger<'a> {
 
 /// A viewer levels a tagged panorama, but nothing levels an output that has no place for the pose.
 fn note_on_tilt(map: &Map, tagged: Pose) -> Option<String> {
-    let (_, first) = panos(map).next()?;
+    let (_, first) = map.panos().next()?;
     let [_, stated_pitch, stated_roll] = first.source.angles;
     let [pitch, roll] = tagged.tilt()?;
     (pitch.hypot(roll) >= VISIBLE_TILT && stated_pitch == 0.0 && stated_roll == 0.0).then(|| {

@@ -2,9 +2,8 @@
 
 use glam::DMat3;
 
-use super::framing::{Framing, only};
+use super::framing::Framing;
 use crate::io::gpano::{Crop, Pose};
-use crate::job::panorama::panos;
 use crate::map::sphere::pose::{from_angles, to_angles};
 use crate::{Map, Result, Size};
 
@@ -28,11 +27,11 @@ pub(super) struct OutputPose {
 impl Orientation {
     /// `None` if the chain mirrors the sphere, or moves it by other means than turning it.
     pub(super) fn of(map: &Map, source: Size) -> Result<Option<Self>> {
-        let conversions = Vec::from_iter(panos(map));
+        let conversions = Vec::from_iter(map.panos());
         let mut orientation = Self { earlier_turns: DMat3::IDENTITY, last_turn: DMat3::IDENTITY, stated_tilt: None };
         let Some(&(first_index, first)) = conversions.first() else { return Ok(Some(orientation)) };
 
-        let earlier_maps = Framing::of(&only(map, 0..first_index).geometry(source)?, None);
+        let earlier_maps = Framing::of(&map.slice(0..first_index).geometry(source)?, None);
         let arrives_upright = earlier_maps.and_then(|maps| maps.apply_to(Crop::whole(source.as_dvec2()))).is_some();
         let are_adjacent = conversions.windows(2).all(|pair| pair[1].0 == pair[0].0 + 1);
         for (_, pano) in &conversions {

@@ -2,8 +2,7 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::framing::{TOLERANCE, only, test_points};
-use crate::job::panorama::panos;
+use super::framing::{TOLERANCE, test_points};
 use crate::{Map, Rect, Result, Size};
 
 /// A camera without distortion. Lengths are in pixels.
@@ -21,10 +20,10 @@ pub(crate) struct Pinhole {
 impl Pinhole {
     /// The camera that takes `region` of the chain's output.
     pub(crate) fn of(map: &Map, source: Size, region: Option<Rect>) -> Result<Option<Self>> {
-        let Some((index, pano)) = panos(map).next_back() else { return Ok(None) };
-        let converted = only(map, 0..index + 1).geometry(source)?.output_size();
-        let directions = pano.directions(only(map, 0..index).geometry(source)?.output_size())?;
-        let later_maps = only(map, index + 1..map.len()).geometry(converted)?;
+        let Some((index, pano)) = map.panos().next_back() else { return Ok(None) };
+        let converted = map.slice(0..index + 1).geometry(source)?.output_size();
+        let directions = pano.directions(map.slice(0..index).geometry(source)?.output_size())?;
+        let later_maps = map.slice(index + 1..map.len()).geometry(converted)?;
         let area = region.unwrap_or(later_maps.output_size().into());
         let (first_corner, _) = area.edges();
         Ok(Self::fit(area.size(), |position| {

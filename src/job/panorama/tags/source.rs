@@ -4,10 +4,9 @@ use std::f64::consts::TAU;
 
 use glam::DVec2;
 
-use super::framing::{Framing, only};
+use super::framing::Framing;
 use crate::io::gpano::{self, Crop, Form, GPano};
 use crate::io::still::Header;
-use crate::job::panorama::panos;
 use crate::map::Projection;
 use crate::map::sphere::Side;
 use crate::{Map, Result};
@@ -16,25 +15,25 @@ use crate::{Map, Result};
 const SHAPE_TOLERANCE: f64 = 0.01;
 
 /// A file's tags. An equirect without a tagged crop is the whole sphere.
-pub(in crate::job::panorama) fn read(header: &Header) -> Option<GPano> {
+pub(super) fn read(header: &Header) -> Option<GPano> {
     let tags = gpano::read(header.metadata.xmp.as_deref()?)?;
     let whole = (tags.form == Form::Equirect).then(|| Crop::whole(header.size.as_dvec2()));
     Some(GPano { crop: tags.crop.or(whole), ..tags })
 }
 
-pub(in crate::job::panorama) fn projection(tags: &GPano) -> Projection {
+fn projection(tags: &GPano) -> Projection {
     if tags.form == Form::Equirect { Projection::Equirect } else { Projection::Cylindrical }
 }
 
 /// Fills in what the chain's first conversion leaves open about a tagged source. Doubts join the header's notes.
-pub(in crate::job::panorama) fn settle(map: &Map, header: &mut Header) -> Result<Map> {
-    let Some(((index, pano), mut tags)) = panos(map).next().zip(read(header)) else { return Ok(map.clone()) };
+pub(crate) fn settle(map: &Map, header: &mut Header) -> Result<Map> {
+    let Some(((index, pano), mut tags)) = map.panos().next().zip(read(header)) else { return Ok(map.clone()) };
     if pano.from.is_some_and(|from| from != projection(&tags)) {
         return Ok(map.clone());
     }
     let tagged_crop = tags.crop;
     if index > 0 {
-        let earlier_maps = Framing::of(&only(map, 0..index).geometry(header.size)?, None);
+        let earlier_maps = Framing::of(&map.slice(0..index).geometry(header.size)?, None);
         tags.crop = earlier_maps.zip(tags.crop).and_then(|(maps, crop)| maps.apply_to(crop));
         if tags.crop.is_none() {
             return Ok(map.clone());
@@ -49,11 +48,11 @@ pub(in crate::job::panorama) fn settle(map: &Map, header: &mut Header) -> Result
     if let Some(tilt) = tags.pose.tilt().filter(|_| pano.source.level) {
         pano = pano.levelled(tilt);
     }
-    Ok(map.with(index, pano))
+    Ok(map.with_pano(index, pano))
 }
 
 /// Gives `side` the tagged extent, unless its options state any of it. Returns whether the tags were used.
-pub(in crate::job::panorama) fn settle_extent(side: &mut Side, tags: &GPano) -> bool {
+fn settle_extent(side: &mut Side, tags: &GPano) -> bool {
     let Some(crop) = tags.crop.filter(|_| !side.states_extent()) else { return false };
     let Extent { fov, center } = Extent::of(crop, tags.form);
     if fov != DVec2::new(360.0, 180.0) || center != DVec2::ZERO {

@@ -9,7 +9,7 @@ use crate::map::CubeFace::{self, Back, Down, Front, Left, Right, Up};
 use crate::{Error, Result};
 
 /// The file with all faces at a small size, which is shown while tiles load.
-pub(super) const PREVIEW: &str = "preview";
+const PREVIEW: &str = "preview";
 const PREVIEW_FACE: u32 = 256;
 /// By the faces' letters.
 const PREVIEW_ORDER: [CubeFace; 6] = [Back, Down, Front, Left, Right, Up];

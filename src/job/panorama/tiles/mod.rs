@@ -6,21 +6,20 @@ mod marzipano;
 mod pannellum;
 
 use std::f64::consts::FRAC_PI_4;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use glam::DVec3;
 
-use super::panos;
 use super::tags::Tagger;
-use crate::catalog::pano_files::Viewer;
+use crate::io::atomic_folder::PAGE;
 use crate::io::still::{Header, Metadata};
+use crate::map::sphere::files::Viewer;
 use crate::map::sphere::pose::from_angles;
 use crate::map::{CubeFace, CubeLayout, OutputSize, Pano, Projection, Stereo};
 use crate::{Error, Map, Rect, Result, Size};
 
-/// The viewer's configuration. A folder that has it is complete.
+/// The name of the viewer's configuration.
 pub(crate) const CONFIGURATION: &str = "config.json";
-const PAGE: &str = "index.html";
 
 const DEFAULT_TILE: u32 = 512;
 /// Smaller tiles would make millions of files, and larger ones are past what phones load as a texture.
@@ -95,30 +94,20 @@ struct Coverage {
 
 /// Whether the chain's output is a folder of tiles.
 pub(crate) fn makes_tiles(map: &Map) -> bool {
-    panos(map).any(|(_, pano)| pano.files().tiles.is_some())
-}
-
-/// Whether a file or folder of this name belongs in a folder of tiles.
-pub(crate) fn is_own_name(name: &Path) -> bool {
-    let is_level = |name: &str| name.len() <= 2 && name.bytes().all(|byte| byte.is_ascii_digit());
-    name.to_str().is_some_and(|name| {
-        [CONFIGURATION, PAGE, pannellum::FALLBACK].contains(&name)
-            || is_level(name)
-            || name.split_once('.').is_some_and(|(stem, _)| stem == marzipano::PREVIEW)
-    })
+    map.panos().any(|(_, pano)| pano.files.tiles.is_some())
 }
 
 impl Pyramid {
     /// `map` is the one that `probe_source` returned, and `extension` that of the tiles.
     pub(crate) fn new(map: &Map, header: &Header, extension: &str) -> Result<Self> {
         let last = map.len() - 1;
-        let asking = map.get::<Pano>(last).filter(|pano| pano.to == Projection::Cubemap);
-        let Some((pano, viewer)) = asking.and_then(|pano| Some((pano, pano.files().tiles?))) else {
+        let asking = map.pano(last).filter(|pano| pano.to == Projection::Cubemap);
+        let Some((pano, viewer)) = asking.and_then(|pano| Some((pano, pano.files.tiles?))) else {
             return Err(Error::invalid("`tiles` needs `to cubemap`, in the last map of a chain"));
         };
         check_options(map, pano)?;
-        let column = Pano { attached: Default::default(), ..pano.clone() }.layout(CubeLayout::Column);
-        let whole = map.with(last, column.clone());
+        let column = Pano { files: Default::default(), ..pano.clone() }.layout(CubeLayout::Column);
+        let whole = map.with_pano(last, column.clone());
 
         // The usual face is a quarter of the equator, which in its middle has only π/4 of the source's detail.
         let usual_face = f64::from(whole.geometry(header.size)?.output_size().width);
@@ -127,7 +116,7 @@ impl Pyramid {
         let request = Request {
             face: pano.face_size,
             full_detail: if reads_cube { usual_face } else { usual_face / FRAC_PI_4 },
-            tile: pano.files().tile_size.unwrap_or(DEFAULT_TILE),
+            tile: pano.files.tile_size.unwrap_or(DEFAULT_TILE),
             extension,
             coverage: if last == 0 { Coverage::of(pano, header.size)? } else { None },
             heading: tagger.heading(&whole)?,
@@ -136,8 +125,10 @@ impl Pyramid {
             Viewer::Pannellum => pannellum::layout(&request),
             Viewer::Marzipano => marzipano::layout(&request)?,
         };
-        let level =
-            |cut: Cut| Level { map: map.with(last, column.clone().face_size(cut.face).face_order(cut.order)), cut };
+        let level = |cut: Cut| Level {
+            map: map.with_pano(last, column.clone().face_size(cut.face).face_order(cut.order)),
+            cut,
+        };
         // The configuration holds only numbers and our own words, so it is safe within a script.
         let configuration = format!("{configuration:#}");
         Ok(Self {
@@ -158,12 +149,12 @@ fn check_options(map: &Map, pano: &Pano) -> Result<()> {
         ("`face-rotation`", target.face_rotation.is_some()),
         ("`padding`", target.padding > 0),
         ("`stereo`", target.stereo != Stereo::Mono),
-        ("`views`, `caps` or `split`", panos(map).any(|(_, pano)| pano.files().spreads())),
+        ("`views`, `caps` or `split`", map.panos().any(|(_, pano)| pano.files.spreads())),
     ];
     if let Some((name, _)) = misplaced.into_iter().find(|&(_, is_given)| is_given) {
         return Err(Error::invalid(format!("{name} does not apply to `tiles`")));
     }
-    match pano.files().tile_size.filter(|side| !TILE_SIDES.contains(side)) {
+    match pano.files.tile_size.filter(|side| !TILE_SIDES.contains(side)) {
         Some(side) => {
             let (least, most) = TILE_SIDES.into_inner();
             Err(Error::invalid(format!("`tile-size` must be from {least} to {most} pixels, not {side}")))

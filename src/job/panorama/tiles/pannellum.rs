@@ -6,7 +6,7 @@ use super::{Cut, Layout, Request};
 use crate::map::CubeFace;
 
 /// The folder of whole faces, for browsers without WebGL.
-pub(super) const FALLBACK: &str = "fallback";
+const FALLBACK: &str = "fallback";
 const FALLBACK_FACE: u32 = 1024;
 
 pub(super) fn layout(request: &Request<'_>) -> Layout {

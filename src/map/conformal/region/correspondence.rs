@@ -8,10 +8,10 @@ use std::f64::consts::TAU;
 
 use glam::DVec2;
 use num_complex::Complex64;
-use rustfft::FftPlanner;
 
 use super::curve::{Curve, SAMPLES};
 use crate::map::conformal::complex;
+use crate::math::fourier::Fourier;
 
 const MAX_ITERATIONS: usize = 200;
 /// Of the residual's length, relative to the first.
@@ -95,9 +95,9 @@ pub(super) fn solve(
 
 /// Interpolates real periodic values to [`SAMPLES`] of them, up to a constant factor.
 fn refine(mut values: Vec<Complex64>) -> Vec<f64> {
-    let (count, mut planner) = (values.len(), FftPlanner::new());
-    planner.plan_fft_forward(count).process(&mut values);
+    let count = values.len();
+    Fourier::new(count).forward(&mut values);
     values.splice(count / 2..count / 2, std::iter::repeat_n(Complex64::ZERO, SAMPLES - count));
-    planner.plan_fft_inverse(SAMPLES).process(&mut values);
+    Fourier::new(SAMPLES).inverse(&mut values);
     values.into_iter().map(|value| value.re).collect()
 }

@@ -1,15 +1,15 @@
 //! A smooth curve for an outline: through sparse points, and past the steps and noise of dense ones.
 
 use std::f64::consts::TAU;
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use glam::DVec2;
 use num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
 
 use super::hairs::is_stepped;
 use crate::map::conformal::contour::polygon;
 use crate::map::conformal::{complex, vector};
+use crate::math::fourier::Fourier;
 
 /// How many points stand for a curve.
 pub(super) const SAMPLES: usize = 4096;
@@ -31,21 +31,18 @@ const MAX_NOISE: f64 = 2.0;
 /// The standard deviation of rounding to whole pixels.
 const ROUNDING_NOISE: f64 = 0.29;
 
-static TRANSFORMS: LazyLock<[Arc<dyn Fft<f64>>; 2]> = LazyLock::new(|| {
-    let mut planner = FftPlanner::new();
-    [planner.plan_fft_forward(SAMPLES), planner.plan_fft_inverse(SAMPLES)]
-});
+static TRANSFORM: LazyLock<Fourier> = LazyLock::new(|| Fourier::new(SAMPLES));
 
 /// The Fourier coefficients of [`SAMPLES`] values, each with its signed frequency.
 pub(super) fn spectrum(mut values: Vec<Complex64>) -> Vec<(f64, Complex64)> {
-    TRANSFORMS[0].process(&mut values);
+    TRANSFORM.forward(&mut values);
     let frequency = |index: usize| index as f64 - if index < SAMPLES / 2 { 0.0 } else { SAMPLES as f64 };
     values.into_iter().enumerate().map(|(index, value)| (frequency(index), value / SAMPLES as f64)).collect()
 }
 
 fn synthesize(coefficients: impl Iterator<Item = Complex64>) -> Vec<DVec2> {
     let mut values = Vec::from_iter(coefficients);
-    TRANSFORMS[1].process(&mut values);
+    TRANSFORM.inverse(&mut values);
     values.into_iter().map(vector).collect()
 }
 
@@ -140,12 +137,12 @@ pub(super) fn without_ripples(vertices: &[DVec2], length: f64) -> Vec<DVec2> {
     let cutoff = (polygon::perimeter(vertices) / length).max(MIN_CUTOFF);
     let count = ((32.0 * cutoff).min(MAX_SAMPLES as f64) as usize).next_power_of_two().max(SAMPLES);
     let mut values = Vec::from_iter(polygon::resample(vertices, count).into_iter().map(complex));
-    let mut planner = FftPlanner::new();
-    planner.plan_fft_forward(count).process(&mut values);
+    let transform = Fourier::new(count);
+    transform.forward(&mut values);
     for (index, value) in values.iter_mut().enumerate() {
         *value *= gain(index.min(count - index) as f64 / cutoff) / count as f64;
     }
-    planner.plan_fft_inverse(count).process(&mut values);
+    transform.inverse(&mut values);
     values.into_iter().map(vector).collect()
 }
 

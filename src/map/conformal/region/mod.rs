@@ -22,9 +22,10 @@ use super::disc::{DISC, Disc, MAX_REACH};
 use super::outline::Outline;
 use super::{COMPLEX, checked_point, complex, spell, vector};
 use crate::error::finite;
+use crate::map::Spec;
 use crate::map::info::MapInfo;
 use crate::map::shader::{Module, Program, module, uniform};
-use crate::map::step::{Mapped, Spec, Step};
+use crate::map::step::{Mapped, Step};
 use crate::option::options;
 use crate::{Error, Result, Size};
 

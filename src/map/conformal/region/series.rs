@@ -4,11 +4,11 @@ use std::f64::consts::{PI, TAU};
 
 use glam::DVec2;
 use num_complex::Complex64;
-use rustfft::FftPlanner;
 
 use super::curve::{Curve, SAMPLES};
 use super::panels::Mark;
 use crate::map::conformal::complex;
+use crate::math::fourier::Fourier;
 
 /// The longest series for a smooth curve.
 const MAX_TERMS: usize = 2048;
@@ -40,7 +40,7 @@ impl Series {
             complex(curve.at(position) - center) / COUNT as f64
         };
         let mut spectrum = Vec::from_iter((0..COUNT).map(on_curve));
-        FftPlanner::new().plan_fft_forward(COUNT).process(&mut spectrum);
+        Fourier::new(COUNT).forward(&mut spectrum);
 
         let turn = spectrum[1].arg();
         let mut terms = Vec::from_iter((1..=MAX_TERMS).map(|k| spectrum[k] * Complex64::cis(-turn * k as f64)));
@@ -69,7 +69,7 @@ impl Series {
                 }
             }
         }
-        FftPlanner::new().plan_fft_forward(arcs).process(&mut spectrum);
+        Fourier::new(arcs).forward(&mut spectrum);
 
         // The means lie half an arc on, and have damped each term by a sinc.
         let half_arc = PI / arcs as f64;

@@ -16,9 +16,10 @@ use seam::RingSeam;
 
 use super::direction::{Bijection, Bounds, Direction, directed};
 use super::{checked_point, spell};
+use crate::map::Spec;
 use crate::map::info::MapInfo;
 use crate::map::shader::{Module, Program, TRIG, module, uniform};
-use crate::map::step::{Mapped, NO_OUTLINE, Spec, Step};
+use crate::map::step::{Mapped, NO_OUTLINE, Step};
 use crate::map::surface::Seams;
 use crate::math::trig::atan2;
 use crate::option::options;

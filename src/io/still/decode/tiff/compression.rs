@@ -17,7 +17,7 @@ use super::fax::Fax;
 use crate::Size;
 use crate::io::still::decode::{MAX_DEFLATE_RATIO, without_panic};
 use crate::io::still::directory::{photometric, tag};
-use crate::io::still::source::{Decoded, Fault, read_array};
+use crate::io::still::source::{Decoded, Fault, Source, read_array};
 
 enum Method {
     None,
@@ -192,7 +192,9 @@ fn read_all(chunk: &mut impl Read) -> io::Result<Vec<u8>> {
 }
 
 fn webp(file: &[u8], tile: Size, row_bytes: usize) -> Decoded<Vec<u8>> {
-    let mut decoder = WebPDecoder::new(Cursor::new(file))?;
+    // With the reader of WebP files, the decoder is compiled once.
+    let source = Source::from_bytes(file.to_vec());
+    let mut decoder = WebPDecoder::new(source.reader())?;
     let (width, height) = decoder.dimensions();
     if width != tile.width || height > tile.height {
         return Err(Fault::damaged(format!("a {tile} strip or tile holds a WebP of {width}x{height}")));

@@ -2,8 +2,6 @@
 
 use std::io::Read;
 
-use rayon::prelude::*;
-
 use super::color::Color;
 use super::compression::Codec;
 use super::samples::Samples;
@@ -12,7 +10,7 @@ use crate::frame::{Number, copy_runs, with_number};
 use crate::io::still::decode::{check_room, without_panic};
 use crate::io::still::directory::tag;
 use crate::io::still::source::{Decoded, Fault, Source};
-use crate::{Content, MAX_SIDE, SampleValue, Size};
+use crate::{Content, MAX_SIDE, SampleValue, Size, sync};
 
 /// Uncompressed strips are cut to about this length, so that threads can share a large one.
 const PIECE_BYTES: usize = 1 << 20;
@@ -160,8 +158,8 @@ impl<'a> Image<'a> {
 
     pub(super) fn decode(&self, bytes: &mut [u8]) -> Decoded<()> {
         let stride = bytes.len() / self.size.height as usize;
-        let chunk_rows = bytes.par_chunks_mut(stride * self.tile.height as usize).enumerate();
-        chunk_rows.try_for_each(|(chunk_row, rows)| {
+        let chunk_rows = bytes.chunks_mut(stride * self.tile.height as usize).enumerate();
+        sync::try_for_each(chunk_rows, |(chunk_row, rows)| {
             (0..self.across()).try_for_each(|column| self.decode_tile(chunk_row, column, rows, stride))
         })
     }

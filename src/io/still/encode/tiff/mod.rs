@@ -7,8 +7,6 @@ mod fields;
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use rayon::prelude::*;
-
 use self::fields::Page;
 use super::{Encoder, Layout};
 use crate::FrameView;
@@ -17,6 +15,7 @@ use crate::io::atomic::AtomicFile;
 use crate::io::bands::Bands;
 use crate::io::deflate;
 use crate::io::still::{Compression, Metadata, directory};
+use crate::sync;
 
 /// Room for the signature of either kind of TIFF. Pixels that start here are aligned for a reader that maps the file.
 const SIGNATURE_BYTES: usize = 16;
@@ -45,7 +44,7 @@ impl Encoder for Tiff {
             // Only as many at a time as keep the threads busy, since each is copied.
             for batch in batch.chunks(4 * rayon::current_num_threads()) {
                 let code = |index: usize| encode_strip(page, &batch[index / planes].planes[0], index % planes);
-                let coded: Vec<_> = (0..batch.len() * planes).into_par_iter().map(code).collect();
+                let coded = sync::map(0..batch.len() * planes, code);
                 for (index, bytes) in coded.iter().enumerate() {
                     file.write_all(bytes)?;
                     page.strips[index % planes].push(*position..*position + bytes.len() as u64);

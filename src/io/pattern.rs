@@ -2,20 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::io::table::quoted;
+use super::table::quoted;
 
-pub(super) const FACE: &str = "{face}";
-pub(super) const PART: &str = "{part}";
-pub(super) const VIEW: &str = "{view}";
+/// The most files that one source is spread over.
+pub(crate) const MAX_FILES: usize = 10_000;
+
+pub(crate) const FACE: &str = "{face}";
+pub(crate) const PART: &str = "{part}";
+pub(crate) const VIEW: &str = "{view}";
 const FACE_LETTER: &str = "%c";
 
-pub(super) fn holds(path: &Path, placeholder: &str) -> bool {
+pub(crate) fn holds(path: &Path, placeholder: &str) -> bool {
     path.as_os_str().as_encoded_bytes().windows(placeholder.len()).any(|window| window == placeholder.as_bytes())
 }
 
 /// Puts `word` wherever `placeholder` stands. The rest of the path need not be Unicode.
 #[cfg(unix)]
-pub(super) fn fill(path: &Path, placeholder: &str, word: &str) -> PathBuf {
+pub(crate) fn fill(path: &Path, placeholder: &str, word: &str) -> PathBuf {
     use std::os::unix::ffi::OsStringExt;
 
     let mut filled = Vec::new();
@@ -28,13 +31,13 @@ pub(super) fn fill(path: &Path, placeholder: &str, word: &str) -> PathBuf {
 
 /// Puts `word` wherever `placeholder` stands. Folders without it need not be Unicode.
 #[cfg(not(unix))]
-pub(super) fn fill(path: &Path, placeholder: &str, word: &str) -> PathBuf {
+pub(crate) fn fill(path: &Path, placeholder: &str, word: &str) -> PathBuf {
     let fill = |name: &Path| name.to_string_lossy().replace(placeholder, word).into();
     path.iter().map(Path::new).map(|name| if holds(name, placeholder) { fill(name) } else { name.to_owned() }).collect()
 }
 
 /// As [`fill`], for a file to be read. If it is not there, the word may be in capitals, as in `PX.png` or `Front.png`.
-pub(super) fn find(path: &Path, placeholder: &str, word: &str) -> PathBuf {
+pub(crate) fn find(path: &Path, placeholder: &str, word: &str) -> PathBuf {
     let first_letter = word.chars().next().map_or(0, char::len_utf8);
     let capitalised = word[..first_letter].to_uppercase() + &word[first_letter..];
     let spellings = [word.to_owned(), word.to_uppercase(), capitalised, word.to_lowercase()];
@@ -70,14 +73,14 @@ pub(crate) fn has_face(path: &Path) -> bool {
 }
 
 /// The placeholder for faces that a path holds, and the six words that it stands for.
-pub(super) fn face_words<'a>(path: &Path, names: Option<&'a [String; 6]>) -> Option<(&'static str, [&'a str; 6])> {
+pub(crate) fn face_words<'a>(path: &Path, names: Option<&'a [String; 6]>) -> Option<(&'static str, [&'a str; 6])> {
     let defaults = [(FACE, ["px", "nx", "py", "ny", "pz", "nz"]), (FACE_LETTER, ["r", "l", "t", "d", "f", "b"])];
     let (placeholder, words) = defaults.into_iter().find(|(placeholder, _)| holds(path, placeholder))?;
     Some((placeholder, names.map_or(words, |names| names.each_ref().map(String::as_str))))
 }
 
 /// Refuses a name that would lead out of its folder, or that is not a plain file name everywhere.
-pub(super) fn check_name(name: &str) -> Result<(), String> {
+pub(crate) fn check_name(name: &str) -> Result<(), String> {
     if name.trim_matches('.').is_empty() {
         return Err(format!("{} is not a name", quoted(name)));
     }

@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::outputs::MAX_FILES;
-use super::pattern::check_name;
-use crate::io::table::{Table, is_for_remarks, quoted};
+use super::pattern::{MAX_FILES, check_name};
+use super::table::{Table, is_for_remarks, quoted};
 use crate::map::PanoView;
-use crate::option::Load;
+use crate::option::{Context, Load};
 use crate::{Error, Result};
 
 /// The columns, in the order that a table without a header has them.
@@ -59,13 +58,9 @@ fn views_in(table: &Table, path: &Path) -> Result<Vec<PanoView>> {
 impl Load for Vec<PanoView> {
     type Reading = ();
 
-    fn read(path: &Path, (): &(), _: usize) -> Result<Self> {
-        read_views(path)
-    }
-
-    fn read_noting(path: &Path, (): &(), _: usize, notes: &mut Vec<String>) -> Result<Self> {
+    fn read(path: &Path, (): &(), context: &mut Context<'_>) -> Result<Self> {
         let table = Table::read(path)?;
-        notes.extend_from_slice(&table.notes);
+        context.notes.extend_from_slice(&table.notes);
         views_in(&table, path)
     }
 }
