@@ -172,7 +172,7 @@ pub(crate) fn map<T, R: Send>(tasks: impl ExactSizeIterator<Item = T> + Send, wo
 }
 
 /// Runs `work` on this thread and on others of the current pool, `most` times at most.
-/// It is not generic, so that rayon's machinery is compiled once and not for every loop.
+/// The closure is a trait object, so that rayon's machinery is compiled once and not for every loop.
 fn on_threads<'a>(most: usize, work: &'a (dyn Fn() + Sync)) {
     let share = |threads: usize, scope: &rayon::Scope<'a>| {
         (1..threads.min(most)).for_each(|_| scope.spawn(|_| work()));

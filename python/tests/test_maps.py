@@ -106,7 +106,7 @@ def test_no_value_of_any_option_panics(photo: Array) -> None:
         "align": {"pairs": [(*corner, *corner) for corner in SQUARE]},
         "remap": {"table": np.zeros((4, 4, 2), np.float32)},
         "ellipse_to_circle": {"contour": ROUND},
-        "region_to_disc": {"contour": ROUND},
+        "region_to_circle": {"contour": ROUND},
     }
     for name in maps.__all__:
         function = getattr(rewarp, name)

@@ -58,11 +58,11 @@ pub(crate) trait Spec: Any + Debug + DynSpec + Send + Sync {
 /// What a map does to a panorama, which decides the files and the tags of a job.
 #[derive(Clone, Copy)]
 pub(crate) enum Effect<'a> {
-    /// It converts between projections, with these options.
+    /// The map converts between projections, with these options.
     Converts(&'a Pano),
-    /// It keeps the projection, and changes only the size.
+    /// The map keeps the projection, and changes only the size.
     Resizes,
-    /// It treats its input as a flat picture.
+    /// The map treats its input as a flat picture.
     Other,
 }
 

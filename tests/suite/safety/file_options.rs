@@ -81,7 +81,7 @@ pub static FILE_OPTIONS: LazyLock<Vec<FileOption>> = LazyLock::new(|| {
     files.map(|(map, option)| find_use(&desk, &specimens, map, option)).collect()
 });
 
-/// It has `a.png`, `v.y4m` and `views.csv`.
+/// A folder with `a.png`, `v.y4m` and `views.csv`.
 pub fn desk() -> Desk {
     let desk = Desk::new();
     desk.write("v.y4m", clip());

@@ -12,7 +12,7 @@ use super::clips::{IDENTITY, Studio, noise, parse_y4m, y4m};
 
 const FRAMES: u64 = 40;
 
-/// It is longer than a pipe holds, so the job has begun once it is written.
+/// The clip is longer than a pipe holds, so the job has begun once it is written.
 fn frames() -> Vec<Vec<u8>> {
     (0..FRAMES).map(|seed| noise(256 * 256, seed)).collect()
 }
