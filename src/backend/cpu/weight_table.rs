@@ -1,7 +1,7 @@
 //! The weights of a stretched kernel along one axis, worked out ahead for many stretches and phases.
 //!
 //! It is the filter bank of a polyphase resampler. Looking a row of weights up takes one load, where computing it takes
-//! a dozen instructions and a division. A stretch is rounded to one of 64 steps in its octave, and a position to
+//! a dozen instructions and a division. A stretch is rounded to one of 64 or 128 steps in its octave, and a position to
 //! 1/128 of the stretch, which is about that part of an output pixel.
 
 use fearless_simd::u32x8;
@@ -11,6 +11,8 @@ use crate::sample::filter::Kernel;
 
 /// The leading bits of a stretch's mantissa that are kept. With one fewer, a hard edge can be 3 codes out.
 const STEP_BITS: u32 = 6;
+/// The tent is as steep at its ends as anywhere, so its outer weights change the most with the stretch.
+const TENT_STEP_BITS: u32 = STEP_BITS + 1;
 /// The most by which a stretch is rounded, as a part of itself.
 pub(super) const STRETCH_ERROR: f32 = 0.5 / (1 << STEP_BITS) as f32;
 /// A texel has `1 << PHASE_BITS` phases in the first octave. Each later one has half as many, in rows twice as long.
@@ -20,7 +22,7 @@ const PHASES: i32 = 1 << PHASE_BITS;
 /// A weight of 1 in 16 bits. It leaves room for Lanczos weights just over 1.
 pub(super) const FIXED_ONE: f32 = 16384.0;
 
-const DROPPED_BITS: u32 = f32::MANTISSA_DIGITS - 1 - STEP_BITS;
+const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
 const ONE: i32 = 1.0_f32.to_bits() as i32;
 const EXPONENT: i32 = f32::INFINITY.to_bits() as i32;
 
@@ -29,6 +31,8 @@ pub(super) struct WeightTable {
     pub kernel: Kernel,
     /// A row of the first octave has `1 << row_bits` weights.
     row_bits: u32,
+    /// The trailing bits of a stretch's mantissa, which are rounded away.
+    dropped_bits: u32,
     weights: Vec<Group>,
     /// The same in units of [`FIXED_ONE`].
     fixed: Vec<i16>,
@@ -48,24 +52,25 @@ pub(super) struct Stretch<S: Simd> {
     row_bits: u32,
 }
 
-fn step_of(stretch: f32) -> usize {
-    ((stretch.to_bits() as i32 - ONE + (1 << (DROPPED_BITS - 1))).max(0) >> DROPPED_BITS) as usize
-}
-
-fn stretch_of(step: usize) -> f32 {
-    f32::from_bits((ONE as u32) + ((step as u32) << DROPPED_BITS))
-}
-
 impl WeightTable {
     pub(super) fn new(kernel: Kernel) -> Self {
         // Stretched by up to 2, a kernel has four times its radius in taps.
         let row_len = (4 * kernel.radius() as usize).max(LANES).next_power_of_two();
-        Self { kernel, row_bits: row_len.ilog2(), weights: Vec::new(), fixed: Vec::new() }
+        let dropped_bits = MANTISSA_BITS - if kernel == Kernel::Tent { TENT_STEP_BITS } else { STEP_BITS };
+        Self { kernel, row_bits: row_len.ilog2(), dropped_bits, weights: Vec::new(), fixed: Vec::new() }
+    }
+
+    fn step_of(&self, stretch: f32) -> usize {
+        ((stretch.to_bits() as i32 - ONE + (1 << (self.dropped_bits - 1))).max(0) >> self.dropped_bits) as usize
+    }
+
+    fn stretch_of(&self, step: usize) -> f32 {
+        f32::from_bits((ONE as u32) + ((step as u32) << self.dropped_bits))
     }
 
     /// The taps of a kernel with this stretch.
     pub(super) fn taps(&self, stretch: f32) -> usize {
-        (stretch_of(step_of(stretch)) * 2.0 * self.kernel.radius() as f32).ceil() as usize
+        (self.stretch_of(self.step_of(stretch)) * 2.0 * self.kernel.radius() as f32).ceil() as usize
     }
 
     pub(super) fn weights(&self) -> &[f32] {
@@ -80,12 +85,12 @@ impl WeightTable {
     pub(super) fn extend_to(&mut self, largest: f32) {
         let step_len = (PHASES as usize) << self.row_bits;
         // One more step allows for an interpolated stretch that rounds past the largest.
-        for step in self.weights.len() * LANES / step_len..=step_of(largest) + 1 {
+        for step in self.weights.len() * LANES / step_len..=self.step_of(largest) + 1 {
             self.weights.resize((step + 1) * step_len / LANES, Group::ZERO);
-            let octave = step >> STEP_BITS;
+            let (octave, stretch) = (step >> (MANTISSA_BITS - self.dropped_bits), self.stretch_of(step));
             let rows = flat_mut(&mut self.weights)[step * step_len..].chunks_mut(1 << self.row_bits << octave);
             for (phase, row) in rows.enumerate() {
-                fill_row(self.kernel, stretch_of(step).into(), (phase << octave) as f64 / f64::from(PHASES), row);
+                fill_row(self.kernel, stretch.into(), (phase << octave) as f64 / f64::from(PHASES), row);
                 self.fixed.extend(in_fixed_point(row));
             }
         }
@@ -93,7 +98,7 @@ impl WeightTable {
 
     /// What a lookup has to know.
     pub(super) fn layout(&self) -> Layout {
-        Layout { radius: self.kernel.radius() as f32, row_bits: self.row_bits }
+        Layout { radius: self.kernel.radius() as f32, row_bits: self.row_bits, dropped_bits: self.dropped_bits }
     }
 }
 
@@ -102,19 +107,20 @@ impl WeightTable {
 pub(super) struct Layout {
     radius: f32,
     row_bits: u32,
+    dropped_bits: u32,
 }
 
 impl Layout {
     /// Rounds eight stretches, which are at least 1.
     #[inline(always)]
     pub(super) fn stretch<S: Simd>(self, stretch: f32x8<S>) -> Stretch<S> {
-        let radius = self.radius;
-        let bits = (stretch.bitcast::<i32x8<S>>() + (1 << (DROPPED_BITS - 1))) & (-1 << DROPPED_BITS);
+        let Self { radius, dropped_bits, .. } = self;
+        let bits = (stretch.bitcast::<i32x8<S>>() + (1 << (dropped_bits - 1))) & (-1 << dropped_bits);
         let rounded: f32x8<S> = bits.bitcast();
         let phase_step: f32x8<S> = (bits & EXPONENT).bitcast();
         Stretch {
             taps: rounded.mul_add(2.0 * radius, 0.999).to_int(),
-            step_start: (bits - ONE) >> (DROPPED_BITS - PHASE_BITS),
+            step_start: (bits - ONE) >> (dropped_bits - PHASE_BITS),
             phase_mask: i32x8::splat(stretch.simd, PHASES) - phase_step.to_int::<i32x8<S>>(),
             lead: rounded.mul_add(-radius * PHASES as f32, phase_step.mul_add(0.5, PHASES as f32)),
             row_bits: self.row_bits,
