@@ -193,19 +193,26 @@ class Call:
         return result
 
     def _is_one_frame(self, array: Array) -> bool:
-        is_one_image = array.ndim == 3 and self.channel_axis == -1 and not self.batch
+        is_one_image = array.ndim in (2, 3) and self.channel_axis == -1 and not self.batch
         return is_one_image and array.flags.c_contiguous and array.dtype in _TYPE_NAMES and array.size > 0
 
     def _run_frame(self, map: _core.Map, frame: Array) -> Array:
         """The usual case, with none of the work on layouts, which would show in the time of a small image."""
+        is_grey = frame.ndim == 2
+        if is_grey:
+            frame = frame[..., None]
         height, width, channels = frame.shape
         warp = map.prepare(
             self.settings, (height, width, channels, _TYPE_NAMES[frame.dtype], self.is_color, self.alpha)
         )
         _warn(warp)
         height, width, channels, type_name = warp.output
-        result = np.empty((height, width, channels), type_name)
-        _core.run(self.settings, [(warp, frame, result)])
+        if is_grey and channels == 1:
+            result = np.empty((height, width), type_name)
+            target = result[..., None]
+        else:
+            result = target = np.empty((height, width, channels), type_name)
+        _core.run(self.settings, [(warp, frame, target)])
         return result
 
     def _prepare(

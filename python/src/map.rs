@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use rewarp::catalog::{self, OptionKind};
+use rewarp::catalog::{self, OptionKind, Value};
 
 use crate::arrays::size_of;
 use crate::engines::{compute, thread_count};
@@ -33,8 +33,9 @@ impl Map {
     fn new(py: Python<'_>, name: &str, given: Given<'_>, settings: Option<&Settings>) -> Result<Self> {
         let info = catalog::find(name)?;
         let values = to_values(&given)?;
-        let is_given = |name| values.iter().any(|(given, _)| *given == name);
-        let reads_files = info.options().iter().any(|option| option.kind == OptionKind::Data && is_given(option.name));
+        // An object, such as a table of floats, is ready as it is.
+        let is_raw = |name| values.iter().any(|(given, value)| *given == name && !matches!(value, Value::Object(_)));
+        let reads_files = info.options().iter().any(|option| option.kind == OptionKind::Data && is_raw(option.name));
         let build = || match settings {
             Some(settings) => settings.options.map(info, values),
             None => rewarp::Map::named(name, &values),

@@ -62,7 +62,11 @@ impl RemapTable {
             let wanted = size.pixels();
             return Err(Error::invalid(format!("a table of {size} needs {wanted} entries, not {}", entries.len())));
         }
-        entries.iter_mut().for_each(|entry| *entry = known_or_blank(*entry));
+        // Most tables have no blank, which a test without branches finds several times sooner.
+        let is_known = |part: &[[f32; 2]]| part.as_flattened().iter().fold(true, |all, x| all & (x.abs() < UNKNOWN));
+        for part in entries.chunks_mut(1024).filter(|part| !is_known(part)) {
+            part.iter_mut().for_each(|entry| *entry = known_or_blank(*entry));
+        }
         Ok(Self { size, entries: Arc::new(entries), kind: TableKind::default(), white: 1.0, converted: Arc::default() })
     }
 
