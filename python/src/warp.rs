@@ -20,6 +20,9 @@ const SHARED_SAMPLES: u64 = 50_000;
 /// Up to this many pixels of a source, whatever comes before rendering is too brief to share.
 const SMALL_SOURCE: u64 = 1 << 20;
 
+/// The most frames that the library warps in one pass.
+const BATCH_FRAMES: usize = 8;
+
 static TYPE_NAMES: LazyLock<Vec<(SampleType, String)>> =
     LazyLock::new(|| SampleType::ALL.iter().map(|&sample| (sample, sample.to_string())).collect());
 
@@ -163,10 +166,19 @@ pub fn run(py: Python<'_>, settings: &Settings, tasks: Vec<(PyRef<'_, Warp>, Arr
     let has_small_sources = work.iter().all(|(_, source, _)| source.size().pixels() <= SMALL_SOURCE);
     let threads =
         if has_small_sources && samples < SHARED_SAMPLES { 1 } else { thread_count(py, settings.options.threads()) };
-    let run_one = |(warp, source, target): (&rewarp::Warp, _, _)| warp.run(source, target);
     if has_small_sources && work.len() == 1 && samples <= SMALL_SOURCE {
         let pool = engines::pool(py, threads)?;
-        return Ok(py.detach(|| pool.lead(|| work.into_iter().try_for_each(run_one)))?);
+        let run = || work.into_iter().try_for_each(|(warp, source, target)| warp.run(source, target));
+        return Ok(py.detach(|| pool.lead(run))?);
     }
-    compute(py, threads, || work.into_par_iter().try_for_each(run_one))
+    // Neighbours with one warp go together, in batches that still leave work for every thread.
+    let most = if has_small_sources { work.len().div_ceil(threads).min(BATCH_FRAMES) } else { BATCH_FRAMES };
+    let mut batches: Vec<(&rewarp::Warp, Vec<_>)> = Vec::new();
+    for (warp, source, target) in work {
+        match batches.last_mut() {
+            Some((last, frames)) if std::ptr::eq(*last, warp) && frames.len() < most => frames.push((source, target)),
+            _ => batches.push((warp, vec![(source, target)])),
+        }
+    }
+    compute(py, threads, || batches.into_par_iter().try_for_each(|(warp, frames)| warp.run_batch(frames)))
 }

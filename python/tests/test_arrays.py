@@ -66,6 +66,16 @@ def test_a_fill_for_each_channel_in_either_layout(photo: Array) -> None:
     assert np.isnan(rewarp.rotate(planar.astype("f4"), angle=45, fill=np.nan, channel_axis=0)[:, 0, 0]).all()
 
 
+@pytest.mark.parametrize("shape", [(11, 40, 80), (9, 40, 80, 3)])
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+def test_a_batch_has_the_bytes_of_its_images(rng: np.random.Generator, shape: tuple[int, ...], dtype: type) -> None:
+    batch: Array = rng.integers(0, np.iinfo(dtype).max, shape).astype(dtype)
+    level = rewarp.maps.pano(to="equirect", pitch=40, size=(60, 30))
+    assert_array_equal(
+        level(batch, batch=True, backend="cpu", threads=1), [level(each, backend="cpu") for each in batch]
+    )
+
+
 def test_batches(rng: np.random.Generator) -> None:
     batch = rng.integers(0, 256, (4, 8, 8, 3), np.uint8)
     assert_array_equal(rewarp.rotate(batch, angle=90), turned(batch, (1, 2)))

@@ -161,6 +161,9 @@ impl Plan {
     /// The whole output is probed, and not the region, so that a region equals a crop of the whole.
     /// What the probes miss is still filtered, over a footprint that is cut short.
     fn shrinks_past_a_level(&self) -> bool {
+        if let Some(affine) = self.geometry.affine() {
+            return needs_pyramid([affine.matrix2.x_axis, affine.matrix2.y_axis], false);
+        }
         let last = self.geometry.output_size().as_dvec2() - 1.0;
         let gap = last / f64::from(PROBES - 1);
         (0..PROBES * PROBES).any(|index| {

@@ -136,6 +136,59 @@ impl Warp {
         self.run_rows(&Source::new(source), 0, target)
     }
 
+    /// Like [`run`](Self::run) for each source and its target, with the same results.
+    ///
+    /// On the CPU, up to eight frames of integers without alpha share each position and each weight, which saves
+    /// up to half of the time under a cubic or Lanczos filter.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run).
+    pub fn run_batch<'s, 't>(
+        &self,
+        frames: impl IntoIterator<Item = (impl Into<FrameView<'s>>, impl Into<FrameViewMut<'t>>)>,
+    ) -> Result<()> {
+        let (sources, targets): (Vec<_>, Vec<_>) =
+            frames.into_iter().map(|(source, target)| (source.into(), target.into())).unzip();
+        let (mut sources, mut targets) = (sources.into_iter(), targets.into_iter());
+        while sources.len() > 0 {
+            // A source keeps its pyramid, so only those of one pass are alive at a time.
+            let group = Vec::from_iter(sources.by_ref().take(self.frames_per_pass()).map(Source::new));
+            self.run_sources(&group, targets.by_ref().take(group.len()).collect())?;
+        }
+        Ok(())
+    }
+
+    /// The most frames that are worth warping together.
+    pub(crate) fn frames_per_pass(&self) -> usize {
+        let is_on_cpu = self.renderer().is_none() && self.engine.backend() != Backend::Reference;
+        let is_in_place = self.plan.staging.as_ref().is_none_or(|staging| staging.is_in_place());
+        if is_on_cpu && is_in_place { cpu::frames_per_pass(&self.plan) } else { 1 }
+    }
+
+    /// Warps each source into its target, together if they are no more than [`frames_per_pass`](Self::frames_per_pass).
+    pub(crate) fn run_sources(&self, sources: &[Source<'_>], targets: Vec<FrameViewMut<'_>>) -> Result<()> {
+        targets.iter().try_for_each(|target| self.check_target(target))?;
+        if sources.len() == 1 || sources.len() > self.frames_per_pass() {
+            return sources.iter().zip(targets).try_for_each(|(source, target)| self.run_rows(source, 0, target));
+        }
+        let mut views = Vec::new();
+        for (source, target) in sources.iter().zip(targets) {
+            self.check_source(&source.view)?;
+            views.push(match &self.plan.staging {
+                Some(staging) => (staging.source_in_place(&source.view), staging.target_in_place(target)),
+                None => (source.view.clone(), target),
+            });
+        }
+        self.engine.install(|| {
+            let mut frames = Vec::new();
+            for (Source { derived, .. }, (source, target)) in sources.iter().zip(&mut views) {
+                frames.push(cpu::FramePair { pyramid: derived.cpu.pyramid(&self.plan, source)?, source, target });
+            }
+            cpu::render(cpu::Isa::detect(), &self.plan, &mut frames, self.plan.region);
+            Ok(())
+        })
+    }
+
     /// Warps `source` into a new frame.
     ///
     /// # Errors
@@ -184,7 +237,9 @@ impl Warp {
             reference::render(&self.plan, source, area, target);
             return Ok(());
         }
-        cpu::render(&self.plan, source, &derived.cpu, area, target)
+        let pyramid = derived.cpu.pyramid(&self.plan, source)?;
+        cpu::render(cpu::Isa::detect(), &self.plan, &mut [cpu::FramePair { source, pyramid, target }], area);
+        Ok(())
     }
 
     /// Records the warp from one texture to another, both on the engine's device. No pixel passes through the host.

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use glam::{DMat3, DVec2};
+use glam::{DAffine2, DMat2, DMat3, DVec2};
 
 use super::lens::Lens;
 use super::shader::{Linker, MAPPED, Program, uniform};
@@ -185,6 +185,17 @@ impl Geometry {
     /// The source position of each output pixel, row by row, if the chain is one table.
     pub(crate) fn table(&self) -> Option<&[[f32; 2]]> {
         self.first.step.table().filter(|_| self.rest.is_empty())
+    }
+
+    /// The matrix from the output to the source, if the chain is one affine map of a flat picture.
+    pub(crate) fn affine(&self) -> Option<DAffine2> {
+        self.first.step.affine().filter(|_| self.rest.is_empty())
+    }
+
+    /// The scale and the shift from the output to the source, if that is all that the chain does, with no outline.
+    pub(crate) fn scaling(&self) -> Option<(DVec2, DVec2)> {
+        let DAffine2 { matrix2: DMat2 { x_axis, y_axis }, translation } = self.affine()?;
+        (self.first.ends == [false; 2] && x_axis.y == 0.0 && y_axis.x == 0.0).then_some((x_axis + y_axis, translation))
     }
 
     /// How the source's pixels join up.

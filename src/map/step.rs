@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DAffine2, DVec2};
 
 use super::lens::Lens;
 use super::shader::Program;
@@ -74,6 +74,11 @@ pub(crate) trait Step: Debug + Send + Sync {
     /// Whether the output counts as wholly inside the input, so that the input's edge is no outline.
     fn fills_output(&self) -> bool {
         false
+    }
+
+    /// [`to_source`](Self::to_source) as a matrix, if it is one and has no outline.
+    fn affine(&self) -> Option<DAffine2> {
+        None
     }
 
     /// For a map that is a table: the source position of each output pixel, row by row.

@@ -5,69 +5,87 @@ use std::ops::Range;
 use super::simd::*;
 use super::weights::{Weights, with_weights};
 use crate::sample::filter::Kernel;
-use crate::sample::footprint::MAX_MINOR;
 
-/// The kernels along one axis.
+/// The kernels along one axis, in whole groups of eight.
 #[derive(Debug)]
 pub(super) struct Axis {
-    pub centers: Vec<f32>,
-    pub stretches: Vec<f32>,
-    /// Each one's first tap.
+    /// Each kernel's first tap.
     pub firsts: Vec<i32>,
-    /// The taps that each is read for.
+    /// From each kernel's centre to its first tap, in texels.
+    pub leads: Vec<f32>,
+    pub stretches: Vec<f32>,
+    /// The taps that every kernel is read for.
     pub taps: usize,
-    /// Each one's weights, which sum to 1, in [`vectors`](Self::vectors) groups.
-    pub weights: Vec<Group>,
+    /// The mean distance from one kernel to the next, in texels.
+    pub step: f32,
+    /// For each group of kernels, the weights of each tap. A kernel's weights sum to 1.
+    weights: Vec<Group>,
 }
 
 impl Axis {
-    /// It is `None` if the kernels lie far apart for their size, as without antialiasing. Two passes would then filter
-    /// many texels that no sample reads.
-    pub(super) fn new(isa: Isa, kernel: Kernel, centers: Vec<f32>, stretches: Vec<f32>) -> Option<Self> {
+    /// The centre and the stretch of at least one kernel. The last is repeated to fill its group.
+    pub(super) fn new(isa: Isa, kernel: Kernel, centers: &[f64], mut stretches: Vec<f32>, step: f32) -> Self {
         let radius = kernel.radius() as f32;
         // A stretch that rounding has put just past a whole number needs no further tap: its weight would be 1e-7.
         let taps = (2.0 * radius * stretches.iter().copied().fold(1.0, f32::max) + 0.999) as usize;
-        let first = |(center, stretch): (&f32, &f32)| (center - radius * stretch).floor() as i32 + 1;
-        let firsts = Vec::from_iter(centers.iter().zip(&stretches).map(first));
-        if firsts.windows(2).any(|pair| pair[0].abs_diff(pair[1]) as usize > taps.min(MAX_MINOR as usize)) {
-            return None;
-        }
-        let weights = vec![Group::ZERO; centers.len() * taps.div_ceil(LANES)];
-        let mut axis = Self { centers, stretches, firsts, taps, weights };
+        let len = centers.len().next_multiple_of(LANES);
+        stretches.resize(len, stretches[centers.len() - 1]);
+        let (mut firsts, mut leads) = (vec![0; len], vec![0.0; len]);
+        let weights = vec![Group::ZERO; len / LANES * taps];
+        vectorized!(isa, _simd => for (index, (first, lead)) in firsts.iter_mut().zip(&mut leads).enumerate() {
+            let center = centers[index.min(centers.len() - 1)];
+            let start = (center - f64::from(radius * stretches[index])).floor() + 1.0;
+            (*first, *lead) = (start as i32, (start - center) as f32);
+        });
+        let mut axis = Self { firsts, leads, stretches, taps, step, weights };
         with_weights!(kernel, weights => vectorized!(isa, simd => axis.weigh(simd, weights)));
-        Some(axis)
+        axis
     }
 
-    /// The groups in each kernel's weights.
-    pub(super) fn vectors(&self) -> usize {
-        self.taps.div_ceil(LANES)
+    /// The weights of each tap, for the group that kernel `index` is in.
+    #[inline(always)]
+    pub(super) fn group_weights(&self, index: usize) -> &[Group] {
+        &self.weights[index / LANES * self.taps..][..self.taps]
+    }
+
+    /// The position and the weight of each tap of one kernel.
+    #[inline(always)]
+    pub(super) fn kernel(&self, index: usize) -> impl Iterator<Item = (i32, f32)> {
+        (self.firsts[index]..).zip(self.group_weights(index).iter().map(move |group| group.0[index % LANES]))
+    }
+
+    /// Fills `taps` with what `tap` makes of each position of one kernel, and with its weight.
+    #[inline(always)]
+    pub(super) fn list_taps<T>(&self, index: usize, taps: &mut Vec<(T, f32)>, tap: impl Fn(i32) -> T) {
+        taps.clear();
+        for (position, weight) in self.kernel(index) {
+            taps.push((tap(position), weight));
+        }
     }
 
     /// The first and the last tap of the kernels in `range`.
+    #[inline(always)]
     pub(super) fn span(&self, range: Range<usize>) -> [i32; 2] {
         let firsts = &self.firsts[range];
         let least = firsts.iter().copied().fold(i32::MAX, i32::min);
-        [least, firsts.iter().copied().fold(least, i32::max) + self.taps as i32 - 1]
+        [least, firsts.iter().copied().fold(i32::MIN, i32::max) + self.taps as i32 - 1]
     }
 
     #[inline(always)]
     fn weigh<S: Simd, W: Weights>(&mut self, simd: S, kernel: W) {
-        let vectors = self.vectors();
-        for (index, row) in self.weights.chunks_exact_mut(vectors).enumerate() {
-            let lead = self.firsts[index] as f32 - self.centers[index];
-            let per_stretch = self.stretches[index].recip();
-            let mut taps = Group::INDICES.load(simd);
+        let shapes = self.leads.chunks_exact(LANES).zip(self.stretches.chunks_exact(LANES));
+        for (groups, (leads, stretches)) in self.weights.chunks_exact_mut(self.taps).zip(shapes) {
+            let leads = f32x8::from_slice(simd, leads);
+            let per_stretch = splat(simd, 1.0) / f32x8::from_slice(simd, stretches);
             let mut total = splat(simd, 0.0);
-            for group in row.iter_mut() {
-                let weights = kernel.at((taps + lead) * per_stretch);
-                let weights = taps.simd_lt(self.taps as f32).select(weights, splat(simd, 0.0));
+            for (tap, group) in groups.iter_mut().enumerate() {
+                let weights = kernel.at((leads + tap as f32) * per_stretch);
                 group.store(weights);
                 total += weights;
-                taps += LANES as f32;
             }
-            let total = total.reduce_sum();
-            for group in row {
-                group.store(group.load(simd) / total);
+            let per_total = splat(simd, 1.0) / total;
+            for group in groups {
+                group.store(group.load(simd) * per_total);
             }
         }
     }

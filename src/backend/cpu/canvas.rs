@@ -1,8 +1,9 @@
 //! Rectangles of the output that one thread writes, and how finished colours get into them.
 
 use super::convert::{self, Planes, Rows};
-use super::gather::repeat;
+use super::gather::{Level, repeat};
 use super::points::{Buffer, PLANE_LEN};
+use super::separable::Block;
 use super::simd::*;
 use super::space::Space;
 use super::tile::ROOT;
@@ -24,7 +25,7 @@ pub(super) struct Canvas<'a> {
 
 impl<'a> Canvas<'a> {
     /// Cuts up `planes`, which hold `area` of the whole output, along the lines between the mesh's root cells.
-    pub(super) fn split(planes: &'a mut [PlaneMut<'_>], area: Rect) -> Vec<Self> {
+    pub(super) fn split(planes: Vec<&'a mut PlaneMut<'_>>, area: Rect) -> Vec<Self> {
         let cuts = |first: u32, count: u32, step: u32| {
             let starts = (first - first % step..first + count).step_by(step as usize);
             starts.map(move |start| (start.max(first), (start + step).min(first + count) - start.max(first)))
@@ -33,7 +34,7 @@ impl<'a> Canvas<'a> {
         let is_cached = planes[0].size.pixels() as usize * texel.bytes() <= CACHED_BYTES;
         // A small image would have too few wide canvases for its threads to finish together.
         let step = if is_cached { ROOT.width } else { WIDTH };
-        let mut lines = Vec::from_iter(planes.iter_mut().map(|plane| plane.rows.iter_mut().map(|row| &mut **row)));
+        let mut lines = Vec::from_iter(planes.into_iter().map(|plane| plane.rows.iter_mut().map(|row| &mut **row)));
         let mut canvases = Vec::new();
         for (y, height) in cuts(area.y, area.height, ROOT.height) {
             let mut band = Vec::from_iter(lines.iter_mut().map(|lines| Vec::from_iter(lines.take(height as usize))));
@@ -79,6 +80,24 @@ impl<'a> Canvas<'a> {
         let planes = Planes { groups: &joined[(part.y - rect.y) as usize * columns..], plane_len: 0, columns };
         let target = Rows::of(&mut self.planes[0], self.area, rect, part);
         convert::pack_joined(isa, self.texel, planes, target);
+    }
+
+    /// Stores the part of a block that lies in `clip`, which is on the canvas, in one plane. The block covers `rect`.
+    pub(super) fn store_block(&mut self, source: &Level<'_>, plane: usize, rect: Rect, clip: Rect, block: &Block<'_>) {
+        let Some(part) = rect.intersection(clip) else { return };
+        // Channels that lie side by side are packed as if they were one wider grey plane.
+        let channels = self.texel.channels as u32;
+        let widen = |rect: Rect| Rect { x: rect.x * channels, width: rect.width * channels, ..rect };
+        let target = Rows::of(&mut self.planes[plane], widen(self.area), widen(rect), widen(part));
+        let groups = &block.groups[(part.y - rect.y) as usize * block.pitch..];
+        let planes = Planes { groups, plane_len: 0, columns: block.pitch };
+        let texel = Texel { channels: 1, alpha: false, ..self.texel };
+        convert::pack(source.isa, texel, source.space.scales(texel), planes, target);
+    }
+
+    /// The rows of each plane.
+    pub(super) fn planes_mut(&mut self) -> &mut [Vec<&'a mut [u8]>] {
+        &mut self.planes
     }
 
     /// Gives all of `rect`, which lies on the canvas, the value of its first texel.

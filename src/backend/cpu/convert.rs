@@ -3,8 +3,8 @@
 use fearless_simd::{u8x16, u8x32, u32x8, u64x4};
 
 use super::simd::*;
-use crate::Rect;
 use crate::frame::Texel;
+use crate::{Depth, Rect};
 
 /// The bytes of a group of the widest texel.
 const MAX_GROUP_BYTES: usize = LANES * 16;
@@ -69,20 +69,96 @@ fn unpack_rows<S: Simd, const B: usize, const C: usize>(
         }
         let below = if in_pairs { (row + 1).min(rows - 1) } else { row };
         for (column, (bytes, below)) in (0..columns).zip(line_of(row).zip(line_of(below))) {
+            if B * C > 4 && C > 2 && !in_pairs {
+                for (line, words) in lines.iter_mut().zip(split_wide::<S, B, C>(simd, bytes)) {
+                    line[column].store(if B == 4 { words } else { words.bitcast::<i32x8<S>>().to_float() });
+                }
+                continue;
+            }
             for (channel, line) in lines.iter_mut().enumerate() {
-                let words = channel_words::<S, B, C>(simd, bytes, channel);
-                line[column].store(if in_pairs {
-                    let pairs = words | channel_words::<S, B, C>(simd, below, channel) << 16;
-                    // The mask drops stray bits, which could make a pair negative, or a NaN as a float.
-                    if B == 2 { (pairs >> texel.padding) & (texel.peak * 0x1_0001) } else { pairs }.bitcast()
-                } else if B == 4 {
-                    words.bitcast()
-                } else {
-                    words.bitcast::<i32x8<S>>().to_float()
+                line[column].store(match in_pairs {
+                    true => row_pairs::<S, B, C>(simd, texel, [bytes, below], channel),
+                    false => channel_floats::<S, B, C>(simd, bytes, channel),
                 });
             }
         }
     }
+}
+
+/// Converts one channel of eight integer planes to a stack, in which each texel is a vector with a lane for each plane.
+/// `stored` has the shape of every plane, and each row of the stack has `8 * columns` texels.
+pub(super) fn unpack_stack(isa: Isa, stored: Stored<'_>, layers: &Layers<'_>, columns: usize, stack: &mut [Group]) {
+    for_texel!(isa, stored.texel, [1, 2], unpack_layers(stored, layers, columns, stack));
+}
+
+/// What goes into a stack.
+pub(super) struct Layers<'a> {
+    pub planes: [&'a [u8]; LANES],
+    pub channel: usize,
+    /// Whether the stack holds `Cells::RowPairs`.
+    pub in_pairs: bool,
+}
+
+#[inline(always)]
+fn unpack_layers<S: Simd, const B: usize, const C: usize>(
+    simd: S,
+    Stored { texel, stride, rows, .. }: Stored<'_>,
+    &Layers { planes, channel, in_pairs }: &Layers<'_>,
+    columns: usize,
+    stack: &mut [Group],
+) {
+    let (len, channel) = ((rows - 1) * stride + columns * LANES * B * C, channel.min(C - 1));
+    // With one length, one check of bounds serves all the planes.
+    let mut trimmed: [&[u8]; LANES] = [&[]; LANES];
+    for (trimmed, plane) in trimmed.iter_mut().zip(&planes) {
+        *trimmed = &plane[..len];
+    }
+    for (row, line) in stack.as_chunks_mut::<LANES>().0.chunks_exact_mut(columns).take(rows).enumerate() {
+        let below = (row + 1).min(rows - 1);
+        for (column, texels) in line.iter_mut().enumerate() {
+            let (here, below) = (row * stride + column * LANES * B * C, below * stride + column * LANES * B * C);
+            let mut layers = [splat(simd, 0.0); LANES];
+            if in_pairs {
+                for (layer, plane) in layers.iter_mut().zip(&trimmed) {
+                    let rows = [&plane[here..][..LANES * B * C], &plane[below..][..LANES * B * C]];
+                    *layer = row_pairs::<S, B, C>(simd, texel, rows, channel);
+                }
+            } else {
+                for (layer, plane) in layers.iter_mut().zip(&trimmed) {
+                    *layer = channel_floats::<S, B, C>(simd, &plane[here..][..LANES * B * C], channel);
+                }
+            }
+            for (texel, layers) in texels.iter_mut().zip(&transpose(layers)) {
+                texel.store(*layers);
+            }
+        }
+    }
+}
+
+/// Eight samples of `B` bytes that lie side by side.
+#[inline(always)]
+pub(super) fn load_samples<S: Simd, const B: usize>(simd: S, bytes: &[u8]) -> f32x8<S> {
+    channel_floats::<S, B, 1>(simd, bytes, 0)
+}
+
+/// One channel of a group of texels.
+#[inline(always)]
+fn channel_floats<S: Simd, const B: usize, const C: usize>(simd: S, bytes: &[u8], channel: usize) -> f32x8<S> {
+    let words = channel_words::<S, B, C>(simd, bytes, channel);
+    if B == 4 { words.bitcast() } else { words.bitcast::<i32x8<S>>().to_float() }
+}
+
+/// One channel of a group of integer texels and of the group below it, as `Cells::RowPairs`.
+#[inline(always)]
+fn row_pairs<S: Simd, const B: usize, const C: usize>(
+    simd: S,
+    texel: Texel,
+    [upper, lower]: [&[u8]; 2],
+    channel: usize,
+) -> f32x8<S> {
+    let pairs = channel_words::<S, B, C>(simd, upper, channel) | channel_words::<S, B, C>(simd, lower, channel) << 16;
+    // The mask drops stray bits, which could make a pair negative, or a NaN as a float.
+    if B == 2 { (pairs >> texel.padding) & (texel.peak * 0x1_0001) } else { pairs }.bitcast()
 }
 
 /// The samples of one channel in a group of texels.
@@ -93,6 +169,42 @@ fn channel_words<S: Simd, const B: usize, const C: usize>(simd: S, bytes: &[u8],
     }
     let place = if cfg!(target_endian = "big") { C - 1 - channel } else { channel };
     (texel_words::<S, B, C>(simd, bytes) >> (8 * B * place) as u32) & (u32::MAX >> (32 - 8 * B))
+}
+
+/// The bits of each channel in a group of texels that have three or four samples of two or four bytes.
+#[inline(always)]
+fn split_wide<S: Simd, const B: usize, const C: usize>(simd: S, bytes: &[u8]) -> [f32x8<S>; 4] {
+    let mut texels = [f32x4::splat(simd, 0.0); LANES];
+    for (index, texel) in texels.iter_mut().enumerate() {
+        // Four samples are loaded, so the last texel of three is loaded from one sample sooner.
+        let start = (index * C).min(LANES * C - 4);
+        let words: [u32; 4] = match &bytes[start * B..][..4 * B] {
+            bytes if B == 2 => {
+                let [a, b, c, d]: [u16; 4] = bytemuck::pod_read_unaligned(bytes);
+                [a.into(), b.into(), c.into(), d.into()]
+            }
+            bytes => bytemuck::pod_read_unaligned(bytes),
+        };
+        let words = f32x4::load_array(simd, bytemuck::cast(words));
+        *texel = if start == index * C { words } else { words.rotate_elements_left::<1>() };
+    }
+    let [a, b, c, d, e, f, g, h] = texels;
+    transpose_halves([a.combine(e), b.combine(f), c.combine(g), d.combine(h)])
+}
+
+/// The reverse of [`split_wide`].
+#[inline(always)]
+fn join_wide<S: Simd, const B: usize, const C: usize>(channels: [f32x8<S>; 4], bytes: &mut [u8]) {
+    let (pairs, bytes) = (transpose_halves(channels), &mut bytes[..LANES * B * C]);
+    for index in 0..LANES {
+        let halves = pairs[index % 4].split();
+        let words: [u32; 4] = bytemuck::cast(if index < 4 { halves.0 } else { halves.1 }.to_array());
+        let shorts = [words[0] as u16, words[1] as u16, words[2] as u16, words[3] as u16];
+        let samples: &[u8] = if B == 2 { bytemuck::cast_slice(&shorts) } else { bytemuck::cast_slice(&words) };
+        // After a texel of three, the next one overwrites the fourth sample.
+        let len = if index + 1 < LANES { 4 * B } else { C * B };
+        bytes[index * B * C..][..len].copy_from_slice(&samples[..len]);
+    }
 }
 
 /// Each texel of a group, as the low bytes of a lane.
@@ -139,9 +251,9 @@ impl<'a, 'b> Rows<'a, 'b> {
     }
 }
 
-/// Stores texels of bytes, each of which is the low bytes of a lane in the first plane.
+/// Stores texels of up to four bytes, each of which is the low bytes of a lane in the first plane.
 pub(super) fn pack_joined(isa: Isa, texel: Texel, planes: Planes<&[Group]>, target: Rows<'_, '_>) {
-    for_texel!(isa, texel, [1], pack_joined_rows(planes, target));
+    for_texel!(isa, Texel::lanes(texel.bytes(), Depth::U8), [1], pack_joined_rows(planes, target));
 }
 
 #[inline(always)]
@@ -233,7 +345,8 @@ fn pack_group<S: Simd, const B: usize, const C: usize>(
     bytes: &mut [u8],
 ) {
     let joins = B * C <= 4 && cfg!(target_endian = "little");
-    let mut joined = u32x8::splat(simd, 0);
+    let is_wide = B * C > 4 && C > 2;
+    let (mut joined, mut channels) = (u32x8::splat(simd, 0), [splat(simd, 0.0); 4]);
     for (channel, line) in lines.iter().enumerate() {
         let values = line[column].load(simd);
         let words: u32x8<S> = if B == 4 {
@@ -246,11 +359,14 @@ fn pack_group<S: Simd, const B: usize, const C: usize>(
         };
         if joins {
             joined |= words << (8 * B * channel) as u32;
+        } else if is_wide {
+            channels[channel] = words.bitcast();
         } else {
             store_strided(words, &mut bytes[B * channel..], B, B * C);
         }
     }
     match B * C {
+        _ if is_wide => join_wide::<S, B, C>(channels, bytes),
         _ if !joins => {}
         1 => store_joined::<S, 1>(joined, bytes),
         2 => store_joined::<S, 2>(joined, bytes),
@@ -297,7 +413,7 @@ fn store_strided<S: Simd>(words: u32x8<S>, bytes: &mut [u8], len: usize, stride:
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Channels, Depth};
+    use crate::Channels;
 
     #[test]
     fn packing_saturates_and_makes_nan_zero() {

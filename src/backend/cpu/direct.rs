@@ -1,4 +1,5 @@
-//! Plain bilinear interpolation from 8-bit texels to 8-bit texels, in integers, and with a texel's channels kept together.
+//! Kernels that go from stored texels to stored texels, with a texel's channels kept together: `nearest` for texels of
+//! up to four bytes, and plain bilinear interpolation of 8-bit texels, in integers.
 #![allow(unsafe_code)]
 
 use fearless_simd::{i16x16, u8x16, u8x32, u16x16, u32x8};
@@ -6,13 +7,16 @@ use glam::{IVec2, Vec2};
 
 use super::bilinear::load_pairs;
 use super::crop::Crop;
-use super::gather::{Gatherer, Texels};
+use super::gather::{Gatherer, Level, Texels};
 use super::locate::Offsets;
 use super::pass::Pass;
 use super::points::{CHUNK, Points};
 use super::sampler::WINDOW_BUDGET;
 use super::samples::{Samples, Uniform};
 use super::simd::*;
+use crate::backend::plan::{Plan, PlanePlan};
+use crate::sample::color;
+use crate::sample::filter::NEAREST_OFFSET;
 use crate::sample::lattice::Bounds;
 use crate::{Depth, Filter, PixelFormat};
 
@@ -22,7 +26,16 @@ const ONE: i32 = 1 << BITS;
 /// Offsets into the source are `i32`.
 const MAX_OFFSET: f32 = (1 << 30) as f32;
 
-/// The memory that the kernel works in.
+/// Which samples of a tile show the source. The others are blank.
+#[derive(Clone, Copy)]
+pub(super) enum Shown {
+    All,
+    Within(Crop),
+    /// The samples with any coverage.
+    Covered,
+}
+
+/// The memory that the kernels work in.
 #[derive(Default)]
 pub(super) struct Direct {
     gatherer: Gatherer,
@@ -37,26 +50,32 @@ struct Located {
 }
 
 impl Direct {
-    /// Whether a pass needs nothing but this kernel, wherever the map does not shrink and outlines are hard.
+    /// Whether a pass needs nothing but these kernels, wherever the map does not shrink and outlines are hard.
     pub(super) fn suits(pass: &Pass<'_>) -> bool {
-        let source = pass.space.source;
-        let keeps_codes = source == pass.target && source.depth == Depth::U8 && !source.alpha && !pass.space.linear;
-        let is_plain = pass.plan.filter == Filter::Bilinear && pass.offsets.len() == 1;
-        // On the large planes of video it was no faster than a window of row pairs, and slower where the map enlarges.
-        let is_one_plane = pass.planes.len() == 1 && !matches!(pass.plan.source_format, PixelFormat::Yuv(_));
-        keeps_codes && is_plain && is_one_plane && cfg!(target_endian = "little")
+        let copies = pass.copies_texels() && pass.target.bytes() <= 4;
+        let is_one_plane = pass.planes.len() == 1 && pass.frames == 1;
+        (copies || Self::interpolates(pass.plan)) && is_one_plane && cfg!(target_endian = "little")
     }
 
-    /// Fills `joined` with each sample's texel, in the low bytes of its lane. Outside `crop` that is the background.
+    /// Whether the bilinear kernel takes a plan's planes.
+    pub(super) fn interpolates(plan: &Plan) -> bool {
+        let PlanePlan { source, target, .. } = plan.planes[0];
+        let keeps_codes = source == target && source.depth == Depth::U8 && !source.alpha && !plan.linear;
+        let is_plain = plan.filter == Filter::Bilinear && plan.samples_per_side() == 1;
+        // On the large planes of video it was no faster than a window of row pairs, and slower where the map enlarges.
+        keeps_codes && is_plain && !matches!(plan.source_format, PixelFormat::Yuv(_))
+    }
+
+    /// Fills `joined` with each sample's texel, in the low bytes of its lane. A blank sample gets the background.
     /// Returns `false` if the samples lie too far apart.
     pub(super) fn sample(
         &mut self,
         pass: &Pass<'_>,
         (samples, Uniform { key, extent }): (&Samples, &Uniform),
-        crop: Option<Crop>,
+        shown: Shown,
         joined: &mut [Group],
     ) -> bool {
-        let level = pass.level(key.chart.into(), 0);
+        let level = Level { nearest: pass.copies_texels(), ..pass.level(key.chart.into(), 0) };
         let count = extent.high - extent.low + 2.0;
         if !(count.element_product() <= WINDOW_BUDGET && level.planes[0].stride as f32 * count.y < MAX_OFFSET) {
             return false;
@@ -70,26 +89,66 @@ impl Direct {
         self.gatherer.aim(&level, area, extent.onward.as_ivec2(), Some((&points, Vec2::ONE, &pass.plan.mesh)));
 
         let texels = (&self.gatherer.texels(&level), area.count());
-        let blank = crop.map(|crop| (crop, f32::from_le_bytes(pass.background.map(|code| (code + 0.5) as u8))));
         let located = &mut self.located;
         match pass.target.channels {
-            1 => vectorized!(pass.isa, simd => filter::<_, 1>(simd, texels, &points, blank, located, joined)),
-            2 => vectorized!(pass.isa, simd => filter::<_, 2>(simd, texels, &points, blank, located, joined)),
-            3 => vectorized!(pass.isa, simd => filter::<_, 3>(simd, texels, &points, blank, located, joined)),
-            _ => vectorized!(pass.isa, simd => filter::<_, 4>(simd, texels, &points, blank, located, joined)),
+            _ if level.nearest => {
+                vectorized!(pass.isa, simd => copy(simd, texels, pass.target.bytes(), &points, joined))
+            }
+            1 => vectorized!(pass.isa, simd => filter::<_, 1>(simd, texels, &points, located, joined)),
+            2 => vectorized!(pass.isa, simd => filter::<_, 2>(simd, texels, &points, located, joined)),
+            3 => vectorized!(pass.isa, simd => filter::<_, 3>(simd, texels, &points, located, joined)),
+            _ => vectorized!(pass.isa, simd => filter::<_, 4>(simd, texels, &points, located, joined)),
         }
+        if matches!(shown, Shown::All) {
+            return true;
+        }
+        let (mut bytes, color) = ([0; 4], pass.plan.planes[pass.planes.start].background);
+        color::write(pass.target, color::from_working(pass.target, color, pass.plan.linear), &mut bytes);
+        let (background, [coverage]) = (f32::from_le_bytes(bytes), samples.coverage.planes(samples.len));
+        vectorized!(pass.isa, simd => match shown {
+            Shown::Within(crop) => crop.blank(simd, [x, y], background, joined),
+            _ => for (texels, coverage) in joined.iter_mut().zip(coverage) {
+                texels.store(coverage.load(simd).simd_gt(0.0).select(texels.load(simd), splat(simd, background)));
+            },
+        });
         true
     }
 }
 
+/// Takes the nearest of `count` texels along each axis, each of `size` bytes.
+#[inline(always)]
+fn copy<S: Simd>(
+    simd: S,
+    (texels, count): (&Texels<'_>, IVec2),
+    size: usize,
+    points: &Points<'_>,
+    joined: &mut [Group],
+) {
+    let (bytes, last) = (texels.planes().next().unwrap_or_default(), count - 1);
+    let last_offset = last.y as usize * texels.stride + last.x as usize * size;
+    assert!(last_offset + 4 <= bytes.len() && i32::try_from(last_offset).is_ok(), "spare bytes follow the last texel");
+    let start = points.shift + NEAREST_OFFSET as f32;
+    // Storing all the offsets first keeps the loads from waiting for them.
+    for ((x, y), offsets) in points.x.iter().zip(points.y).zip(&mut *joined) {
+        let x = (x.load(simd) + start.x).to_int::<i32x8<S>>().max(0).min(last.x);
+        let y = (y.load(simd) + start.y).to_int::<i32x8<S>>().max(0).min(last.y);
+        offsets.store((y * texels.stride as i32 + x * size as i32).bitcast());
+    }
+    let joined = &mut joined[..points.len()];
+    for lanes in bytemuck::cast_slice_mut::<_, [u32; LANES]>(joined) {
+        for lane in lanes {
+            // SAFETY: the clamps keep the offset within `last_offset`, and the assertion covers the rest.
+            *lane = u32::from_ne_bytes(unsafe { bytes.as_ptr().add(*lane as usize).cast::<[u8; 4]>().read() });
+        }
+    }
+}
+
 /// The area has `count` texels of `C` channels along each axis: at least 2, and at most [`WINDOW_BUDGET`].
-/// `blank` is a crop, with the bits of the texel outside it.
 #[inline(always)]
 fn filter<S: Simd, const C: usize>(
     simd: S,
     (texels, count): (&Texels<'_>, IVec2),
     points: &Points<'_>,
-    blank: Option<(Crop, f32)>,
     located: &mut [Located; CHUNK],
     joined: &mut [Group],
 ) {
@@ -105,9 +164,6 @@ fn filter<S: Simd, const C: usize>(
             // SAFETY: `locate` keeps offsets within `last_offset`, and the assertion covers the rest.
             let rows = unsafe { [load_pairs(simd, upper, &offsets.0), load_pairs(simd, lower, &offsets.0)] };
             result.store(mix::<S, C>(simd, rows, weights).bitcast());
-        }
-        if let Some((crop, background)) = blank {
-            crop.blank(simd, [points.x, points.y], background, joined);
         }
     }
 }

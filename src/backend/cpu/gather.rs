@@ -3,6 +3,7 @@
 //! Most windows lie inside their chart, and are read where they are. The others are copied together: by rules that
 //! repeat or mirror whole texels, or by folding each tap that lies past an edge or a rim.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{IVec2, Vec2};
@@ -23,16 +24,36 @@ const SPARE_BYTES: usize = 8;
 #[derive(Clone, Copy)]
 pub(super) struct Level<'a> {
     pub isa: Isa,
+    /// The planes of one frame after those of another.
     pub planes: &'a [Plane<'a>],
+    pub frames: usize,
     pub taps: Taps<'a>,
     pub space: Space,
     /// Whether folded taps must be whole texels.
     pub nearest: bool,
 }
 
-/// For each plane, rows of whole groups of stored texels, with [`SPARE_BYTES`] after the last.
+impl Level<'_> {
+    /// Some of the planes, taken as one frame.
+    pub(super) fn of_planes(&self, range: Range<usize>) -> Self {
+        Self { planes: &self.planes[range], frames: 1, ..*self }
+    }
+
+    /// Each frame, and the index of its first channel among those of all.
+    pub(super) fn each_frame(&self) -> impl Iterator<Item = (Self, usize)> {
+        let count = self.planes.len() / self.frames;
+        let firsts = (0..self.planes.len()).step_by(count);
+        firsts.map(move |first| (self.of_planes(first..first + count), first * self.space.source.channels))
+    }
+
+    pub(super) fn channels(&self) -> usize {
+        self.planes.len() * self.space.source.channels
+    }
+}
+
+/// For each of up to eight planes, rows of whole groups of stored texels, with [`SPARE_BYTES`] after the last.
 pub(super) struct Texels<'a> {
-    planes: [Option<&'a [u8]>; 4],
+    planes: [Option<&'a [u8]>; LANES],
     pub stride: usize,
 }
 
@@ -149,7 +170,7 @@ impl Gatherer {
             return None;
         }
         let start = self.area.first.y as usize * stride + left;
-        let mut planes = [None; 4];
+        let mut planes = [None; LANES];
         for (bytes, plane) in planes.iter_mut().zip(level.planes) {
             let len = (rows - 1) * stride + line_len + SPARE_BYTES;
             *bytes = Some(plane.bytes.get(start..start + len).filter(|_| plane.stride == stride)?);

@@ -25,7 +25,11 @@ pub(super) struct Filtered<'a> {
 impl Filtered<'_> {
     /// Corrects their `colors`.
     pub(super) fn settle(&self, colors: &mut Colors<'_>) {
-        let channels = colors.channels;
+        let (channels, len) = (colors.channels, self.points.len());
+        let has_nan = |channel| vectorized!(self.isa, simd => has_nan(simd, &colors.plane(channel)[..len]));
+        if !self.guards_highlights && !(0..channels).any(has_nan) {
+            return;
+        }
         let may_hold_highlight =
             self.guards_highlights && self.has_highlight(channels, UVec2::ZERO, self.window.size() - 1);
         for group in 0..self.points.len() {

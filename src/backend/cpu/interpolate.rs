@@ -69,6 +69,12 @@ fn filter_with<S: Simd, W: Interpolator, const TAPS: usize>(
             kernel.taps(across, &mut located.across);
             kernel.taps(down, &mut located.down);
         }
+        if let Some(stack) = window.stack() {
+            for (index, located) in chunk.zip(&located) {
+                colors.store_layers(simd, index, &sum_layers(simd, stack, locator.stride, located));
+            }
+            continue;
+        }
         for channel in 0..colors.channels {
             let plane = window.plane(channel);
             for (result, located) in colors.plane(channel)[chunk.clone()].iter_mut().zip(&located) {
@@ -84,6 +90,33 @@ fn filter_with<S: Simd, W: Interpolator, const TAPS: usize>(
             }
         }
     }
+}
+
+/// The layers of a stack at eight samples. It adds in the order that a plane's kernel does, so the results are the same.
+#[inline(always)]
+fn sum_layers<S: Simd, const TAPS: usize>(
+    simd: S,
+    stack: &[Group],
+    stride: usize,
+    located: &Located<TAPS>,
+) -> [Group; LANES] {
+    let mut results = [Group::ZERO; LANES];
+    for (lane, result) in results.iter_mut().enumerate() {
+        let taps = &stack[located.offsets.0[lane] as usize..][..(TAPS - 1) * stride + TAPS];
+        let mut columns = [splat(simd, 0.0); TAPS];
+        for (row, down) in located.down.iter().enumerate() {
+            let weight = splat(simd, down.0[lane]);
+            for (column, tap) in columns.iter_mut().zip(&taps[row * stride..][..TAPS]) {
+                *column = if row == 0 { tap.load(simd) * weight } else { tap.load(simd).mul_add(weight, *column) };
+            }
+        }
+        let mut sum = splat(simd, 0.0);
+        for (column, across) in columns.iter().zip(&located.across) {
+            sum = column.mul_add(across.0[lane], sum);
+        }
+        result.store(sum);
+    }
+    results
 }
 
 /// For each of four columns from the offsets on, the weighted sum down its rows, with one sample per lane.
@@ -109,9 +142,5 @@ unsafe fn column_sums<S: Simd, const TAPS: usize>(
             *sum = if row == 0 { taps * weight } else { taps.mul_add(weight, *sum) };
         }
     }
-    let (even_a, odd_a) = unzip_halves(sums[0], sums[1]);
-    let (even_b, odd_b) = unzip_halves(sums[2], sums[3]);
-    let (first, third) = unzip_halves(even_a, even_b);
-    let (second, fourth) = unzip_halves(odd_a, odd_b);
-    [first, second, third, fourth]
+    transpose_halves(sums)
 }

@@ -10,7 +10,10 @@
 //!    does, and [`separable`] where it only scales along the axes ([`aligned`]).
 //! 5. The colours are converted to the output's format, and stored on a [`canvas`].
 //!
-//! For plain bilinear on 8-bit texels, the [`direct`] kernel needs no window and no conversion.
+//! Two shortcuts need no window: [`scaling`] for a map that only scales along the axes, which needs no mesh either, and
+//! the [`direct`] kernels for `nearest` and for plain bilinear on 8-bit texels.
+//!
+//! Up to eight frames go through these steps together. They share steps 1 and 2, and one stacked window.
 
 mod aligned;
 mod axis;
@@ -38,6 +41,7 @@ mod quartic;
 mod rows;
 mod sampler;
 mod samples;
+mod scaling;
 mod separable;
 mod simd;
 mod smooth;
@@ -55,13 +59,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub(crate) use pyramid::Pyramid;
 pub(crate) use simd::Isa;
 
-use super::plan::Plan;
+use super::plan::{Plan, PlanePlan};
 use crate::frame::Texel;
 use crate::map::surface::Surface;
-use crate::{Edge, FrameView, FrameViewMut, Rect, Result, sync};
+use crate::{Depth, Edge, FrameView, FrameViewMut, Rect, Result, sync};
 use canvas::Canvas;
 use paint::Painter;
 use pass::Pass;
+use scaling::Scaling;
 
 /// What the CPU back end derives from one source frame.
 #[derive(Default)]
@@ -104,39 +109,40 @@ impl SourceCache {
     }
 }
 
-/// Fills `target` with the rectangle `area` of the whole output, on the current thread pool.
-pub(crate) fn render(
-    plan: &Plan,
-    source: &FrameView<'_>,
-    cache: &SourceCache,
-    area: Rect,
-    target: &mut FrameViewMut<'_>,
-) -> Result<()> {
-    plan.mesh.count(area, plan.region);
-    render_with(Isa::detect(), plan, source, cache.pyramid(plan, source)?.as_ref(), area, target);
-    Ok(())
+/// A frame to warp, and where the result goes.
+pub(crate) struct FramePair<'a, 't> {
+    pub source: &'a FrameView<'a>,
+    pub pyramid: Arc<Pyramid>,
+    pub target: &'a mut FrameViewMut<'t>,
 }
 
-/// [`render`] with a given instruction set.
-pub(super) fn render_with(
-    isa: Isa,
-    plan: &Plan,
-    source: &FrameView<'_>,
-    pyramid: &Pyramid,
-    area: Rect,
-    target: &mut FrameViewMut<'_>,
-) {
+/// The most frames that [`render`] takes at once: more than one if they share most of their work.
+pub(crate) fn frames_per_pass(plan: &Plan) -> usize {
+    let stacks = |plane: &PlanePlan| plane.source.depth != Depth::F32 && !plane.target.alpha;
+    let has_many_taps = plan.filter.kernel().radius() > 1 && plan.geometry.scaling().is_none();
+    if has_many_taps && !plan.linear && plan.planes.iter().all(stacks) { simd::LANES } else { 1 }
+}
+
+/// Fills each frame's target with the rectangle `area` of the whole output, on the current thread pool.
+/// A frame's bytes do not depend on the frames that it is rendered with.
+pub(crate) fn render(isa: Isa, plan: &Plan, frames: &mut [FramePair<'_, '_>], area: Rect) {
     thread_local!(static PAINTER: RefCell<Painter> = RefCell::default());
 
-    let passes = Pass::all(isa, plan, source, pyramid);
-    let mut rest = target.planes.as_mut_slice();
+    plan.mesh.count(area, plan.region);
+    let (sources, mut targets): (Vec<_>, Vec<_>) =
+        frames.iter_mut().map(|frame| ((frame.source, &*frame.pyramid), frame.target.planes.iter_mut())).unzip();
+    let passes = Pass::all(isa, plan, sources.len(), |frame, plane, level| match sources[frame] {
+        (source, _) if level == 0 => source.planes[plane],
+        (_, pyramid) => pyramid.level(plane, level),
+    });
+    let area_of = |pass: &Pass<'_>| pass.lattice.bounds(area).to_rect();
+    let scalings = Vec::from_iter(passes.iter().map(|pass| Scaling::of(pass, area_of(pass))));
     let mut tasks = Vec::new();
-    for pass in &passes {
-        let planes = rest.split_off_mut(..pass.planes.len()).unwrap_or_default();
-        let canvases = Canvas::split(planes, pass.lattice.bounds(area).to_rect());
-        tasks.extend(canvases.into_iter().map(|canvas| (pass, canvas)));
+    for (pass, scaling) in passes.iter().zip(&scalings) {
+        let planes = targets.iter_mut().flat_map(|planes| planes.take(pass.planes.len())).collect();
+        tasks.extend(Canvas::split(planes, area_of(pass)).into_iter().map(|canvas| (pass, scaling.as_ref(), canvas)));
     }
-    sync::for_each(tasks, |(pass, mut canvas)| {
-        PAINTER.with_borrow_mut(|painter| painter.paint(pass, &mut canvas));
+    sync::for_each(tasks, |(pass, scaling, mut canvas)| {
+        PAINTER.with_borrow_mut(|painter| painter.paint(pass, scaling, &mut canvas));
     });
 }

@@ -5,14 +5,14 @@ use glam::Vec2;
 use super::aligned::Kernels;
 use super::canvas::Canvas;
 use super::crop::Crop;
-use super::direct::Direct;
+use super::direct::{Direct, Shown};
 use super::exact::{self, Placements};
 use super::mesh::{Cell, Mesh, halves};
 use super::pass::Pass;
 use super::patch::{Outline, Overlap, Patch};
-use super::points::{Buffer, CAPACITY, Colors, Extent};
-use super::sampler::Source;
+use super::points::{Buffer, CAPACITY, Extent};
 use super::samples::{Covered, Reader, Samples, Uniform};
+use super::scaling::{Scaler, Scaling};
 use super::simd::*;
 use super::smooth::Placer;
 use super::tabulated;
@@ -35,6 +35,7 @@ pub(super) struct Painter {
     samples: Samples,
     reader: Reader,
     direct: Direct,
+    scaler: Scaler,
     /// The tile's colours in the first view and in the second.
     colors: [Buffer<4>; 2],
     /// The weight of the first view.
@@ -42,7 +43,11 @@ pub(super) struct Painter {
 }
 
 impl Painter {
-    pub(super) fn paint(&mut self, pass: &Pass<'_>, canvas: &mut Canvas<'_>) {
+    /// `scaling` is there if it stands for the whole map.
+    pub(super) fn paint(&mut self, pass: &Pass<'_>, scaling: Option<&Scaling>, canvas: &mut Canvas<'_>) {
+        if let Some(scaling) = scaling {
+            return self.scaler.paint(pass, scaling, canvas);
+        }
         let mesh = Mesh::new(pass.plan, pass.lattice);
         mesh.visit(canvas.area, &mut |rect, cell| {
             let kernels = match cell {
@@ -67,6 +72,12 @@ impl Painter {
         canvas: &mut Canvas<'_>,
     ) {
         let Some(visible) = rect.intersection(canvas.area) else { return };
+        if let (Cell::Aligned(patch, _), Some(kernels)) = (cell, kernels)
+            && matches!(patch.outline, Outline::None)
+            && pass.needs_no_window()
+        {
+            return self.scaler.filter(&pass.level(kernels.chart, kernels.level), kernels, visible, canvas);
+        }
         let tile = Tile::new(rect, &pass.offsets);
         if is_too_large(pass, &tile, cell, kernels) {
             return self.paint_halves(pass, rect, cell, kernels, canvas);
@@ -79,7 +90,9 @@ impl Painter {
         }
         match cell {
             Cell::Blank => {
-                self.colors[0].set(0, pass.background);
+                let planes = self.colors[0].each_mut(pass.frames * pass.target_channels(), 1);
+                let background = pass.background[..pass.target_channels()].iter().cycle();
+                planes.zip(background).for_each(|(plane, &value)| plane.fill(Group([value; LANES])));
                 canvas.store(pass.isa, pass.space, Rect::new(visible.x, visible.y, 1, 1), &mut self.colors[0]);
                 return canvas.spread(visible);
             }
@@ -89,11 +102,7 @@ impl Painter {
                 None => self.smooth_tile(pass, &tile, patch, None),
             },
             Cell::Tabulated => match tabulated::place(pass, &tile, &mut self.samples, &mut self.placer.slopes) {
-                Some((Covered::Wholly, Some(uniform)))
-                    if Direct::suits(pass) && self.read_directly(pass, rect, &uniform, None, canvas) =>
-                {
-                    return;
-                }
+                Some((covered, Some(uniform))) if self.direct_table(pass, rect, covered, &uniform, canvas) => return,
                 Some((covered, uniform)) => self.read_view(pass, covered, uniform, View::First),
                 None if tile.len() > LANES => return self.paint_halves(pass, rect, cell, kernels, canvas),
                 None => self.exact_tile(pass, &tile, &Placements::default()),
@@ -135,8 +144,25 @@ impl Painter {
         self.placer.place(pass, tile, patch, Covered::Wholly, &mut self.samples).is_some_and(|uniform| {
             let Extent { low, high, .. } = uniform.extent;
             let crop = crop.filter(|crop| !crop.contains([low.x, high.x], [low.y, high.y]));
-            self.read_directly(pass, tile.rect, &uniform, crop, canvas)
+            self.read_directly(pass, tile.rect, &uniform, crop.map_or(Shown::All, Shown::Within), canvas)
         })
+    }
+
+    /// The same for samples that have just been placed from a table.
+    fn direct_table(
+        &mut self,
+        pass: &Pass<'_>,
+        rect: Rect,
+        covered: Covered,
+        uniform: &Uniform,
+        canvas: &mut Canvas<'_>,
+    ) -> bool {
+        let shown = match covered {
+            Covered::Wholly => Shown::All,
+            Covered::Partly if !pass.plan.smooths_outlines => Shown::Covered,
+            _ => return false,
+        };
+        Direct::suits(pass) && self.read_directly(pass, rect, uniform, shown, canvas)
     }
 
     /// Stores the texels of the samples that have just been placed, if the direct kernel can make them.
@@ -145,11 +171,11 @@ impl Painter {
         pass: &Pass<'_>,
         rect: Rect,
         uniform: &Uniform,
-        crop: Option<Crop>,
+        shown: Shown,
         canvas: &mut Canvas<'_>,
     ) -> bool {
         let [joined, ..] = self.colors[0].planes_mut(self.samples.len);
-        let is_done = !uniform.key.has_footprint && self.direct.sample(pass, (&self.samples, uniform), crop, joined);
+        let is_done = !uniform.key.has_footprint && self.direct.sample(pass, (&self.samples, uniform), shown, joined);
         if is_done {
             canvas.store_joined(pass.isa, rect, joined);
         }
@@ -190,11 +216,10 @@ impl Painter {
     fn aligned_tile(&mut self, pass: &Pass<'_>, tile: &Tile<'_>, patch: &Patch, kernels: &Kernels) {
         let covered = self.placer.cover(pass, tile, patch, &mut self.samples);
         if covered != Covered::Nothing {
-            let colors = Colors { groups: &mut self.colors[0].0, channels: pass.source_channels() };
-            let source =
-                Source { plan: pass.plan, level: pass.level(kernels.chart, kernels.level), origin: kernels.origin };
-            let [columns, rows] = kernels.ranges(tile.rect);
-            self.reader.sampler.sample_grid(&source, [(&kernels.columns, columns), (&kernels.rows, rows)], colors);
+            let colors = self.colors[0].colors(pass.frames * pass.source_channels());
+            let level = pass.level(kernels.chart, kernels.level);
+            let guard = pass.plan.guards_highlights.then(|| pass.plan.filter.kernel());
+            self.reader.sampler.sample_grid((&level, kernels.origin), &kernels.ranges(tile.rect), guard, colors);
         }
         self.add_background(pass, covered, View::First);
     }
@@ -219,8 +244,8 @@ impl Painter {
     /// Adds the alpha channel that the source lacks, and brings in the background.
     fn add_background(&mut self, pass: &Pass<'_>, covered: Covered, view: View) {
         let [coverage] = self.samples.coverage.planes(self.samples.len);
-        let planes = self.colors[view as usize].planes_mut(self.samples.len);
-        for (channel, plane) in planes.into_iter().enumerate().take(pass.target_channels()) {
+        let planes = self.colors[view as usize].each_mut(pass.frames * pass.target_channels(), self.samples.len);
+        for (channel, plane) in (0..pass.target_channels()).cycle().zip(planes) {
             if channel >= pass.source_channels() {
                 plane.fill(Group([1.0; LANES]));
             }
@@ -235,9 +260,9 @@ impl Painter {
     fn blend_views(&mut self, pass: &Pass<'_>, tile: &Tile<'_>) {
         let [firsts, seconds] = &mut self.colors;
         let [shares] = self.share.planes(tile.len());
-        let planes = firsts.planes_mut(tile.len()).into_iter().zip(seconds.planes(tile.len()));
-        for (first, second) in planes.take(pass.target_channels()) {
-            vectorized!(pass.isa, simd => for ((first, second), share) in first.iter_mut().zip(second).zip(shares) {
+        let count = pass.frames * pass.target_channels();
+        for (first, second) in firsts.each_mut(count, tile.len()).zip(seconds.each_mut(count, tile.len())) {
+            vectorized!(pass.isa, simd => for ((first, second), share) in first.iter_mut().zip(&*second).zip(shares) {
                 first.store(mix(first.load(simd), second.load(simd), share.load(simd)));
             });
         }
@@ -246,7 +271,7 @@ impl Painter {
     fn average_layers(&mut self, pass: &Pass<'_>, tile: &Tile<'_>) {
         let layer_len = tile.layer_len();
         let layers = tile.offsets.len();
-        for plane in self.colors[0].planes_mut(tile.len()).into_iter().take(pass.target_channels()) {
+        for plane in self.colors[0].each_mut(pass.frames * pass.target_channels(), tile.len()) {
             vectorized!(pass.isa, simd => for index in 0..layer_len {
                 let mut sum = splat(simd, 0.0);
                 for layer in 0..layers {

@@ -22,7 +22,7 @@ pub(super) const CHUNK: usize = 32;
 /// The shears of upright footprints.
 pub(super) static NO_SHEAR: [Group; CAPACITY] = [Group::ZERO; CAPACITY];
 
-/// Room for `N` planes.
+/// Room for at least `N` planes.
 pub(super) struct Buffer<const N: usize>(pub Vec<Group>);
 
 impl<const N: usize> Default for Buffer<N> {
@@ -39,6 +39,21 @@ impl<const N: usize> Buffer<N> {
 
     pub(super) fn planes_mut(&mut self, len: usize) -> [&mut [Group]; N] {
         split_planes(&mut self.0, PLANE_LEN, 0..len)
+    }
+
+    /// The first `len` groups of `count` planes, for which it makes room.
+    pub(super) fn each_mut(&mut self, count: usize, len: usize) -> impl Iterator<Item = &mut [Group]> {
+        self.reserve(count).chunks_mut(PLANE_LEN).map(move |plane| &mut plane[..len])
+    }
+
+    /// Room for the colours of `channels` planes.
+    pub(super) fn colors(&mut self, channels: usize) -> Colors<'_> {
+        Colors { groups: self.reserve(channels), channels, plane_len: PLANE_LEN }
+    }
+
+    fn reserve(&mut self, count: usize) -> &mut [Group] {
+        self.0.resize(self.0.len().max(count * PLANE_LEN), Group::ZERO);
+        &mut self.0[..count * PLANE_LEN]
     }
 
     #[inline]
@@ -202,30 +217,47 @@ pub(super) fn range<S: Simd>(simd: S, groups: &[Group]) -> [f32; 2] {
     [least.reduce_min(), greatest.reduce_max()]
 }
 
-/// Where the colours of a list of points go: planes that are [`PLANE_LEN`] apart.
+/// Where the colours of a list of points go: a plane for each channel, or for each layer of a stack.
 pub(super) struct Colors<'a> {
-    pub groups: &'a mut [Group],
+    groups: &'a mut [Group],
     pub channels: usize,
+    /// Groups from one plane to the next.
+    plane_len: usize,
 }
 
 impl Colors<'_> {
     #[inline(always)]
     pub(super) fn plane(&mut self, channel: usize) -> &mut [Group] {
-        &mut self.groups[channel * PLANE_LEN..]
+        &mut self.groups[channel * self.plane_len..]
     }
 
     #[inline(always)]
     pub(super) fn planes<const N: usize>(&mut self, range: Range<usize>) -> [&mut [Group]; N] {
-        split_planes(self.groups, PLANE_LEN, range)
+        split_planes(self.groups, self.plane_len, range)
     }
 
     /// The same planes, from group `first` on.
     pub(super) fn from(&mut self, first: usize) -> Colors<'_> {
-        Colors { groups: &mut self.groups[first..], channels: self.channels }
+        Colors { groups: &mut self.groups[first..], channels: self.channels, plane_len: self.plane_len }
     }
 
     /// The planes of `count` channels, from `first` on.
     pub(super) fn channels(&mut self, first: usize, count: usize) -> Colors<'_> {
-        Colors { groups: self.plane(first), channels: count }
+        self.every(first, 1, count)
+    }
+
+    /// The planes of `count` channels that are `step` apart, from `first` on.
+    pub(super) fn every(&mut self, first: usize, step: usize, count: usize) -> Colors<'_> {
+        Colors { plane_len: self.plane_len * step, groups: self.plane(first), channels: count }
+    }
+
+    /// Stores group `index` of every plane, from eight samples that each have a lane for each plane.
+    #[inline(always)]
+    pub(super) fn store_layers<S: Simd>(&mut self, simd: S, index: usize, samples: &[Group; LANES]) {
+        for (layer, values) in load_transposed(simd, samples).iter().enumerate() {
+            if layer < self.channels {
+                self.groups[layer * self.plane_len + index].store(*values);
+            }
+        }
     }
 }

@@ -3,7 +3,7 @@
 use glam::IVec2;
 
 use super::pass::Pass;
-use super::points::{self, Buffer, Colors, Extent, Footprints, NO_SHEAR, Points};
+use super::points::{self, Buffer, Extent, Footprints, NO_SHEAR, Points};
 use super::sampler::{Sampler, Source};
 use super::simd::*;
 
@@ -101,7 +101,7 @@ impl Samples {
         let points = self.points(key.has_footprint, is_upright);
         let extent = known.filter(|_| key.level == 0).map_or_else(|| points.extent(pass.isa), |known| known.extent);
         let source = Source { plan: pass.plan, level: pass.level(key.chart.into(), key.level.into()), origin };
-        sampler.sample(&source, points, extent, Colors { groups: &mut colors.0, channels: pass.source_channels() });
+        sampler.sample(&source, points, extent, colors.colors(pass.frames * pass.source_channels()));
     }
 }
 
@@ -120,8 +120,9 @@ impl Reader {
         while let Some(key) = samples.keys.iter().find_map(|&key| key) {
             self.pick(samples, key);
             self.picked.read(&mut self.sampler, pass, key, None, &mut self.picked_colors);
-            let planes = colors.planes_mut(samples.len).into_iter().zip(self.picked_colors.planes(self.picked.len));
-            for (plane, picked) in planes.take(pass.source_channels()) {
+            let count = pass.frames * pass.source_channels();
+            let planes = colors.each_mut(count, samples.len);
+            for (plane, picked) in planes.zip(self.picked_colors.each_mut(count, self.picked.len)) {
                 for (&from, &color) in self.picked_from.iter().zip(flat(picked)) {
                     flat_mut(plane)[usize::from(from)] = color;
                 }

@@ -121,6 +121,56 @@ fn odd_lanes<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
     a.split().0.deinterleave(b.split().0).1.combine(a.split().1.deinterleave(b.split().1).1)
 }
 
+/// Transposes the low halves of four vectors, and their high halves.
+#[inline(always)]
+pub(super) fn transpose_halves<S: Simd>([a, b, c, d]: [f32x8<S>; 4]) -> [f32x8<S>; 4] {
+    let ((even_ab, odd_ab), (even_cd, odd_cd)) = (unzip_halves(a, b), unzip_halves(c, d));
+    let ((first, third), (second, fourth)) = (unzip_halves(even_ab, even_cd), unzip_halves(odd_ab, odd_cd));
+    [first, second, third, fourth]
+}
+
+/// Lane `i` of vector `j` becomes lane `j` of vector `i`.
+#[inline(always)]
+pub(super) fn transpose<S: Simd>(rows: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
+    let (mut low, mut high) = ([rows[0]; 4], [rows[0]; 4]);
+    for index in 0..4 {
+        let (upper, lower) = (rows[index].split(), rows[index + 4].split());
+        (low[index], high[index]) = (upper.0.combine(lower.0), upper.1.combine(lower.1));
+    }
+    let ([a, b, c, d], [e, f, g, h]) = (transpose_halves(low), transpose_halves(high));
+    [a, b, c, d, e, f, g, h]
+}
+
+#[inline(always)]
+pub(super) fn load_transposed<S: Simd>(simd: S, rows: &[Group; LANES]) -> [f32x8<S>; LANES] {
+    let [a, b, c, d, e, f, g, h] = rows;
+    transpose([
+        a.load(simd),
+        b.load(simd),
+        c.load(simd),
+        d.load(simd),
+        e.load(simd),
+        f.load(simd),
+        g.load(simd),
+        h.load(simd),
+    ])
+}
+
+/// Two RGBA texels, with the first three lanes of each half from `colors`, and the fourth from `alpha`.
+#[inline(always)]
+pub(super) fn with_alpha<S: Simd>(colors: f32x8<S>, alpha: f32x8<S>) -> f32x8<S> {
+    f32x8::load_array(colors.simd, [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]).simd_gt(0.0).select(alpha, colors)
+}
+
+#[inline(always)]
+pub(super) fn has_nan<S: Simd>(simd: S, groups: &[Group]) -> bool {
+    let mut found = splat(simd, 0.0).is_nan();
+    for group in groups {
+        found |= group.load(simd).is_nan();
+    }
+    found.any_true()
+}
+
 /// Four vectors: in the nth, each half is filled with the nth lane of that half of `values`.
 #[inline(always)]
 pub(super) fn spread_in_halves<S: Simd>(values: f32x8<S>) -> [f32x8<S>; 4] {

@@ -25,6 +25,12 @@ impl Space {
         self.source.depth != Depth::F32 && self.source.peak < 1 << 12 && !self.source.alpha && !self.linear
     }
 
+    /// Whether a `separable::Grid` of the stored texels gives the working colours.
+    pub(super) fn fits_grids(&self) -> bool {
+        let Texel { alpha, channels, depth, .. } = self.source;
+        !self.linear && (!alpha || (channels == 4 && depth != Depth::F32))
+    }
+
     /// The value of white.
     fn white(&self) -> f32 {
         if self.linear { 1.0 } else { self.source.unit() as f32 }
@@ -87,6 +93,11 @@ impl Space {
                 }
             });
         }
+        self.scales(target)
+    }
+
+    /// What turns each channel of a straight, encoded colour into the codes of `target`.
+    pub(super) fn scales(&self, target: Texel) -> [f32; 4] {
         std::array::from_fn(|channel| target.peak as f32 / if channel < target.colors() { self.white() } else { 1.0 })
     }
 }

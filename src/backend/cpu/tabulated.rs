@@ -18,7 +18,7 @@ const FAR: f32 = 4e6;
 /// It is what `map::remap` allows between neighbours, along each of two axes.
 const JOINED: f32 = std::f32::consts::SQRT_2;
 
-/// Returns `None` if the tile has to be placed sample by sample: with antialiasing, at a hole, a jump or the last pixel.
+/// Returns `None` if the tile has to be placed sample by sample: with antialiasing, at a hole or a jump.
 pub(super) fn place(
     pass: &Pass<'_>,
     tile: &Tile<'_>,
@@ -28,7 +28,7 @@ pub(super) fn place(
     let (isa, len) = (pass.isa, tile.len());
     samples.len = len;
     samples.origin = IVec2::ZERO;
-    let has_holes = load(pass, tile.rect, samples.positions.planes_mut(len))?;
+    let has_holes = load(pass, tile, tile.rect, samples.positions.planes_mut(len))?;
     let follows_footprints = pass.plan.antialias == Antialias::Auto;
     if follows_footprints {
         differentiate(pass, tile, samples, jacobian).filter(|()| !has_holes)?;
@@ -70,14 +70,15 @@ pub(super) fn place(
     Some((covered, uniform.map(|(key, largest)| Uniform { key, extent: Extent { low, high, largest, onward } })))
 }
 
-/// Copies the table's x and y over `rect`, and returns whether any is blank. It is `None` if `rect` is not all in it.
-fn load(pass: &Pass<'_>, rect: Rect, [xs, ys]: [&mut [Group]; 2]) -> Option<bool> {
+/// Copies the table's x and y over the part of `rect` that is in it, to the rows of `tile`. Returns whether any is blank,
+/// or `None` if there is no such part.
+fn load(pass: &Pass<'_>, tile: &Tile<'_>, rect: Rect, [xs, ys]: [&mut [Group]; 2]) -> Option<bool> {
     let size = pass.plan.geometry.output_size();
-    let table = pass.plan.geometry.table().filter(|_| rect.fits_in(size))?;
-    let columns = (rect.width as usize).div_ceil(LANES);
+    let (table, rect) = pass.plan.geometry.table().zip(rect.intersection(size.into()))?;
+    let columns = tile.groups_per_row();
     Some(vectorized!(pass.isa, simd => {
         let mut sum = splat(simd, 0.0);
-        for (y, (xs, ys)) in (rect.y as usize..).zip(xs.chunks_exact_mut(columns).zip(ys.chunks_exact_mut(columns))) {
+        for (y, (xs, ys)) in (rect.y as usize..(rect.y + rect.height) as usize).zip(xs.chunks_exact_mut(columns).zip(ys.chunks_exact_mut(columns))) {
             let start = y * size.width as usize + rect.x as usize;
             let row = &table[start..][..rect.width as usize];
             prefetch(bytemuck::cast_slice(table), (start + row.len()) * size_of::<[f32; 2]>(), size_of_val(row));
@@ -101,18 +102,26 @@ fn load(pass: &Pass<'_>, rect: Rect, [xs, ys]: [&mut [Group]; 2]) -> Option<bool
 fn differentiate(pass: &Pass<'_>, tile: &Tile<'_>, samples: &Samples, jacobian: &mut Buffer<4>) -> Option<()> {
     let rect = tile.rect;
     let [xu, xv, yu, yv] = jacobian.planes_mut(tile.len());
-    let right = load(pass, Rect { x: rect.x + 1, ..rect }, [xu, yu])?;
-    let below = load(pass, Rect { y: rect.y + 1, ..rect }, [xv, yv])?;
+    let right = load(pass, tile, Rect { x: rect.x + 1, ..rect }, [xu, yu])?;
+    let below = load(pass, tile, Rect { y: rect.y + 1, ..rect }, [xv, yv])?;
     let [x, y] = samples.positions.planes(tile.len());
     let mut longest = 0.0_f32;
     let mut spread = 0.0_f32;
-    for (next, here) in [(xu, x), (xv, x), (yu, y), (yv, y)] {
-        let [least, greatest] = vectorized!(pass.isa, simd => {
-            for (next, here) in next.iter_mut().zip(here) {
-                next.store(next.load(simd) - here.load(simd));
-            }
-            points::range(simd, next)
+    let (size, pitch, width) = (pass.plan.geometry.output_size(), tile.groups_per_row(), rect.width as usize);
+    for (next, here, is_across) in [(xu, x, true), (xv, x, false), (yu, y, true), (yv, y, false)] {
+        vectorized!(pass.isa, simd => for (next, here) in next.iter_mut().zip(here) {
+            next.store(next.load(simd) - here.load(simd));
         });
+        // Past the table's edge, its last slope goes on.
+        if is_across && rect.x + rect.width == size.width {
+            for row in flat_mut(next).chunks_mut(pitch * LANES) {
+                let slope = row[width - 2];
+                row[width - 1..].fill(slope);
+            }
+        } else if !is_across && rect.y + rect.height == size.height {
+            next.copy_within(here.len() - 2 * pitch..here.len() - pitch, here.len() - pitch);
+        }
+        let [least, greatest] = vectorized!(pass.isa, simd => points::range(simd, next));
         longest = longest.max(-least).max(greatest);
         spread = spread.max(greatest - least);
     }

@@ -48,7 +48,7 @@ pub(crate) fn input_paths(map: &Map, input: &Path) -> Vec<PathBuf> {
 }
 
 /// The numbers and paths of a sequence such as `frame_%04d.png`, or `None` if `input` is not one.
-/// It may start anywhere and have gaps.
+/// The numbers may start anywhere and have gaps.
 pub(crate) fn numbered_inputs(map: &Map, input: &Path) -> Result<Option<Vec<(u64, PathBuf)>>> {
     let Some(sequence) = Sequence::of_input(input).filter(|_| !input.exists()) else { return Ok(None) };
     // Of a cube's six files, any one shows that the number is there. The job then names those that are missing.

@@ -261,19 +261,19 @@ impl VideoJob {
         let camera = Camera::new(&map, self.animation.take(), cutter)?;
 
         let engine = engine.expecting(count.unwrap_or(u64::MAX));
-        let (warps, mut outputs) = self.open_outputs(files, rig, &engine, &header, &camera, report)?;
+        let (mut warps, mut outputs) = self.open_outputs(files, rig, &engine, &header, &camera, report)?;
         report(Event::Started(count));
         let outlets = &mut outputs.outlets[..];
-        let ending = match (source.frames, <[_; 1]>::try_from(warps)) {
-            (Frames::Video(reader), Ok([warp])) => {
-                pipeline::transcode(*reader, camera, warp, &mut outlets[0], self.frames, report)
-            }
-            (Frames::Video(reader), Err(warps)) => {
-                pipeline::spread(*reader, camera, warps, outlets, self.frames, report)
-            }
-            (Frames::Still(still), warps) => {
+        let ending = match source.frames {
+            Frames::Video(reader) => match pipeline::frames_per_pass(&reader, &camera, &warps, self.frames) {
+                1 if warps.len() == 1 => {
+                    pipeline::transcode(*reader, camera, warps.remove(0), &mut outlets[0], self.frames, report)
+                }
+                group => pipeline::spread(*reader, camera, (warps, group), outlets, self.frames, report),
+            },
+            Frames::Still(still) => {
                 let stamps = (0..count.unwrap_or(0)).map(|index| header.stamp(index));
-                pipeline::fly_through(&still, stamps, camera, warps.map_or_else(|all| all, Vec::from), outlets, report)
+                pipeline::fly_through(&still, stamps, camera, warps, outlets, report)
             }
         };
         outputs.finish(ending, report)

@@ -13,13 +13,15 @@ use crate::job::timed;
 use crate::{Error, Result, Warp};
 
 /// One frame is written while the next is warped. They go round, so the queues cannot grow.
-const FRAMES: usize = 2;
+pub(super) const FRAMES: usize = 2;
 
 /// Dropping it abandons the output.
 pub(super) struct Outlet {
     /// `None` in the queue asks for the file to be completed. A queue that just closes abandons it.
     full: Option<Sender<Option<(Parcel, Stamp)>>>,
     empty: Receiver<Parcel>,
+    /// Parcels that have yet to go round.
+    fresh: Vec<Parcel>,
     thread: Option<JoinHandle<Result<Closed>>>,
     stopper: Option<Stopper>,
     /// Whether the thread may be stuck on a reader that we cannot end.
@@ -53,18 +55,39 @@ impl Outlet {
             Ok(Closed { file: writer.close(&mut closed.notes)?, ..closed })
         })?;
         let (full, thread) = (Some(full), Some(thread));
-        Ok(Self { full, empty, thread, stopper, is_pipe, interrupt, frames: 0 })
+        Ok(Self { full, empty, fresh: Vec::new(), thread, stopper, is_pipe, interrupt, frames: 0 })
+    }
+
+    /// Adds room for `count` more frames of `warp`.
+    pub(super) fn reserve(&mut self, warp: &Warp, count: usize) -> Result<()> {
+        (0..count).try_for_each(|_| Parcel::new(warp).map(|parcel| self.fresh.push(parcel)))
     }
 
     /// Waits for a free parcel, has `render` fill it, and queues it.
     pub(super) fn write(&mut self, stamp: Stamp, render: impl FnOnce(&mut Parcel) -> Result<()>) -> Result<()> {
-        let Some(mut parcel) = worker::receive(&self.empty, || self.interrupt.check())? else {
-            return Err(self.failure());
-        };
-        render(&mut parcel)?;
-        self.send(Some((parcel, stamp)));
-        self.frames += 1;
+        self.write_all(vec![stamp], |parcels| render(&mut parcels[0]))
+    }
+
+    /// [`write`](Self::write) for several frames, for which there is room.
+    pub(super) fn write_all(
+        &mut self,
+        stamps: Vec<Stamp>,
+        render: impl FnOnce(&mut [Parcel]) -> Result<()>,
+    ) -> Result<()> {
+        let mut parcels = stamps.iter().map(|_| self.free_parcel()).collect::<Result<Vec<_>>>()?;
+        render(&mut parcels)?;
+        self.frames += stamps.len() as u64;
+        parcels.into_iter().zip(stamps).for_each(|frame| self.send(Some(frame)));
         Ok(())
+    }
+
+    /// A fresh parcel takes memory once it is filled, so a used one is preferred.
+    fn free_parcel(&mut self) -> Result<Parcel> {
+        self.interrupt.check()?;
+        match self.empty.try_recv().ok().or_else(|| self.fresh.pop()) {
+            Some(parcel) => Ok(parcel),
+            None => worker::receive(&self.empty, || self.interrupt.check())?.ok_or_else(|| self.failure()),
+        }
     }
 
     /// Fails if the writer has, or if the job is interrupted.

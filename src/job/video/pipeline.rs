@@ -7,9 +7,10 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::camera::Camera;
-use super::outlet::Outlet;
+use super::outlet::{self, Outlet};
 use super::outputs::Ending;
 use super::{Event, Report, note, worker};
+use crate::backend::machine;
 use crate::backend::plan::Plan;
 use crate::io::video::{Reader, Stamp, Stopper};
 use crate::job::timed;
@@ -17,6 +18,10 @@ use crate::{Error, Frame, Options, Result, Source, Stream, Warp};
 
 /// One frame is warped while the next is read, and one more evens out a decoder's bursts.
 const FRAMES: usize = 3;
+/// The most memory that the frames of a job may take so as to be warped together. It allows 8K at 8 bits.
+const GROUP_BYTES: u64 = 5 << 28;
+/// A shorter clip would spend more time on first touching that memory than it saves.
+const LEAST_GROUPED_FRAMES: u64 = 24;
 
 /// A frame that has been read, with its plan if that is not the one before's.
 struct Shot {
@@ -78,11 +83,12 @@ struct Feed {
 }
 
 impl Feed {
-    fn start(mut inlet: Inlet, limit: Option<u64>) -> Result<Self> {
+    /// Starts the thread, with room for at least `frames` frames.
+    fn start(mut inlet: Inlet, frames: usize, limit: Option<u64>) -> Result<Self> {
         let _decoders = StopOnDrop(inlet.reader.stoppers());
         let ((used, empty), (full, shots)) = (mpsc::channel(), mpsc::channel());
         // A file has no bursts, and fewer frames stay in the cache.
-        for _ in usize::from(inlet.reader.can_skip_rows())..FRAMES {
+        for _ in 0..frames.max(FRAMES - usize::from(inlet.reader.can_skip_rows())) {
             let _ = used.send(Frame::new(inlet.reader.header().size(), inlet.reader.header().format())?);
         }
         let thread =
@@ -145,7 +151,7 @@ pub(super) fn transcode(
     let rows = if skips { warp.plan.source_rows() } else { 0..reader.header().size().height };
     let (may_move, options) = (camera.is_animated(), warp.options.clone());
     let feed =
-        Feed::start(Inlet { reader, camera: Some((camera, options)), skips, rows, busy: Duration::ZERO }, limit)?;
+        Feed::start(Inlet { reader, camera: Some((camera, options)), skips, rows, busy: Duration::ZERO }, 1, limit)?;
 
     let mut warper =
         Warper { stream: warp.into_stream().may_move(may_move), stamps: VecDeque::new(), busy: Duration::ZERO };
@@ -169,23 +175,55 @@ pub(super) fn transcode(
     feed.finish(warper.busy, report)
 }
 
-/// A video to several outputs, which share each frame's upload and pyramid.
+/// How many frames to warp together. They have to be at hand, share one map, and fit in memory.
+pub(super) fn frames_per_pass(reader: &Reader, camera: &Camera, warps: &[Warp], limit: Option<u64>) -> usize {
+    let header = reader.header();
+    // A source that does not tell its length may be live, and its next frame long in coming.
+    let Some(count) = header.frames().filter(|_| !camera.is_animated()) else { return 1 };
+    let wanted = warps.iter().map(Warp::frames_per_pass).max().unwrap_or(1);
+    let outputs: u64 = warps.iter().map(|warp| warp.output_format().frame_bytes(warp.output_size())).sum();
+    let bytes = (header.format().frame_bytes(header.size()) + outputs).saturating_mul(in_flight(wanted) as u64);
+    let budget = machine::available_bytes().map_or(GROUP_BYTES, |free| GROUP_BYTES.min(free / 4));
+    if bytes <= budget && count.min(limit.unwrap_or(count)) >= LEAST_GROUPED_FRAMES { wanted } else { 1 }
+}
+
+/// The frames that each end of a job holds, so that reading and writing go on while a group is warped.
+fn in_flight(group: usize) -> usize {
+    group + group / 2
+}
+
+/// A video to outputs that share each frame's upload and pyramid, `group` frames at a time.
 pub(super) fn spread(
     reader: Reader,
     camera: Camera,
-    warps: Vec<Warp>,
+    (warps, group): (Vec<Warp>, usize),
     outlets: &mut [Outlet],
     limit: Option<u64>,
     report: Report<'_>,
 ) -> Result<Ending> {
-    let mut fan = Fan::new(camera, warps)?;
-    let rows = 0..reader.header().size().height;
-    let feed = Feed::start(Inlet { reader, camera: None, skips: false, rows, busy: Duration::ZERO }, limit)?;
-    while let Some(shot) = worker::receive(&feed.shots, || outlets.iter_mut().try_for_each(Outlet::check))? {
-        fan.write(&Source::new(&shot.frame), &shot.stamp, outlets, report)?;
-        let _ = feed.used.send(shot.frame);
+    let mut rows = 0..reader.header().size().height;
+    if reader.can_skip_rows() && group > 1 {
+        let needed = warps.iter().map(|warp| warp.plan.source_rows());
+        rows = needed.reduce(|all, more| all.start.min(more.start)..all.end.max(more.end)).unwrap_or(rows);
     }
-    feed.finish(fan.finish(report), report)
+    for (warp, outlet) in warps.iter().zip(&mut *outlets) {
+        outlet.reserve(warp, in_flight(group).saturating_sub(outlet::FRAMES))?;
+    }
+    let mut fan = Fan::new(camera, warps)?;
+    let inlet = Inlet { reader, camera: None, skips: false, rows, busy: Duration::ZERO };
+    let feed = Feed::start(inlet, in_flight(group), limit)?;
+    loop {
+        let next = || worker::receive(&feed.shots, || outlets.iter_mut().try_for_each(Outlet::check)).transpose();
+        let shots = std::iter::from_fn(next).take(group).collect::<Result<Vec<_>>>()?;
+        if shots.is_empty() {
+            return feed.finish(fan.finish(report), report);
+        }
+        let (sources, stamps): (Vec<_>, Vec<_>) =
+            shots.iter().map(|shot| (Source::new(&shot.frame), shot.stamp.clone())).unzip();
+        fan.write(&sources, &stamps, outlets, report)?;
+        drop(sources);
+        shots.into_iter().for_each(|shot| drop(feed.used.send(shot.frame)));
+    }
 }
 
 /// A still to any number of outputs.
@@ -197,9 +235,9 @@ pub(super) fn fly_through(
     outlets: &mut [Outlet],
     report: Report<'_>,
 ) -> Result<Ending> {
-    let source = Source::new(still);
+    let source = [Source::new(still)];
     let mut fan = Fan::new(camera, warps)?;
-    stamps.try_for_each(|stamp| fan.write(&source, &stamp, outlets, report))?;
+    stamps.try_for_each(|stamp| fan.write(&source, &[stamp], outlets, report))?;
     Ok(Ending { stages: format!("warp {:.1?}", fan.finish(report)), cut: None })
 }
 
@@ -224,17 +262,27 @@ impl Fan {
         self.busy
     }
 
-    fn write(&mut self, source: &Source<'_>, stamp: &Stamp, outlets: &mut [Outlet], report: Report<'_>) -> Result<()> {
-        let has_moved = self.camera.advance(stamp)?;
+    /// Warps frames that share the first one's maps.
+    fn write(
+        &mut self,
+        sources: &[Source<'_>],
+        stamps: &[Stamp],
+        outlets: &mut [Outlet],
+        report: Report<'_>,
+    ) -> Result<()> {
+        let has_moved = self.camera.advance(&stamps[0])?;
         for (place, (warp, outlet)) in self.warps.iter_mut().zip(outlets).enumerate() {
             if has_moved {
                 warp.update(&self.camera.cuts()[place].map)?;
             }
-            let mut stamp = stamp.clone();
-            stamp.turn = self.camera.turn(place);
-            outlet.write(stamp, |parcel| timed(&mut self.busy, || warp.run_rows(source, 0, parcel.frame_mut())))?;
+            let mut stamps = stamps.to_vec();
+            stamps.iter_mut().for_each(|stamp| stamp.turn = self.camera.turn(place));
+            outlet.write_all(stamps, |parcels| {
+                let targets = parcels.iter_mut().map(|parcel| parcel.frame_mut().view_mut()).collect();
+                timed(&mut self.busy, || warp.run_sources(sources, targets))
+            })?;
         }
-        report(Event::Warped(stamp.index() + 1));
+        stamps.iter().for_each(|stamp| report(Event::Warped(stamp.index() + 1)));
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! The step that `rotate`, `resize` and `affine` share.
 
-use glam::{DMat2, DVec2};
+use glam::{DAffine2, DMat2, DVec2};
 
 use crate::map::shader::{Module, Program, module, uniform};
 use crate::map::step::{Mapped, Step};
@@ -64,6 +64,10 @@ impl Step for Linear {
         // Adding zero turns -0 into 0.
         let entries = Vec::from_iter(entries.as_flattened().iter().map(|entry| format!("{:.6}", entry + 0.0)));
         format!("{}: {} to {}, matrix {}", self.name, self.input, self.output, entries.join(","))
+    }
+
+    fn affine(&self) -> Option<DAffine2> {
+        Some(DAffine2::from_mat2_translation(self.backward, self.source_center - self.backward * self.output.center()))
     }
 
     fn fills_output(&self) -> bool {

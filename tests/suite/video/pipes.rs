@@ -32,6 +32,26 @@ fn each_frame_comes_back_before_the_next_is_sent() {
     }
 }
 
+/// A file's frames are warped in groups, of which the last is short here.
+#[test]
+fn a_file_and_a_pipe_give_the_same_bytes() {
+    let clip = y4m("W96 H48 C420jpeg", &Vec::from_iter((0..29).map(|seed| noise(96 * 72, seed))));
+    let studio = Studio::new();
+    studio.put("in.y4m", &clip);
+    for map in ["pano --to cubemap", "pano --to equirect --pitch 30", "pano --to perspective --size 80x40"] {
+        let from_file = studio.start(&format!("{map} in.y4m -o - --backend cpu")).wait_with_output().unwrap();
+        let mut child = studio.start(&format!("{map} - -o - --backend cpu"));
+        let mut input = child.stdin.take().unwrap();
+        let from_pipe = std::thread::scope(|scope| {
+            let clip = &clip;
+            scope.spawn(move || input.write_all(clip).unwrap());
+            child.wait_with_output().unwrap()
+        });
+        assert!(from_file.status.success() && from_pipe.status.success(), "{map}");
+        assert!(from_file.stdout.len() > 29 * 80 * 40 && from_file.stdout == from_pipe.stdout, "{map}");
+    }
+}
+
 #[test]
 fn a_closed_pipe_ends_quietly_though_the_source_stays_open() {
     let studio = Studio::new();

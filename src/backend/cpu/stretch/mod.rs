@@ -5,6 +5,8 @@
 //! weights of its own.
 #![allow(unsafe_code)]
 
+mod stacked;
+
 use std::hint::black_box;
 use std::ops::Range;
 
@@ -105,13 +107,14 @@ impl Stretcher {
         chunk.rows.resize(chunk.rows.len().max(CHUNK * bank.located_rows()), Row::default());
 
         for groups in points.chunks() {
-            match (bank.method == SHEARED, bank.is_small()) {
+            match (bank.method == SHEARED, bank.is_small() && window.stack().is_none()) {
                 (false, true) => vectorized!(isa, simd => bank.locate::<_, false, true>(simd, points, &groups, chunk)),
                 (false, _) => vectorized!(isa, simd => bank.locate::<_, false, false>(simd, points, &groups, chunk)),
                 (true, _) => vectorized!(isa, simd => bank.locate::<_, true, false>(simd, points, &groups, chunk)),
             }
             // Up to three channels share each load of weights. Four would spill registers.
             match colors.channels {
+                _ if window.stack().is_some() => bank.sum_stack(isa, chunk, &groups, colors),
                 1 => bank.sum::<1>(isa, chunk, 0, &groups, colors),
                 2 => bank.sum::<2>(isa, chunk, 0, &groups, colors),
                 3 => bank.sum::<3>(isa, chunk, 0, &groups, colors),

@@ -1,5 +1,7 @@
 //! The GPU and CPU back ends against the reference, for every map, filter and pixel format.
 
+mod cpu_paths;
+
 use std::sync::LazyLock;
 
 use glam::{DVec2, DVec4};
@@ -41,8 +43,14 @@ impl Subject {
             Self::Gpu => GPU.prepare(map, source.size(), source.format(), options).unwrap().apply(source).unwrap(),
             Self::Cpu(isa) => {
                 let mut target = Frame::new(plan.region.size(), plan.output_format).unwrap();
-                let pyramid = cpu::Pyramid::build(isa, plan, &source.view()).unwrap();
-                cpu::render_with(isa, plan, &source.view(), &pyramid, plan.region, &mut target.view_mut());
+                let (source, pyramid) =
+                    (&source.view(), cpu::Pyramid::build(isa, plan, &source.view()).unwrap().into());
+                cpu::render(
+                    isa,
+                    plan,
+                    &mut [cpu::FramePair { source, pyramid, target: &mut target.view_mut() }],
+                    plan.region,
+                );
                 target
             }
         }
@@ -327,21 +335,6 @@ fn gpu_agrees_on_random_chains() {
     check_random_chains(&[Subject::Gpu], 16);
 }
 
-/// From its second frame on, a warp keeps cells, kernels and folds.
-#[test]
-fn cpu_gives_later_frames_the_values_of_the_first() {
-    let engine = Engine::builder().backend(Backend::Cpu).build().unwrap();
-    for (specimen, format) in Specimen::all().iter().zip([video_formats()[0], PixelFormat::RGB8].into_iter().cycle()) {
-        let prepare = || engine.prepare(&specimen.map, specimen.source, format, &Options::new()).unwrap();
-        let source = waves(specimen.source, format);
-        let used = prepare();
-        for _ in 0..2 {
-            used.apply(&Frame::new(specimen.source, format).unwrap()).unwrap();
-        }
-        assert!(used.apply(&source).unwrap().bytes() == prepare().apply(&source).unwrap().bytes(), "{}", specimen.name);
-    }
-}
-
 #[test]
 fn cpu_agrees_on_every_map() {
     check_every_map(&Subject::cpus(), Filter::ALL);
@@ -355,38 +348,6 @@ fn cpu_agrees_on_every_format() {
 #[test]
 fn cpu_agrees_on_every_option() {
     check_every_option(&Subject::cpus());
-}
-
-/// Noise shows an error of a hundredth of a texel, which waves hide. Turns are linear, so the mesh adds none.
-#[test]
-fn cpu_interpolates_bytes_within_a_code_up_to_every_edge() {
-    let mut random = fastrand::Rng::with_seed(19);
-    let edges = [Edge::Background, Edge::Clamp, Edge::Wrap, Edge::Mirror];
-    let bands = (1..=5).map(|count| PixelFormat::Bands { count, sample: crate::SampleType::U8 });
-    let formats = Vec::from_iter(bands.chain([PixelFormat::RGB8, video_formats()[0], video_formats()[5]]));
-    for (format, edge) in formats.iter().flat_map(|&format| edges.map(|edge| (format, edge))) {
-        for side in [1, 2, 9, 150] {
-            let mut source = Frame::new(Size::new(side, random.u32(1..=side)), format).unwrap();
-            random.fill(source.bytes_mut());
-            let (angle, scale) = (random.u32(..360), 0.4 + 2.0 * random.f64());
-            let text = format!("affine --rotate {angle}.3 --scale {scale} --size 141x77");
-            let map: Map = text.parse().unwrap();
-            let options = Options::fast().edge(edge).fill([200.0]);
-            let plan = Plan::new(&map, source.size(), format, &options).unwrap();
-            let mut truth = Frame::new(plan.region.size(), format).unwrap();
-            let reference = Engine::builder().backend(Backend::Reference).build().unwrap();
-            reference.prepare(&map, source.size(), format, &options).unwrap().run(&source, &mut truth).unwrap();
-            let cpu = Engine::builder().backend(Backend::Cpu).build().unwrap();
-            let mut results = vec![cpu.prepare(&map, source.size(), format, &options).unwrap().apply(&source).unwrap()];
-            if plan.staging.is_none() {
-                results.push(Subject::Cpu(Isa::baseline()).render(&map, &plan, &source, &options));
-            }
-            for got in results {
-                let worst = got.bytes().iter().zip(truth.bytes()).map(|(got, truth)| got.abs_diff(*truth)).max();
-                assert!(worst <= Some(1), "{worst:?} codes in {text} of {source:?}, {edge:?}");
-            }
-        }
-    }
 }
 
 /// This is two tests, so that two cores compile their hundreds of shaders.
@@ -408,24 +369,4 @@ fn gpu_agrees_on_every_format() {
 #[test]
 fn gpu_agrees_on_every_option() {
     check_every_option(&[Subject::Gpu]);
-}
-
-/// Rows that `source_rows` leaves out are overwritten, and the result must not change.
-#[test]
-fn cpu_reads_only_the_rows_that_it_names() {
-    for (specimen, options) in Specimen::all().iter().zip([Options::fast(), Options::new()].into_iter().cycle()) {
-        let format = video_formats()[0];
-        let whole = specimen.map.geometry(specimen.source).unwrap().output_size();
-        let options = options.region(crate::Rect::new(0, 0, whole.width, whole.height.div_ceil(4)));
-        let (plan, mut source) =
-            (Plan::new(&specimen.map, specimen.source, format, &options).unwrap(), waves(specimen.source, format));
-        let render = |source: &Frame| Subject::Cpu(Isa::detect()).render(&specimen.map, &plan, source, &options);
-        let (before, rows) = (render(&source), plan.source_rows());
-        for (plane, layout) in source.view_mut().planes.iter_mut().zip(format.planes()) {
-            for y in (0..plane.size.height).filter(|y| !rows.contains(&(y << layout.shift.y))) {
-                plane.row_mut(y).fill(255);
-            }
-        }
-        assert!(before.bytes() == render(&source).bytes(), "{}", specimen.name);
-    }
 }
